@@ -1,0 +1,121 @@
+//! PageRank as LDBC Graphalytics defines it: the rank of vertices with no way out is spread evenly.
+//! Ranks are held with a mean of 1, and reported as shares.
+
+use pregion_engine::{
+    Algorithm, Column, Control, Direction, Nominal, Program, Schedule, Step, Vertex, VertexProgram,
+    Vote,
+};
+use serde::{Deserialize, Serialize};
+
+/// Ranks vertices by how often a random walk visits them
+#[derive(Debug, Clone, clap::Args, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct PageRank {
+    /// How many iterations to run [default: 20, or at most 1000 with --tolerance]
+    #[arg(long, value_name = "N")]
+    pub iterations: Option<u32>,
+    /// Stop once an iteration moves the ranks, which sum to 1, by less than this in L1 distance
+    #[arg(long, value_name = "T", value_parser = crate::finite)]
+    pub tolerance: Option<f64>,
+    /// The chance that the walk follows an edge rather than jumps
+    #[arg(long, value_name = "D", value_parser = crate::finite, default_value_t = Self::default().damping)]
+    pub damping: f64,
+    /// Under `pgpregel`, the most rank that a vertex passes on, as a multiple of the mean
+    #[arg(long, value_name = "B", value_parser = crate::finite, default_value_t = Self::default().rank_bound)]
+    pub rank_bound: f64,
+}
+
+impl Default for PageRank {
+    fn default() -> Self {
+        Self { iterations: None, tolerance: None, damping: 0.85, rank_bound: 10.0 }
+    }
+}
+
+impl Algorithm for PageRank {
+    const NAME: &'static str = "pagerank";
+
+    fn program(self) -> Result<Program, String> {
+        crate::require(
+            (0.0..1.0).contains(&self.damping),
+            "--damping must be at least 0 and below 1",
+        )?;
+        crate::require(self.rank_bound >= 1.0, "--rank-bound must be at least 1")?;
+        crate::require(self.tolerance.is_none_or(|t| t > 0.0), "--tolerance must be above 0")?;
+        Ok(Program::new(Walk(self)))
+    }
+}
+
+struct Walk(PageRank);
+
+#[derive(Clone)]
+struct Rank {
+    value: f64,
+    last_move: f64,
+}
+
+impl VertexProgram for Walk {
+    type State = Rank;
+    type Message = f64;
+    /// The rank that has no way out, and how far all ranks last moved.
+    type Totals = (f64, f64);
+
+    fn schedule(&self) -> Schedule {
+        let converges = self.0.tolerance.is_some();
+        let iterations = self.0.iterations.unwrap_or(if converges { 1000 } else { 20 });
+        Schedule::new(iterations, [Direction::Out]).may_stop_early(converges)
+    }
+
+    fn init(&self, _: Vertex) -> Rank {
+        Rank { value: 1.0, last_move: f64::INFINITY }
+    }
+
+    #[inline]
+    fn send(&self, rank: &Rank, vertex: Vertex, _: Step) -> Option<f64> {
+        (vertex.out_degree() > 0.0).then(|| rank.value / vertex.out_degree())
+    }
+
+    #[inline]
+    fn aggregate(&self, (dangling, moved): &mut (f64, f64), rank: &Rank, vertex: Vertex, _: Step) {
+        *dangling += if vertex.out_degree() == 0.0 { rank.value } else { 0.0 };
+        *moved += rank.last_move;
+    }
+
+    fn master(&self, &(_, moved): &(f64, f64), step: Step) -> Control {
+        match self.0.tolerance {
+            Some(tolerance) if moved / step.vertices < tolerance => Control::Stop,
+            _ => Control::Continue,
+        }
+    }
+
+    #[inline]
+    fn apply(
+        &self,
+        rank: &mut Rank,
+        incoming: f64,
+        &(dangling, _): &(f64, f64),
+        _: Vertex,
+        step: Step,
+    ) -> Vote {
+        let value = 1.0 - self.0.damping + self.0.damping * (incoming + dangling / step.vertices);
+        *rank = Rank { value, last_move: (value - rank.value).abs() };
+        Vote::Active
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        vec![Column::share("rank")]
+    }
+
+    fn output(&self, rank: &Rank, row: &mut [f64]) {
+        row[0] = rank.value;
+    }
+
+    fn nominal(&self) -> Option<Nominal> {
+        let (least, most) = (1.0 - self.0.damping, self.0.rank_bound);
+        Some(Nominal::new(most - least, 0.0..=most, 0.6))
+    }
+
+    fn clipped(&self, rank: &Rank) -> Rank {
+        Rank { value: rank.value.min(self.0.rank_bound), ..*rank }
+    }
+}

@@ -1,0 +1,156 @@
+use std::fmt;
+use std::ops::Index;
+
+use pregion_tables::quoted;
+use serde::{Deserialize, Serialize};
+
+/// The most regions that a topology may have.
+pub const MAX_REGIONS: usize = 64;
+const MAX_NAME_BYTES: usize = 40;
+
+/// A region's position in its topology.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct RegionId(pub u8);
+
+impl RegionId {
+    /// For indexing whatever is kept per region.
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+/// How strict a region is about privacy. A region trusts those of its own or a higher level.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Level(pub u8);
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A place that holds part of the graph.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Region {
+    /// Unique, and safe in a file name or a certificate.
+    pub name: String,
+    /// How strict it is.
+    pub level: Level,
+    /// Its weight when vertices are placed at random.
+    pub share: f64,
+}
+
+impl Region {
+    /// Checks the name and the share.
+    pub fn new(name: impl Into<String>, level: Level, share: f64) -> Result<Self, String> {
+        let region = Self { name: name.into(), level, share };
+        region.check().map(|()| region)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        let is_word =
+            |word: &str| !word.is_empty() && word.bytes().all(|b| b.is_ascii_alphanumeric());
+        if self.name.len() > MAX_NAME_BYTES || !self.name.split(['-', '_']).all(is_word) {
+            return Err(format!(
+                "the region name {} must be at most {MAX_NAME_BYTES} ASCII letters and digits, \
+                 with single `-` or `_` between them",
+                quoted(&self.name)
+            ));
+        }
+        match self.share.is_finite() && self.share >= 0.0 {
+            true => Ok(()),
+            false => Err(format!("the share of {} must be 0 or more", self.name)),
+        }
+    }
+}
+
+/// The regions of a topology, in order.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Region>", into = "Vec<Region>")]
+pub struct Regions(Vec<Region>);
+
+impl TryFrom<Vec<Region>> for Regions {
+    type Error = String;
+
+    fn try_from(regions: Vec<Region>) -> Result<Self, String> {
+        if !(1..=MAX_REGIONS).contains(&regions.len()) {
+            return Err(format!("a topology needs from 1 to {MAX_REGIONS} regions"));
+        }
+        for (at, region) in regions.iter().enumerate() {
+            region.check()?;
+            check_unique(&regions[..at], region)?;
+        }
+        let shares: f64 = regions.iter().map(|region| region.share).sum();
+        match shares > 0.0 && shares.is_finite() {
+            true => Ok(Self(regions)),
+            false => Err("the shares must add up to a finite number above 0".to_owned()),
+        }
+    }
+}
+
+impl From<Regions> for Vec<Region> {
+    fn from(regions: Regions) -> Self {
+        regions.0
+    }
+}
+
+pub(crate) fn check_unique(earlier: &[Region], region: &Region) -> Result<(), String> {
+    match earlier.iter().any(|other| other.name.eq_ignore_ascii_case(&region.name)) {
+        true => Err(format!("the region {} is listed twice", region.name)),
+        false => Ok(()),
+    }
+}
+
+impl Regions {
+    /// How many there are: at least one.
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Every region's id.
+    pub fn ids(&self) -> impl Iterator<Item = RegionId> + Clone + use<> {
+        (0..self.0.len() as u8).map(RegionId)
+    }
+
+    /// Every region.
+    pub fn iter(&self) -> impl Iterator<Item = &Region> {
+        self.0.iter()
+    }
+
+    /// Every region but `region`.
+    pub fn peers(&self, region: RegionId) -> impl Iterator<Item = RegionId> + Clone + use<> {
+        self.ids().filter(move |&peer| peer != region)
+    }
+
+    /// Every ordered pair of different regions.
+    pub fn pairs(&self) -> impl Iterator<Item = (RegionId, RegionId)> {
+        self.ids().flat_map(|from| self.peers(from).map(move |to| (from, to)))
+    }
+
+    /// Whether data sent from one region to the other reaches a lower level.
+    pub fn is_downward(&self, from: RegionId, to: RegionId) -> bool {
+        self[from].level > self[to].level
+    }
+
+    /// Whether any region has a lower level than another.
+    pub fn has_downward_links(&self) -> bool {
+        self.iter().any(|region| region.level != self.0[0].level)
+    }
+
+    /// The region of that name, in any case.
+    pub fn find(&self, name: &str) -> Result<RegionId, String> {
+        self.ids().find(|&id| self[id].name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<_> = self.iter().map(|region| region.name.as_str()).collect();
+            format!("unknown region {}; the topology has {}", quoted(name), names.join(", "))
+        })
+    }
+}
+
+impl Index<RegionId> for Regions {
+    type Output = Region;
+
+    fn index(&self, id: RegionId) -> &Region {
+        &self.0[id.index()]
+    }
+}

@@ -1,0 +1,85 @@
+use std::fmt::Display;
+use std::path::Path;
+
+use pregion_tables::{InputError, read_text};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use toml::Spanned;
+
+use crate::{RegionId, Regions};
+
+const MAX_BYTES: usize = 1 << 20;
+
+/// The text of a preset or of a user's TOML file, kept so that errors can point at a line.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TomlFile {
+    /// The preset's name, or the file's path.
+    pub name: String,
+    /// The TOML.
+    pub text: String,
+}
+
+impl TomlFile {
+    /// The preset called `name`, or else the file at that path.
+    pub fn preset_or_path(name: &str, presets: &[(&str, &str)]) -> Result<Self, InputError> {
+        let text = match presets.iter().find(|preset| preset.0 == name) {
+            Some((_, text)) => (*text).to_owned(),
+            None if Path::new(name).exists() => read_text(Path::new(name))?,
+            None => {
+                let names: Vec<_> = presets.iter().map(|preset| preset.0).collect();
+                let cause = format!("no such file or preset; the presets are {}", names.join(", "));
+                return Err(InputError::in_file(name, cause));
+            }
+        };
+        if text.len() > MAX_BYTES {
+            return Err(InputError::in_file(name, "larger than the limit of 1 MiB"));
+        }
+        Ok(Self { name: name.to_owned(), text })
+    }
+
+    /// Parses the file, unless its optional `version` key is newer than `version`.
+    pub fn parse<T: DeserializeOwned>(&self, version: u32) -> Result<T, InputError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: Option<Spanned<u32>>,
+        }
+        match self.deserialize::<Versioned>()?.version {
+            Some(found) if !(1..=version).contains(found.get_ref()) => {
+                Err(self.fault(&found, format!("this release reads versions up to {version}")))
+            }
+            _ => self.deserialize(),
+        }
+    }
+
+    /// An error on the line where `value` starts.
+    pub fn fault<T>(&self, value: &Spanned<T>, cause: impl Display) -> InputError {
+        InputError::at_offset(&self.name, &self.text, value.span().start, cause)
+    }
+
+    /// The two different regions that the `from` and `to` keys of `entry` name.
+    pub fn pair<T>(
+        &self,
+        entry: &Spanned<T>,
+        from: &Option<Spanned<String>>,
+        to: &Option<Spanned<String>>,
+        regions: &Regions,
+    ) -> Result<(RegionId, RegionId), InputError> {
+        let end = |name: &Option<Spanned<String>>| {
+            let name = name.as_ref().ok_or_else(|| self.fault(entry, "needs `from` and `to`"))?;
+            regions.find(name.get_ref()).map_err(|cause| self.fault(name, cause))
+        };
+        match (end(from)?, end(to)?) {
+            (from, to) if from == to => Err(self.fault(entry, "`from` and `to` must differ")),
+            pair => Ok(pair),
+        }
+    }
+
+    fn deserialize<T: DeserializeOwned>(&self) -> Result<T, InputError> {
+        toml::from_str(&self.text).map_err(|error| match error.span() {
+            Some(span) => {
+                InputError::at_offset(&self.name, &self.text, span.start, error.message())
+            }
+            None => InputError::in_file(&self.name, error.message()),
+        })
+    }
+}

@@ -1,0 +1,55 @@
+use pregion_net_traces::Conditions;
+use pregion_tables::InputError;
+
+use crate::{RegionId, Regions, TomlFile, topology_file};
+
+const PRESETS: [(&str, &str); 2] = [
+    ("five-aws", include_str!("../presets/five-aws.toml")),
+    ("single", include_str!("../presets/single.toml")),
+];
+
+/// One direction between two regions.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// Its rate, delay and loss.
+    pub conditions: Conditions,
+    /// What the sender pays for 10⁹ bytes.
+    pub usd_per_gb: f64,
+}
+
+/// Regions, and a link for each ordered pair of them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Topology {
+    pub(crate) source: TomlFile,
+    pub(crate) regions: Regions,
+    /// By sender, then by receiver.
+    pub(crate) links: Vec<Vec<Link>>,
+}
+
+impl Topology {
+    /// Loads the preset `five-aws` or `single`, or a TOML file.
+    pub fn load(name_or_path: &str) -> Result<Self, InputError> {
+        topology_file::parse(TomlFile::preset_or_path(name_or_path, &PRESETS)?)
+    }
+
+    /// Whether `name` is a built-in topology.
+    pub fn is_preset(name: &str) -> bool {
+        PRESETS.iter().any(|preset| preset.0 == name)
+    }
+
+    /// The TOML that it was loaded from.
+    pub fn source(&self) -> &TomlFile {
+        &self.source
+    }
+
+    /// The regions.
+    pub fn regions(&self) -> &Regions {
+        &self.regions
+    }
+
+    /// The link from one region to another.
+    pub fn link(&self, from: RegionId, to: RegionId) -> &Link {
+        &self.links[from.index()][to.index()]
+    }
+}

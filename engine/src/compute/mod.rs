@@ -1,0 +1,69 @@
+//! A region's share of a job, behind one interface that knows nothing of networks or time.
+
+mod link;
+mod plain;
+mod routes;
+
+use std::sync::Arc;
+
+use pregion_dc_config::RegionId;
+use pregion_graph::Shard;
+
+use crate::codec::Malformed;
+use crate::privacy::NoiseKey;
+use crate::program::Profile;
+use crate::{Direction, Ending, Job, Pipeline, Step, VertexProgram};
+
+/// The steps of a superstep, in the order in which a worker calls them. Peers are numbered as the
+/// shard's borders are.
+pub(crate) trait Compute: Send {
+    /// A hash of the plans shared with `peer`, which must equal the peer's.
+    fn plan_digest(&self, peer: usize) -> [u8; 32];
+
+    /// Has the vertices send.
+    fn begin(&mut self, superstep: u32);
+
+    /// Appends what goes to `peer`.
+    fn write_frame(&mut self, peer: usize, frame: &mut Vec<u8>) -> Result<(), String>;
+
+    /// Does what needs no peer, while the frames travel.
+    fn work_locally(&mut self);
+
+    /// Takes in what came from `peer`. Peers come in order, which fixes how floats are added.
+    fn read_frame(&mut self, peer: usize, frame: &[u8]) -> Result<(), Malformed>;
+
+    /// Updates the vertices, unless the job ends here. Every region decides alike.
+    fn apply(&mut self) -> Option<Ending>;
+
+    /// The largest scale at which `perturb` added noise for `peer`.
+    fn noise_scale(&self, peer: usize) -> Option<f64>;
+
+    /// The rows of the result, in the shard's order.
+    fn output(&self) -> Vec<f64>;
+}
+
+/// What stays the same for one region throughout a job.
+pub(crate) struct Setting {
+    pub job: Job,
+    pub profile: Profile,
+    pub pipeline: Pipeline,
+    pub region: RegionId,
+    pub noise: NoiseKey,
+}
+
+impl Setting {
+    fn step(&self, superstep: u32) -> (Step, Direction) {
+        let phases = &self.profile.schedule.phases;
+        let (iteration, phase) =
+            (superstep / phases.len() as u32, superstep as usize % phases.len());
+        (Step { iteration, phase, vertices: self.job.vertices as f64 }, phases[phase])
+    }
+}
+
+pub(crate) fn start<P: VertexProgram>(
+    program: Arc<P>,
+    shard: Shard,
+    setting: Arc<Setting>,
+) -> Box<dyn Compute> {
+    Box::new(plain::Plain::new(program, shard, setting))
+}

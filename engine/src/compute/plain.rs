@@ -1,0 +1,113 @@
+//! One lane that reads every edge and goes on every link.
+
+use std::sync::Arc;
+
+use pregion_graph::Shard;
+
+use super::routes::Routes;
+use super::{Compute, Setting};
+use crate::codec::{self, Malformed};
+use crate::kernel::{Degrees, Field, Lane, Vertices};
+use crate::{Aggregator, Control, Ending, VertexProgram};
+
+pub(super) struct Plain<P: VertexProgram> {
+    program: Arc<P>,
+    setting: Arc<Setting>,
+    routes: Routes<P>,
+    lane: Lane<P>,
+    sums: Field<P::Message>,
+    superstep: u32,
+    own_totals: P::Totals,
+    /// The peers' totals so far in this superstep.
+    totals: Vec<P::Totals>,
+    is_any_peer_active: bool,
+}
+
+impl<P: VertexProgram> Plain<P> {
+    pub fn new(program: Arc<P>, shard: Shard, setting: Arc<Setting>) -> Self {
+        let degrees = Degrees::count(shard.ids.len(), Some(&shard.local), &shard.borders);
+        let vertices = Arc::new(Vertices::new(shard.ids, &degrees));
+        let degrees = vertices.reordered(&degrees);
+        Self {
+            routes: Routes::new(
+                &shard.local,
+                &shard.borders,
+                shard.undirected,
+                &vertices,
+                &setting,
+            ),
+            sums: Field::new(vertices.len(), P::COMBINER),
+            lane: Lane::new(Arc::clone(&program), vertices, degrees),
+            program,
+            setting,
+            superstep: 0,
+            own_totals: P::Totals::default(),
+            totals: Vec::new(),
+            is_any_peer_active: false,
+        }
+    }
+}
+
+impl<P: VertexProgram> Compute for Plain<P> {
+    fn plan_digest(&self, peer: usize) -> [u8; 32] {
+        self.routes.digest(peer)
+    }
+
+    fn begin(&mut self, superstep: u32) {
+        self.superstep = superstep;
+        self.is_any_peer_active = false;
+        let clip = self.setting.pipeline.perturbations() > 0;
+        self.own_totals = self.lane.send(self.setting.step(superstep).0, clip);
+    }
+
+    fn write_frame(&mut self, peer: usize, frame: &mut Vec<u8>) -> Result<(), String> {
+        codec::write(frame, &(self.lane.has_active(), &self.own_totals));
+        let outlet = &mut self.routes.get(self.setting.step(self.superstep).1).outlets[peer];
+        outlet.write(&self.program, self.lane.messages(), &self.setting, self.superstep, frame)
+    }
+
+    fn work_locally(&mut self) {
+        self.sums.clear();
+        let route = self.routes.get(self.setting.step(self.superstep).1);
+        route.local.carry(&*self.program, self.lane.messages(), &mut self.sums);
+    }
+
+    fn read_frame(&mut self, peer: usize, mut frame: &[u8]) -> Result<(), Malformed> {
+        let (is_active, totals): (bool, _) = codec::read(&mut frame)?;
+        self.is_any_peer_active |= is_active;
+        self.totals.push(totals);
+        let inlet = &mut self.routes.get(self.setting.step(self.superstep).1).inlets[peer];
+        inlet.read(&mut frame)?;
+        inlet.deliver(&self.program, &mut self.sums);
+        codec::expect_end(frame)
+    }
+
+    fn apply(&mut self) -> Option<Ending> {
+        // In the order of the regions, so that all of them get the same bits.
+        self.totals.insert(self.setting.region.index(), std::mem::take(&mut self.own_totals));
+        let mut totals = P::Totals::default();
+        self.totals.drain(..).for_each(|part| totals.merge(part));
+
+        let (step, _) = self.setting.step(self.superstep);
+        if !self.lane.has_active() && !self.is_any_peer_active {
+            return Some(Ending::Halted);
+        }
+        if self.setting.profile.schedule.may_stop_early
+            && self.program.master(&totals, step) == Control::Stop
+        {
+            return Some(Ending::Converged);
+        }
+        self.sums.settle();
+        let sums = self.sums.values();
+        self.lane.apply(step, &totals, self.sums.sparse(), |vertex| sums[vertex]);
+        None
+    }
+
+    fn noise_scale(&self, peer: usize) -> Option<f64> {
+        self.routes.noise_scale(peer)
+    }
+
+    fn output(&self) -> Vec<f64> {
+        self.lane.output(self.setting.profile.columns.len())
+    }
+}

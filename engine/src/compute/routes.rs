@@ -1,0 +1,93 @@
+//! A shard's edges, laid out for each direction that a program sends in.
+
+use pregion_graph::{Adjacency, Border};
+use rayon::prelude::*;
+
+use super::Setting;
+use super::link::{Inlet, Outlet};
+use crate::kernel::{Edges, Vertices};
+use crate::plan::PlanEnd;
+use crate::{Direction, VertexProgram};
+
+pub(crate) struct Routes<P: VertexProgram> {
+    /// One for each direction in use; just one if edges go both ways.
+    routes: Vec<(Direction, Route<P>)>,
+}
+
+pub(crate) struct Route<P: VertexProgram> {
+    pub local: Edges,
+    /// One for each border.
+    pub outlets: Vec<Outlet<P>>,
+    pub inlets: Vec<Inlet<P>>,
+}
+
+impl<P: VertexProgram> Routes<P> {
+    pub fn new(
+        local: &Adjacency,
+        borders: &[Border],
+        undirected: bool,
+        own: &Vertices,
+        setting: &Setting,
+    ) -> Self {
+        let is_used = |direction: &Direction| match undirected {
+            true => *direction == Direction::Out,
+            false => setting.profile.schedule.phases.contains(direction),
+        };
+        let route = |direction| (direction, Route::new(local, borders, direction, own, setting));
+        Self {
+            routes: [Direction::Out, Direction::In]
+                .into_iter()
+                .filter(is_used)
+                .map(route)
+                .collect(),
+        }
+    }
+
+    pub fn get(&mut self, direction: Direction) -> &mut Route<P> {
+        let at = self.routes.iter().position(|route| route.0 == direction).unwrap_or(0);
+        &mut self.routes[at].1
+    }
+
+    /// Sorted, the hashes of the two ends' plans come out the same at both.
+    pub fn digest(&self, peer: usize) -> [u8; 32] {
+        let both_ways = |(_, route): &(_, Route<P>)| {
+            [route.outlets[peer].plan.digest, route.inlets[peer].plan.digest]
+        };
+        let mut digests: Vec<[u8; 32]> =
+            self.routes.iter().flat_map(both_ways).map(Into::into).collect();
+        digests.sort_unstable();
+        blake3::hash(digests.as_flattened()).into()
+    }
+
+    pub fn noise_scale(&self, peer: usize) -> Option<f64> {
+        self.routes.iter().filter_map(|(_, route)| route.outlets[peer].noise_scale).reduce(f64::max)
+    }
+}
+
+impl<P: VertexProgram> Route<P> {
+    fn new(
+        local: &Adjacency,
+        borders: &[Border],
+        direction: Direction,
+        own: &Vertices,
+        setting: &Setting,
+    ) -> Self {
+        let Setting { pipeline, region, .. } = setting;
+        let rows = match direction {
+            Direction::Out => local,
+            Direction::In => &local.transposed(own.len()),
+        };
+        let local =
+            Edges::new(rows, own.len(), |row| own.index(row as u32), |source| own.index(source));
+        let ends = |border: &Border| {
+            let (sent, received) =
+                (pipeline.link(*region, border.peer), pipeline.link(border.peer, *region));
+            rayon::join(
+                || Outlet::new(PlanEnd::sending(border, direction, sent.plan, own), border.peer),
+                || Inlet::new(PlanEnd::receiving(border, direction, received.plan, own)),
+            )
+        };
+        let (outlets, inlets) = borders.par_iter().map(ends).unzip();
+        Self { local, outlets, inlets }
+    }
+}

@@ -1,0 +1,62 @@
+use super::is_sparse;
+use crate::{Combiner, Message};
+
+/// A message for each vertex or slot. While few are set, it also lists which.
+pub(crate) struct Field<M> {
+    values: Vec<M>,
+    /// Covers every position that differs from the identity; `None` if any may.
+    used: Option<Vec<u32>>,
+    identity: M,
+}
+
+impl<M: Message> Field<M> {
+    pub fn new(length: usize, combiner: Combiner) -> Self {
+        let identity = combiner.identity();
+        Self { values: vec![identity; length], used: Some(Vec::new()), identity }
+    }
+
+    pub fn values(&self) -> &[M] {
+        &self.values
+    }
+
+    /// For writing anywhere.
+    pub fn dense(&mut self) -> &mut [M] {
+        self.used = None;
+        &mut self.values
+    }
+
+    /// The positions in use, unless they are many. They rise after [`Self::settle`].
+    pub fn sparse(&self) -> Option<&[u32]> {
+        self.used.as_deref()
+    }
+
+    #[inline]
+    pub fn add(&mut self, position: u32, message: M, combiner: Combiner) {
+        let value = &mut self.values[position as usize];
+        if let Some(used) = &mut self.used
+            && *value == self.identity
+        {
+            used.push(position);
+        }
+        *value = combiner.combine(*value, message);
+    }
+
+    /// Sorts the list of positions, or gives it up if it is long.
+    pub fn settle(&mut self) {
+        self.used.take_if(|used| !used.is_empty() && !is_sparse(used.len(), self.values.len()));
+        if let Some(used) = &mut self.used {
+            used.sort_unstable();
+            used.dedup();
+        }
+    }
+
+    pub fn clear(&mut self) {
+        match &mut self.used {
+            Some(used) => used.drain(..).for_each(|at| self.values[at as usize] = self.identity),
+            None => {
+                self.values.fill(self.identity);
+                self.used = Some(Vec::new());
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! One run of a program over a region's vertices: their states, and what they send.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Degrees, Field, Vertices, is_sparse};
+use crate::{Aggregator, Step, Vertex, VertexProgram, Vote};
+
+/// Totals are summed per chunk and then over chunks, so this size is part of the result's bits.
+const CHUNK: usize = 4096;
+
+pub(crate) struct Lane<P: VertexProgram> {
+    program: Arc<P>,
+    vertices: Arc<Vertices>,
+    degrees: Degrees,
+    states: Vec<P::State>,
+    is_active: Vec<bool>,
+    /// The active vertices in order, while they are few.
+    few_active: Option<Vec<u32>>,
+    messages: Field<P::Message>,
+}
+
+impl<P: VertexProgram> Lane<P> {
+    pub fn new(program: Arc<P>, vertices: Arc<Vertices>, degrees: Degrees) -> Self {
+        let count = vertices.len();
+        let init = |index| program.init(Vertex { vertices: &vertices, degrees: &degrees, index });
+        let states = (0..count).into_par_iter().with_min_len(CHUNK).map(init).collect();
+        Self {
+            program,
+            vertices,
+            degrees,
+            states,
+            is_active: vec![true; count],
+            few_active: (count == 0).then(Vec::new),
+            messages: Field::new(count, P::COMBINER),
+        }
+    }
+
+    pub fn has_active(&self) -> bool {
+        self.few_active.as_ref().is_none_or(|active| !active.is_empty())
+    }
+
+    /// What each vertex sent last.
+    pub fn messages(&self) -> &Field<P::Message> {
+        &self.messages
+    }
+
+    /// Has the active vertices send, from clipped states if `clip`, and returns their totals.
+    pub fn send(&mut self, step: Step, clip: bool) -> P::Totals {
+        let Self { program, vertices, degrees, states, is_active, .. } = self;
+        let nothing = P::COMBINER.identity();
+        let send = |index: usize, totals: &mut P::Totals| {
+            let vertex = Vertex { vertices, degrees, index };
+            let state = if clip { &program.clipped(&states[index]) } else { &states[index] };
+            program.aggregate(totals, state, vertex, step);
+            program.send(state, vertex, step).unwrap_or(nothing)
+        };
+        let mut totals = P::Totals::default();
+        if let Some(active) = &self.few_active {
+            self.messages.clear();
+            for &index in active {
+                self.messages.add(index, send(index as usize, &mut totals), P::COMBINER);
+            }
+            return totals;
+        }
+        let send_chunk = |(chunk, messages): (usize, &mut [P::Message])| {
+            let mut totals = P::Totals::default();
+            for (index, message) in (chunk * CHUNK..).zip(messages) {
+                *message = if is_active[index] { send(index, &mut totals) } else { nothing };
+            }
+            totals
+        };
+        let chunks = self.messages.dense().par_chunks_mut(CHUNK).enumerate();
+        chunks.map(send_chunk).collect::<Vec<_>>().into_iter().for_each(|part| totals.merge(part));
+        totals
+    }
+
+    /// Updates each vertex that is active or has `incoming(index)`. Only those in `reached`, if
+    /// given, have any.
+    pub fn apply(
+        &mut self,
+        step: Step,
+        totals: &P::Totals,
+        reached: Option<&[u32]>,
+        incoming: impl Fn(usize) -> P::Message + Sync,
+    ) {
+        let Self { program, vertices, degrees, states, is_active, few_active, .. } = self;
+        let nothing = P::COMBINER.identity();
+        let apply = |index: usize, state: &mut P::State, is_active: &mut bool| {
+            let incoming = incoming(index);
+            if *is_active || incoming != nothing {
+                let vertex = Vertex { vertices, degrees, index };
+                *is_active = program.apply(state, incoming, totals, vertex, step) == Vote::Active;
+            }
+            *is_active
+        };
+        if let (Some(active), Some(reached)) = (few_active.as_mut(), reached) {
+            active.extend(reached);
+            active.sort();
+            active.dedup();
+            active.retain(|&at| {
+                apply(at as usize, &mut states[at as usize], &mut is_active[at as usize])
+            });
+            few_active
+                .take_if(|active| !active.is_empty() && !is_sparse(active.len(), states.len()));
+            return;
+        }
+        let apply_chunk =
+            |(chunk, (states, is_active)): (usize, (&mut [P::State], &mut [bool]))| {
+                let vertices = (chunk * CHUNK..).zip(states.iter_mut().zip(is_active));
+                vertices
+                    .map(|(index, (state, flag))| usize::from(apply(index, state, flag)))
+                    .sum::<usize>()
+            };
+        let chunks = states.par_chunks_mut(CHUNK).zip(is_active.par_chunks_mut(CHUNK));
+        let active = chunks.enumerate().map(apply_chunk).sum();
+        let list = || (0..states.len() as u32).filter(|&index| is_active[index as usize]).collect();
+        *few_active = (active == 0 || is_sparse(active, states.len())).then(list);
+    }
+
+    /// A row of `columns` values for each vertex, in the shard's order.
+    pub fn output(&self, columns: usize) -> Vec<f64> {
+        let mut rows = vec![0.0; self.states.len() * columns];
+        rows.par_chunks_mut(columns).enumerate().with_min_len(CHUNK).for_each(|(vertex, row)| {
+            self.program.output(&self.states[self.vertices.index(vertex as u32) as usize], row);
+        });
+        rows
+    }
+}

@@ -1,0 +1,46 @@
+//! Runs vertex programs in supersteps across regions.
+//!
+//! ```text
+//! shard → send → link plan → pipeline → QUIC → gather → apply → results
+//! ```
+//!
+//! A [`VertexProgram`] says what to compute, and a [`Job`] says where and through which pipeline.
+//! The [`Master`] and one [`Worker`] per region carry it out. Both are state machines with no I/O:
+//! [`driver`] runs them over QUIC, and [`Simulation`] runs them in one process.
+
+mod capture;
+mod catalog;
+mod codec;
+mod compute;
+pub mod driver;
+mod error;
+mod job;
+mod kernel;
+mod outcome;
+mod pipeline;
+mod plan;
+mod privacy;
+mod program;
+mod protocol;
+mod simulation;
+pub mod transport;
+
+pub use capture::Capture;
+pub use catalog::{Algorithm, Catalog};
+pub use error::Error;
+pub use job::Job;
+pub use outcome::{Ending, LinkUse, Outcome, Scores, StepTime};
+pub use pipeline::{Batch, Hop, Pipeline, Stage};
+pub use privacy::{Epsilon, Guarantee};
+pub use program::{
+    Aggregator, Column, Combiner, Control, Direction, Max, Message, Nominal, Program, Schedule,
+    Step, Vertex, VertexProgram, Vote,
+};
+pub use protocol::{Master, MasterAction, Party, Worker, WorkerAction};
+pub use simulation::Simulation;
+
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(cases) }
+}

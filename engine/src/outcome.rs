@@ -1,0 +1,113 @@
+use std::time::Duration;
+
+use pregion_dc_config::RegionId;
+use pregion_graph::Placement;
+use serde::{Deserialize, Serialize};
+
+use crate::Column;
+
+/// What a finished job leaves with the master.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How many times the regions exchanged batches.
+    pub supersteps: u32,
+    /// How many iterations were applied in full.
+    pub iterations: u32,
+    /// Why there were no more.
+    pub ending: Ending,
+    /// From the master's first grant until the last region was done.
+    pub compute_time: Duration,
+    /// One entry for each ordered pair of regions.
+    pub links: Vec<LinkUse>,
+    /// For each region, its first supersteps.
+    pub timelines: Vec<Vec<StepTime>>,
+    pub(crate) columns: Vec<Column>,
+    /// For each region, its vertices' rows.
+    pub(crate) rows: Vec<Vec<f64>>,
+}
+
+/// Why a job ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Ending {
+    /// Every iteration of the schedule ran.
+    Iterations,
+    /// The program's master step stopped it.
+    Converged,
+    /// Every vertex halted.
+    Halted,
+}
+
+/// What one region sent to another.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinkUse {
+    /// The sender.
+    pub from: RegionId,
+    /// The receiver.
+    pub to: RegionId,
+    /// The frames of all supersteps.
+    pub payload_bytes: u64,
+    /// QUIC's count of what it sent during supersteps, with headers, acknowledgements and repeats.
+    pub wire_bytes: u64,
+    /// QUIC's count of what it sent before the first superstep.
+    pub setup_bytes: u64,
+    /// The largest scale at which `perturb` added noise.
+    pub noise_scale: Option<f64>,
+}
+
+/// How one region spent one superstep.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StepTime {
+    /// Working.
+    pub compute: Duration,
+    /// Waiting for other regions.
+    pub waiting: Duration,
+}
+
+/// A row of values for each vertex, in the order of ids.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Scores {
+    columns: Vec<Column>,
+    values: Vec<f64>,
+}
+
+impl Outcome {
+    /// Merges the regions' rows, given where each vertex was, and rescales the columns of shares.
+    pub fn scores(&self, placement: &Placement) -> Scores {
+        let width = self.columns.len();
+        let mut rows: Vec<_> = self.rows.iter().map(|rows| rows.chunks_exact(width)).collect();
+        let mut values = Vec::with_capacity(placement.regions().len() * width);
+        for region in placement.regions() {
+            values
+                .extend(rows.get_mut(region.index()).and_then(Iterator::next).unwrap_or_default());
+        }
+        for (at, _) in self.columns.iter().enumerate().filter(|(_, column)| column.sums_to_one) {
+            let total: f64 = values.iter().skip(at).step_by(width).sum();
+            if total > 0.0 {
+                values.iter_mut().skip(at).step_by(width).for_each(|value| *value /= total);
+            }
+        }
+        Scores { columns: self.columns.clone(), values }
+    }
+}
+
+impl Scores {
+    /// The columns.
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    /// One vertex's values.
+    pub fn row(&self, vertex: usize) -> &[f64] {
+        &self.values[vertex * self.columns.len()..][..self.columns.len()]
+    }
+
+    /// One column's values.
+    pub fn column(&self, column: usize) -> Vec<f64> {
+        self.values.chunks_exact(self.columns.len()).map(|row| row[column]).collect()
+    }
+}

@@ -1,0 +1,111 @@
+//! The TOML form of a pipeline.
+
+use std::sync::Arc;
+
+use pregion_dc_config::{Regions, TomlFile};
+use pregion_tables::InputError;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use toml::Spanned;
+
+use super::stage::JobFacts;
+use super::{LinkPipeline, Pipeline, stages};
+use crate::Catalog;
+use crate::plan::PlanKind;
+
+const VERSION: u32 = 1;
+const MAX_STAGES: usize = 32;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(rename = "version")]
+    _version: Option<IgnoredAny>,
+    all: Option<Spanned<Section>>,
+    trusted: Option<Spanned<Section>>,
+    downward: Option<Spanned<Section>>,
+    #[serde(default)]
+    pair: Vec<Spanned<Section>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Section {
+    from: Option<Spanned<String>>,
+    to: Option<Spanned<String>>,
+    plan: Option<PlanKind>,
+    stages: Option<Vec<Spanned<toml::Table>>>,
+}
+
+/// A section with its stages built. What it leaves out comes from a more general one.
+#[derive(Default)]
+struct Choice {
+    plan: Option<PlanKind>,
+    stages: Option<(Arc<[Box<dyn crate::Stage>]>, usize)>,
+}
+
+pub(super) fn parse(
+    source: &TomlFile,
+    regions: &Regions,
+    catalog: &Catalog,
+    job: &JobFacts,
+) -> Result<Pipeline, InputError> {
+    let file: File = source.parse(VERSION)?;
+    let general = |section: &Option<Spanned<Section>>| match section.as_ref().map(Spanned::get_ref)
+    {
+        None => Ok(Choice::default()),
+        Some(Section { from: Some(end), .. } | Section { to: Some(end), .. }) => {
+            Err(source.fault(end, "only a `[[pair]]` names regions"))
+        }
+        Some(section) => section.build(source, catalog, job),
+    };
+    let (all, trusted, downward) =
+        (general(&file.all)?, general(&file.trusted)?, general(&file.downward)?);
+
+    let mut pairs = std::collections::BTreeMap::new();
+    for entry in &file.pair {
+        let section = entry.get_ref();
+        let pair = source.pair(entry, &section.from, &section.to, regions)?;
+        if pairs.insert(pair, section.build(source, catalog, job)?).is_some() {
+            return Err(source.fault(entry, "this pair is listed twice"));
+        }
+    }
+
+    let link = |(from, to)| {
+        let by_level = if regions.is_downward(from, to) { &downward } else { &trusted };
+        let choices = || pairs.get(&(from, to)).into_iter().chain([by_level, &all]);
+        let plan = choices().find_map(|choice| choice.plan).unwrap_or_default();
+        let (stages, perturbations) =
+            choices().find_map(|choice| choice.stages.clone()).unwrap_or_default();
+        ((from, to), LinkPipeline { plan, stages, perturbations })
+    };
+    Ok(Pipeline { links: regions.pairs().map(link).collect() })
+}
+
+impl Section {
+    fn build(
+        &self,
+        source: &TomlFile,
+        catalog: &Catalog,
+        job: &JobFacts,
+    ) -> Result<Choice, InputError> {
+        let Some(entries) = &self.stages else {
+            return Ok(Choice { plan: self.plan, stages: None });
+        };
+        if let Some(extra) = entries.get(MAX_STAGES) {
+            return Err(source.fault(extra, format!("more than the limit of {MAX_STAGES} stages")));
+        }
+        let (mut stages, mut perturbations) = (Vec::new(), 0);
+        for entry in entries {
+            let mut settings = entry.get_ref().clone();
+            let Some(toml::Value::String(name)) = settings.remove("stage") else {
+                return Err(source.fault(entry, "name the stage, as in `stage = \"sample\"`"));
+            };
+            perturbations += usize::from(name == stages::PERTURB);
+            stages.push(
+                catalog.stage(&name, settings, job).map_err(|cause| source.fault(entry, cause))?,
+            );
+        }
+        Ok(Choice { plan: self.plan, stages: Some((stages.into(), perturbations)) })
+    }
+}

@@ -1,0 +1,69 @@
+//! Pipelines: what happens to a batch on each link.
+
+mod batch;
+mod file;
+mod short_float;
+mod stage;
+pub(crate) mod stages;
+mod wire;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use pregion_dc_config::{RegionId, TomlFile};
+use pregion_tables::InputError;
+
+pub use self::batch::Batch;
+pub(crate) use self::stage::JobFacts;
+pub use self::stage::{Hop, Stage};
+use crate::plan::PlanKind;
+use crate::program::Profile;
+use crate::{Catalog, Job};
+
+const PRESETS: [(&str, &str); 3] = [
+    ("exact", include_str!("../../presets/exact.toml")),
+    ("pregel", include_str!("../../presets/pregel.toml")),
+    ("pgpregel", include_str!("../../presets/pgpregel.toml")),
+];
+
+/// A plan and a list of stages for each ordered pair of regions.
+pub struct Pipeline {
+    links: BTreeMap<(RegionId, RegionId), LinkPipeline>,
+}
+
+pub(crate) struct LinkPipeline {
+    pub plan: PlanKind,
+    pub stages: Arc<[Box<dyn Stage>]>,
+    /// How many of the stages spend a share of the nominal budget.
+    pub perturbations: usize,
+}
+
+impl Pipeline {
+    /// The TOML of the preset with this name, or of the file at this path.
+    pub fn source(name_or_path: &str) -> Result<TomlFile, InputError> {
+        TomlFile::preset_or_path(name_or_path, &PRESETS)
+    }
+
+    pub(crate) fn new(job: &Job, program: &Profile, catalog: &Catalog) -> Result<Self, InputError> {
+        file::parse(
+            &job.pipeline,
+            &job.regions,
+            catalog,
+            &JobFacts { program, epsilon: job.epsilon },
+        )
+    }
+
+    /// Whether every message arrives as it was sent, as far as can be told without running it.
+    pub fn is_lossless(&self) -> bool {
+        self.links.values().all(|link| link.stages.is_empty())
+    }
+
+    pub(crate) fn link(&self, from: RegionId, to: RegionId) -> &LinkPipeline {
+        &self.links[&(from, to)]
+    }
+
+    /// How many shares the nominal budget of a superstep is split into.
+    pub(crate) fn perturbations(&self) -> usize {
+        self.links.values().map(|link| link.perturbations).sum()
+    }
+}

@@ -1,0 +1,64 @@
+use serde::Deserialize;
+
+use crate::pipeline::stage::JobFacts;
+use crate::privacy::Scale;
+use crate::{Batch, Hop, Stage};
+
+/// Sums are rounded to this many steps per unit of sensitivity.
+const STEPS: f64 = (1 << 20) as f64;
+const NO_SENSITIVITY: &str = "the program states no nominal sensitivity";
+
+/// Adds Laplace noise to each value's sum, as in sections 4.1 and 4.2 of the PGPregel paper.
+/// Its ε is nominal: `docs/pipelines.md` says why.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Perturb {
+    /// Whether earlier sampling at rate p raises a budget ε to ln(1 + ε/p); true if left out.
+    amplify: Option<bool>,
+}
+
+impl Stage for Perturb {
+    fn apply(&self, batch: &mut Batch, hop: &mut Hop) -> Result<(), String> {
+        if batch.is_empty() {
+            return Ok(());
+        }
+        let setting = hop.setting;
+        let nominal = setting.profile.nominal.as_ref().ok_or(NO_SENSITIVITY)?;
+        let sizes = batch.group_sizes();
+        let shares = f64::from(setting.profile.schedule.supersteps())
+            * setting.pipeline.perturbations() as f64
+            * sizes.len() as f64;
+        let mut epsilon = setting.job.epsilon.get() / shares;
+        if self.amplify != Some(false) && hop.sampling_rate < 1.0 {
+            epsilon = (epsilon / hop.sampling_rate).ln_1p();
+        }
+        // Rounding can part two sums by one more step.
+        let scale =
+            Scale::above((STEPS + 1.0) / epsilon).ok_or("ε is too small for so many values")?;
+        let step = nominal.sensitivity * hop.gain / STEPS;
+        let (low, high) = (nominal.messages.start() * hop.gain, nominal.messages.end() * hop.gain);
+
+        let mut noise = setting.noise.stream("perturb", &hop.position());
+        for (mean, size) in batch.values.chunks_exact_mut(batch.width).zip(sizes) {
+            for value in mean {
+                let sum = (*value * f64::from(size) / step).round() as i128;
+                let noisy = sum.saturating_add(noise.laplace(scale));
+                *value = (noisy as f64 * step / f64::from(size)).max(low).min(high);
+            }
+        }
+        hop.noise_scale = Some(scale.get() * step);
+        Ok(())
+    }
+
+    fn check_job(&self, job: &JobFacts) -> Result<(), String> {
+        super::require_sums(job)?;
+        let sensitivity = job.program.nominal.as_ref().ok_or(NO_SENSITIVITY)?.sensitivity;
+        if !(sensitivity.is_finite() && sensitivity > 0.0) {
+            return Err("the program's nominal sensitivity must be above 0".to_owned());
+        }
+        match job.epsilon.get() > 0.0 {
+            true => Ok(()),
+            false => Err("ε = 0 would take infinite noise".to_owned()),
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The small values by which a program describes itself and answers the engine.
+
+use std::ops::RangeInclusive;
+
+/// Which way messages travel.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    /// From an edge's source to its target.
+    Out,
+    /// From an edge's target to its source.
+    In,
+}
+
+/// A program's iterations. Each phase of each one is a superstep.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Schedule {
+    pub(crate) iterations: u32,
+    pub(crate) phases: Vec<Direction>,
+    pub(crate) may_stop_early: bool,
+}
+
+impl Schedule {
+    /// `iterations` rounds of these `phases`. The job ends sooner if every vertex halts.
+    pub fn new(iterations: u32, phases: impl Into<Vec<Direction>>) -> Self {
+        Self { iterations, phases: phases.into(), may_stop_early: false }
+    }
+
+    /// Whether the program's master step may end the job.
+    pub fn may_stop_early(self, may_stop_early: bool) -> Self {
+        Self { may_stop_early, ..self }
+    }
+
+    /// Whether the program has a master step.
+    pub fn has_master_step(&self) -> bool {
+        self.may_stop_early
+    }
+
+    /// The most supersteps that the job can take.
+    pub fn supersteps(&self) -> u32 {
+        self.iterations.saturating_mul(self.phases.len() as u32)
+    }
+}
+
+/// Whether a vertex takes part in the next superstep.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Vote {
+    /// It sends again.
+    Active,
+    /// It sleeps until a message wakes it.
+    Halt,
+}
+
+/// The master step's decision.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Control {
+    /// Apply this superstep's messages.
+    Continue,
+    /// End the job with the states as they are.
+    Stop,
+}
+
+/// A column of the result.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Column {
+    /// Its heading.
+    pub name: String,
+    /// Whether whoever collects the result rescales it to sum to 1.
+    pub sums_to_one: bool,
+}
+
+impl Column {
+    /// Values that are reported as they are.
+    pub fn value(name: impl Into<String>) -> Self {
+        Self { name: name.into(), sums_to_one: false }
+    }
+
+    /// Values that are reported as shares of their total.
+    pub fn share(name: impl Into<String>) -> Self {
+        Self { sums_to_one: true, ..Self::value(name) }
+    }
+}
+
+/// What the PGPregel paper assumes about a program. Nothing here is proved.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Nominal {
+    /// How far one edge is taken to move a released value.
+    pub sensitivity: f64,
+    /// Where messages lie. A noisy one is clamped back into this range.
+    pub messages: RangeInclusive<f64>,
+    /// The share of messages that `sample` keeps unless it is given a rate.
+    pub sampling_rate: f64,
+}
+
+impl Nominal {
+    /// See the fields.
+    pub fn new(sensitivity: f64, messages: RangeInclusive<f64>, sampling_rate: f64) -> Self {
+        Self { sensitivity, messages, sampling_rate }
+    }
+}

@@ -1,0 +1,92 @@
+//! What a vertex program is. It sees vertices and messages; never regions, links or noise.
+
+mod aggregator;
+mod context;
+mod declarations;
+mod erased;
+mod message;
+
+pub use aggregator::{Aggregator, Max};
+pub use context::{Step, Vertex};
+pub use declarations::{Column, Control, Direction, Nominal, Schedule, Vote};
+pub(crate) use erased::Profile;
+pub use erased::Program;
+pub use message::{Combiner, Message};
+
+/// A graph algorithm, told from one vertex's point of view.
+///
+/// In each superstep every active vertex [sends](Self::send) one message along all its edges and
+/// [adds to the totals](Self::aggregate). The [master step](Self::master) may then end the job.
+/// Otherwise each vertex [applies](Self::apply) what reached it.
+///
+/// Every method must be a pure function of its arguments.
+pub trait VertexProgram: Send + Sync + 'static {
+    /// What a vertex remembers.
+    type State: Clone + Send + Sync;
+    /// What it sends: `f64`, or an array of them.
+    type Message: Message;
+    /// What is gathered over all active vertices; `()` for nothing.
+    type Totals: Aggregator;
+
+    /// How the messages to one vertex become one.
+    const COMBINER: Combiner = Combiner::Sum;
+
+    /// How many iterations there are, and which way messages go in each phase of one.
+    fn schedule(&self) -> Schedule;
+
+    /// A vertex's first state. Every vertex starts active.
+    fn init(&self, vertex: Vertex) -> Self::State;
+
+    /// What an active vertex sends, if anything.
+    fn send(&self, state: &Self::State, vertex: Vertex, step: Step) -> Option<Self::Message>;
+
+    /// How an edge changes a message. Called only if the graph has weights.
+    fn along(&self, message: Self::Message, _weight: f64) -> Self::Message {
+        message
+    }
+
+    /// Adds an active vertex's part to this superstep's totals.
+    fn aggregate(
+        &self,
+        _totals: &mut Self::Totals,
+        _state: &Self::State,
+        _vertex: Vertex,
+        _step: Step,
+    ) {
+    }
+
+    /// Decides from the totals whether to go on. Called only if the schedule
+    /// [may stop early](Schedule::may_stop_early). Every region works this out for itself, so it
+    /// costs no round trip.
+    fn master(&self, _totals: &Self::Totals, _step: Step) -> Control {
+        Control::Continue
+    }
+
+    /// Updates a vertex from its combined messages. A halted vertex is left alone unless they
+    /// differ from the [identity](Combiner::identity).
+    fn apply(
+        &self,
+        state: &mut Self::State,
+        incoming: Self::Message,
+        totals: &Self::Totals,
+        vertex: Vertex,
+        step: Step,
+    ) -> Vote;
+
+    /// The columns of the result.
+    fn columns(&self) -> Vec<Column>;
+
+    /// Fills in a vertex's row of the result, one value per column.
+    fn output(&self, state: &Self::State, row: &mut [f64]);
+
+    /// What the PGPregel paper's stages need to know. Without it, they refuse the program.
+    fn nominal(&self) -> Option<Nominal> {
+        None
+    }
+
+    /// The state to send from under a pipeline that perturbs: clipped, so that the
+    /// [nominal](Self::nominal) sensitivity holds.
+    fn clipped(&self, state: &Self::State) -> Self::State {
+        state.clone()
+    }
+}

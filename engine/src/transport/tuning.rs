@@ -1,0 +1,53 @@
+//! QUIC settings for long, fat links. Its defaults suit neither bulk nor bursts there.
+
+use std::io;
+use std::net::{SocketAddr, UdpSocket};
+use std::sync::Arc;
+use std::time::Duration;
+
+use pregion_net_traces::Conditions;
+use quinn::congestion::BbrConfig;
+use quinn::{TransportConfig, VarInt};
+
+use super::framing::PIECE_BYTES;
+
+/// A peer that stays silent for so long is gone.
+const IDLE_TIMEOUT_MS: u32 = 30_000;
+const KEEP_ALIVE: Duration = Duration::from_secs(2);
+const SOCKET_BUFFER_BYTES: usize = 4 << 20;
+const STREAMS: u32 = 64;
+const SMALLEST_FIRST_WINDOW: f64 = 256.0 * 1024.0;
+
+pub(super) fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
+    let socket = UdpSocket::bind(address)?;
+    let options = socket2::SockRef::from(&socket);
+    // The system may grant less, which only costs speed.
+    options.set_recv_buffer_size(SOCKET_BUFFER_BYTES).ok();
+    options.set_send_buffer_size(SOCKET_BUFFER_BYTES).ok();
+    Ok(socket)
+}
+
+/// Settings for sending on a link that is expected to behave as `link`.
+pub(super) fn transport(link: &Conditions) -> Arc<TransportConfig> {
+    let window = u64::from(STREAMS) * PIECE_BYTES as u64;
+    // A job is a series of bursts, each over before slow start would be.
+    let first_window = link.bytes_per_round_trip().unwrap_or(0.0).max(SMALLEST_FIRST_WINDOW);
+    // Cubic takes random loss for congestion, and crawls on long links.
+    let mut congestion = BbrConfig::default();
+    congestion.initial_window(window.min(first_window as u64));
+
+    let mut config = TransportConfig::default();
+    config
+        .congestion_controller_factory(Arc::new(congestion))
+        .initial_rtt((2 * link.delay).max(Duration::from_millis(20)))
+        .max_idle_timeout(Some(VarInt::from_u32(IDLE_TIMEOUT_MS).into()))
+        .keep_alive_interval(Some(KEEP_ALIVE))
+        .max_concurrent_bidi_streams(1_u32.into())
+        .max_concurrent_uni_streams(STREAMS.into())
+        .stream_receive_window((2 * PIECE_BYTES as u32).into())
+        .send_window(window)
+        // The oldest stream first, since pieces are read in order.
+        .send_fairness(false)
+        .datagram_receive_buffer_size(None);
+    Arc::new(config)
+}

@@ -1,0 +1,66 @@
+use std::cmp::Ordering;
+
+/// The longest vertex id.
+pub const MAX_ID_BYTES: usize = 4096;
+/// The most vertices that a graph may have.
+pub const MAX_VERTICES: u32 = i32::MAX as u32;
+
+/// Vertex ids as the user wrote them: whole numbers by value, then all others by their bytes.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Ids {
+    pub(crate) text: String,
+    pub(crate) ends: Vec<u64>,
+}
+
+impl Ids {
+    /// How many there are.
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// The id of the vertex numbered `vertex`.
+    pub fn get(&self, vertex: usize) -> &str {
+        let start = vertex.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start as usize..self.ends[vertex] as usize]
+    }
+
+    /// Every id, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len()).map(|vertex| self.get(vertex))
+    }
+
+    /// The number of the vertex with this id.
+    pub fn find(&self, id: &str) -> Option<usize> {
+        let (mut low, mut high) = (0, self.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            match compare(self.get(middle).as_bytes(), id.as_bytes()) {
+                Ordering::Less => low = middle + 1,
+                Ordering::Equal => return Some(middle),
+                Ordering::Greater => high = middle,
+            }
+        }
+        None
+    }
+
+    /// `id` must sort after every id so far.
+    pub(crate) fn push(&mut self, id: &str) {
+        self.text.push_str(id);
+        self.ends.push(self.text.len() as u64);
+    }
+}
+
+pub(crate) fn compare(a: &[u8], b: &[u8]) -> Ordering {
+    let digits = |id: &[u8]| if is_whole_number(id) { id.len() } else { usize::MAX };
+    digits(a).cmp(&digits(b)).then_with(|| a.cmp(b))
+}
+
+/// `007` is not one: it must stay apart from `7`.
+fn is_whole_number(id: &[u8]) -> bool {
+    matches!(id, [b'0'] | [b'1'..=b'9', ..]) && id.iter().all(u8::is_ascii_digit)
+}

@@ -1,0 +1,20 @@
+//! Graphs: reading and generating them, placing their vertices, and cutting them into shards.
+//!
+//! Vertices are numbered in the order of their ids, never by anything that the edges decide, so a
+//! number reveals no more than the vertex list does.
+
+mod adjacency;
+mod build;
+pub mod generate;
+mod graph;
+mod ids;
+mod placement;
+mod read;
+mod shard;
+
+pub use adjacency::Adjacency;
+pub use graph::{Graph, Shape};
+pub use ids::{Ids, MAX_ID_BYTES, MAX_VERTICES};
+pub use placement::Placement;
+pub use read::ReadOptions;
+pub use shard::{Border, Crossing, Shard, ShardError};

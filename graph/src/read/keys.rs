@@ -1,0 +1,80 @@
+//! Stand-ins for ids while a file is read, before the ids can be sorted.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use dashmap::DashMap;
+use pregion_tables::quoted;
+
+use crate::{MAX_ID_BYTES, MAX_VERTICES};
+
+const INTERNED: u32 = 1 << 31;
+
+/// A whole number of up to nine digits stands for itself. Any other id gets a ticket.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Key(pub u32);
+
+impl Key {
+    /// `Ok` with the number, or `Err` with the ticket.
+    #[inline]
+    pub fn as_number(self) -> Result<u32, usize> {
+        if self.0 < INTERNED { Ok(self.0) } else { Err((self.0 - INTERNED) as usize) }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Interner {
+    pub tickets: DashMap<Box<[u8]>, u32>,
+    next_ticket: AtomicU32,
+}
+
+impl Interner {
+    #[inline]
+    pub fn key(&self, id: &[u8]) -> Result<Key, String> {
+        match small_number(id) {
+            Some(number) => Ok(Key(number)),
+            None => self.ticket(id).map(|ticket| Key(INTERNED + ticket)),
+        }
+    }
+
+    fn ticket(&self, id: &[u8]) -> Result<u32, String> {
+        if let Some(ticket) = self.tickets.get(id) {
+            return Ok(*ticket);
+        }
+        checked_id(id)?;
+        let issue = || match self.next_ticket.fetch_add(1, Ordering::Relaxed) {
+            ticket @ ..MAX_VERTICES => Ok(ticket),
+            _ => Err(too_many_vertices()),
+        };
+        self.tickets.entry(id.into()).or_try_insert_with(issue).map(|ticket| *ticket)
+    }
+}
+
+pub(super) fn too_many_vertices() -> String {
+    format!("more than the limit of {MAX_VERTICES} vertices")
+}
+
+pub(crate) fn checked_id(id: &[u8]) -> Result<&str, String> {
+    let cause = match std::str::from_utf8(id) {
+        _ if id.len() > MAX_ID_BYTES => {
+            &format!("is longer than the limit of {MAX_ID_BYTES} bytes")
+        }
+        Err(_) => "is not UTF-8; name the encoding, such as --encoding windows-1252",
+        Ok(text) if text.contains(char::is_control) => "holds a control character",
+        Ok(text) if text.trim() != text || text.contains('\u{feff}') => {
+            "has an invisible character or a space at an end"
+        }
+        Ok(text) => return Ok(text),
+    };
+    Err(format!("the id {} {cause}", quoted(id)))
+}
+
+#[inline]
+fn small_number(id: &[u8]) -> Option<u32> {
+    if id.len() > 9 || matches!(id, [] | [b'0', _, ..]) {
+        return None;
+    }
+    id.iter().try_fold(0, |number, byte| {
+        let digit = byte.wrapping_sub(b'0');
+        (digit < 10).then(|| number * 10 + u32::from(digit))
+    })
+}

@@ -1,0 +1,95 @@
+//! Gives each key its vertex's number: the rank of its id among all ids.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::keys::{Interner, Key, too_many_vertices};
+use crate::{Ids, MAX_VERTICES, ids};
+
+pub(super) struct Numbering {
+    pub ids: Ids,
+    numbers: Numbers,
+    by_ticket: Vec<u32>,
+}
+
+/// The ids that are small whole numbers.
+enum Numbers {
+    /// For each 64 numbers, which occur, and how many occur below them. It fits the cache.
+    Dense(Vec<(u64, u32)>),
+    /// In order, where a bitmap would be larger than the graph.
+    Sparse(Vec<u32>),
+}
+
+impl Numbering {
+    /// Numbers the keys of all `parts`, and everything in `interner`.
+    pub fn new<'a, P: Sync, I: Iterator<Item = Key>>(
+        parts: &'a [P],
+        keys: impl Fn(&'a P) -> I + Sync,
+        interner: &Interner,
+    ) -> Result<Self, String> {
+        let numbers_in = |part| keys(part).filter_map(|key| key.as_number().ok());
+        let (count, largest) = (parts.par_iter())
+            .map(|part| numbers_in(part).fold((0, 0), |(count, most), n| (count + 1, n.max(most))))
+            .reduce(|| (0_usize, 0), |a, b| (a.0 + b.0, a.1.max(b.1)));
+
+        let mut ids = Ids::default();
+        let mut push = |number: u32| ids.push(itoa::Buffer::new().format(number));
+        let words = largest as usize / 64 + 1;
+        let numbers = if words <= count {
+            let bitmap: Vec<_> = (0..words).map(|_| AtomicU64::new(0)).collect();
+            parts.par_iter().for_each(|part| numbers_in(part).for_each(|n| mark(&bitmap, n)));
+            let mut below = 0;
+            let ranked = (0..).zip(bitmap).map(|(at, word): (u32, _)| {
+                let word = word.into_inner();
+                (0..64).filter(|bit| word >> bit & 1 == 1).for_each(|bit| push(at * 64 + bit));
+                below += word.count_ones();
+                (word, below - word.count_ones())
+            });
+            Numbers::Dense(ranked.collect())
+        } else {
+            let mut sorted: Vec<_> = parts.iter().flat_map(numbers_in).collect();
+            sorted.par_sort_unstable();
+            sorted.dedup();
+            sorted.iter().copied().for_each(push);
+            Numbers::Sparse(sorted)
+        };
+
+        let mut others: Vec<_> =
+            interner.tickets.iter().map(|entry| (entry.key().clone(), *entry.value())).collect();
+        if ids.len() + others.len() > MAX_VERTICES as usize {
+            return Err(too_many_vertices());
+        }
+        others.par_sort_unstable_by(|a, b| ids::compare(&a.0, &b.0));
+        let mut by_ticket = vec![0; others.len()];
+        for (id, ticket) in others {
+            by_ticket[ticket as usize] = ids.len() as u32;
+            ids.push(&String::from_utf8_lossy(&id));
+        }
+        Ok(Self { ids, numbers, by_ticket })
+    }
+
+    #[inline]
+    pub fn number(&self, key: Key) -> Option<u32> {
+        match (key.as_number(), &self.numbers) {
+            (Err(ticket), _) => self.by_ticket.get(ticket).copied(),
+            (Ok(number), Numbers::Sparse(all)) => {
+                all.binary_search(&number).ok().map(|at| at as u32)
+            }
+            (Ok(number), Numbers::Dense(ranked)) => {
+                let (word, below) = ranked.get(number as usize / 64)?;
+                let bit = 1 << (number % 64);
+                (word & bit != 0).then(|| below + (word & (bit - 1)).count_ones())
+            }
+        }
+    }
+}
+
+#[inline]
+fn mark(bitmap: &[AtomicU64], number: u32) {
+    let (word, bit) = (&bitmap[number as usize / 64], 1 << (number % 64));
+    // Reading first keeps the threads from fighting over lines that are already marked.
+    if word.load(Relaxed) & bit == 0 {
+        word.fetch_or(bit, Relaxed);
+    }
+}

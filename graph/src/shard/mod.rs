@@ -1,0 +1,54 @@
+//! The part of a graph that one region may know.
+
+mod file;
+mod split;
+
+use pregion_dc_config::RegionId;
+
+pub use self::file::ShardError;
+use crate::{Adjacency, Ids};
+
+/// A region's own vertices, and the edges with an end among them.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Shard {
+    /// Whose shard this is.
+    pub region: RegionId,
+    /// Whether each edge is listed both ways.
+    pub undirected: bool,
+    /// The region's own vertices, numbered by position.
+    pub ids: Ids,
+    /// For each own vertex, the own vertices that have an edge to it.
+    pub local: Adjacency,
+    /// The edges shared with each other region, in the topology's order.
+    pub borders: Vec<Border>,
+}
+
+/// The edges between a region and one peer.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Border {
+    /// The other region.
+    pub peer: RegionId,
+    /// Edges from own vertices to the peer's.
+    pub outgoing: Crossing,
+    /// Edges from the peer's vertices to own ones.
+    pub incoming: Crossing,
+}
+
+/// The edges from one region to another.
+///
+/// Only the vertices that these edges touch are numbered, on each side in the order of their ids.
+/// Both regions therefore hold the same `edges`, and neither needs the other's vertex numbers.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Crossing {
+    /// For each target, its sources.
+    pub edges: Adjacency,
+    /// How many sources there are.
+    pub sources: u32,
+    /// The shard's number for each end on its own side.
+    pub own_ends: Vec<u32>,
+    /// A hash of the edges and of both sides' ids. The two regions must agree on it.
+    pub digest: [u8; 32],
+}

@@ -1,0 +1,26 @@
+//! Reading, generating, placing and splitting graphs.
+#![allow(clippy::unwrap_used)]
+
+mod generators;
+mod placement;
+mod reading;
+mod shards;
+
+use pregion_dc_config::{Level, Region, Regions};
+use proptest::test_runner::{Config, RngSeed};
+
+fn seeded() -> Config {
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(64) }
+}
+
+fn file(contents: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, contents).unwrap();
+    file
+}
+
+/// Regions named `r0`, `r1` and so on.
+fn regions(shares: &[f64]) -> Regions {
+    let region = |(at, &share)| Region::new(format!("r{at}"), Level(1), share).unwrap();
+    shares.iter().enumerate().map(region).collect::<Vec<_>>().try_into().unwrap()
+}

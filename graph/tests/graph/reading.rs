@@ -1,0 +1,104 @@
+use std::collections::BTreeSet;
+
+use pregion_graph::{Graph, MAX_ID_BYTES, ReadOptions};
+use pregion_tables::InputError;
+use proptest::prelude::*;
+
+use crate::{file, seeded};
+
+fn read(text: impl AsRef<[u8]>, set: impl FnOnce(&mut ReadOptions)) -> Result<Graph, InputError> {
+    let mut options = ReadOptions::default();
+    set(&mut options);
+    Graph::read(file(text).path(), &options)
+}
+
+fn ids(graph: &Graph) -> Vec<&str> {
+    graph.ids().iter().collect()
+}
+
+fn edges(graph: &Graph) -> Vec<(&str, &str, f64)> {
+    let id = |vertex| graph.ids().get(vertex);
+    let row = |to| graph.incoming().edges(to).map(move |(from, w)| (id(from as usize), id(to), w));
+    (0..graph.ids().len()).flat_map(row).collect()
+}
+
+#[test]
+fn ids_are_kept_exactly_and_sorted() {
+    let text = "7 007\n-3 C#\n123456789012345678901 9007199254740993\n999999999 10\n0 1000000000\n";
+    let graph = read(text, |_| {}).unwrap();
+    let numbers = ["0", "7", "10", "999999999", "1000000000", "9007199254740993"];
+    assert_eq!(ids(&graph), [&numbers[..], &["123456789012345678901", "-3", "007", "C#"]].concat());
+    for (vertex, id) in graph.ids().iter().enumerate() {
+        assert_eq!(graph.ids().find(id), Some(vertex));
+    }
+    assert_eq!(graph.ids().find("07"), None);
+}
+
+#[test]
+fn repeats_are_merged_and_counted_unless_kept() {
+    let text = "0 1 5\n1 0 6\n0 1 7\n9 9 8\n";
+    let merged = read(text, |options| options.weighted = true).unwrap();
+    assert_eq!(edges(&merged), [("1", "0", 6.0), ("0", "1", 5.0), ("9", "9", 8.0)]);
+    assert_eq!(merged.notes(), ["merged 1 repeated edge(s), keeping the first weight"]);
+    assert_eq!(read(text, |options| options.shape.keep_duplicates = true).unwrap().edge_count(), 4);
+
+    let undirected =
+        read(text, |options| (options.weighted, options.shape.undirected) = (true, true));
+    let undirected = undirected.unwrap();
+    assert_eq!(edges(&undirected), [("1", "0", 5.0), ("0", "1", 5.0), ("9", "9", 8.0)]);
+    assert_eq!(undirected.edge_count(), 2);
+}
+
+#[test]
+fn a_vertex_list_adds_isolated_vertices_and_must_be_complete() {
+    let list = file("id\n1\n2\nalone\n");
+    let with_list = |options: &mut ReadOptions| options.vertices = Some(list.path().into());
+    assert_eq!(ids(&read("1 2\n", with_list).unwrap()), ["1", "2", "alone"]);
+    for stranger in ["3", "900", "x"] {
+        let error = read(format!("1 2\n2 {stranger}\n"), with_list).unwrap_err().to_string();
+        assert!(error.contains(&format!("line 2: the vertex `{stranger}` is not in")), "{error}");
+    }
+}
+
+#[test]
+fn adjacency_lists_need_their_flag() {
+    let text = "1 2 3\n4\n2 1\n";
+    let graph = read(text, |options| options.adjacency = true).unwrap();
+    assert_eq!(ids(&graph), ["1", "2", "3", "4"]);
+    assert_eq!(edges(&graph), [("2", "1", 1.0), ("1", "2", 1.0), ("1", "3", 1.0)]);
+    assert_eq!(read(text, |_| {}).unwrap_err().line(), Some(2));
+}
+
+#[test]
+fn bad_ids_and_weights_name_their_line() {
+    let long = format!("1 {} 1", "x".repeat(MAX_ID_BYTES + 1));
+    let rows: [(&[u8], &str); 6] = [
+        (b"1 caf\xe9 1", "--encoding"),
+        (b"1 a\x1b[0m 1", "control character"),
+        (long.as_bytes(), "limit"),
+        (b"1 2 -1", "negative"),
+        (b"1 2 inf", "finite"),
+        (b"1 2", "no weight"),
+    ];
+    for (row, cause) in rows {
+        let error =
+            read([b"1 2 3\n", row].concat(), |options| options.weighted = true).unwrap_err();
+        assert!(error.line() == Some(2) && error.to_string().contains(cause), "{error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn the_graph_is_the_set_of_its_rows(
+        rows in prop::collection::vec(["[0-9]{1,2}|[1-9][0-9]{8,10}|[ab]{1,2}"; 2], 1..200)
+    ) {
+        let text: String = rows.iter().map(|[from, to]| format!("{from}\t{to}\n")).collect();
+        let graph = read(text, |options| options.table.header = Some(false)).unwrap();
+        let expected: BTreeSet<_> = rows.iter().map(|[from, to]| (from.as_str(), to.as_str())).collect();
+        let mut found: Vec<_> = edges(&graph).into_iter().map(|(from, to, _)| (from, to)).collect();
+        found.sort_unstable();
+        prop_assert_eq!(found, Vec::from_iter(expected));
+    }
+}

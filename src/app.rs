@@ -1,0 +1,139 @@
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{ArgMatches, Args, Command, CommandFactory, FromArgMatches, Parser, Subcommand};
+use pregion_algorithms::PageRank;
+use pregion_engine::{Algorithm, Catalog, Stage};
+use serde::de::DeserializeOwned;
+use tracing::Level;
+use tracing_subscriber::fmt::format::FmtSpan;
+
+use crate::commands::{generate, run, trace};
+use crate::failure::Failure;
+use crate::local;
+
+/// Graph analytics over data that must stay in several regions
+#[derive(Parser)]
+#[command(name = "pregion", version)]
+struct Cli {
+    /// Log each stage of the work and its time; twice for every superstep
+    #[arg(short, long, global = true, action = clap::ArgAction::Count, display_order = 900)]
+    verbose: u8,
+    #[command(subcommand)]
+    command: Action,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Run an algorithm on a cluster on this machine: a master, and a worker process per region
+    #[command(
+        subcommand_required = true,
+        arg_required_else_help = true,
+        subcommand_value_name = "ALGORITHM"
+    )]
+    Run,
+    Generate(generate::Options),
+    #[command(subcommand)]
+    Trace(trace::Options),
+    #[command(hide = true)]
+    Worker(local::WorkerOptions),
+}
+
+/// The standard command line, with the built-in algorithms and stages and any that you add.
+///
+/// Workers are started as the same executable, so `main` should do nothing but run this.
+pub struct App {
+    catalog: Catalog,
+    algorithms: Vec<Entry>,
+}
+
+struct Entry {
+    name: &'static str,
+    add_settings: fn(Command) -> Command,
+    run: fn(&ArgMatches, &Catalog, u8) -> Result<(), Failure>,
+}
+
+impl Default for App {
+    fn default() -> Self {
+        Self { catalog: Catalog::default(), algorithms: Vec::new() }.with_algorithm::<PageRank>()
+    }
+}
+
+impl App {
+    /// Adds an algorithm to `run`, with its settings as flags.
+    pub fn with_algorithm<A: Algorithm + Args>(mut self) -> Self {
+        self.catalog = self.catalog.with_algorithm::<A>();
+        self.algorithms.retain(|entry| entry.name != A::NAME);
+        self.algorithms.push(Entry {
+            name: A::NAME,
+            add_settings: A::augment_args,
+            run: |matches, catalog, verbosity| {
+                run::run(&parsed::<A>(matches), &parsed(matches), catalog, verbosity)
+            },
+        });
+        self
+    }
+
+    /// Adds a stage that pipeline files may name.
+    pub fn with_stage<S: Stage + DeserializeOwned>(self, name: &'static str) -> Self {
+        Self { catalog: self.catalog.with_stage::<S>(name), ..self }
+    }
+
+    /// Does what the process's arguments say.
+    pub fn run(self) -> ExitCode {
+        let matches = self.command().get_matches();
+        let cli: Cli = parsed(&matches);
+        start_logging(cli.verbose);
+        let done = match cli.command {
+            Action::Run => self.run_algorithm(&matches, cli.verbose),
+            Action::Generate(options) => generate::run(&options),
+            Action::Trace(options) => trace::run(&options),
+            Action::Worker(options) => local::serve(&options, self.catalog),
+        };
+        done.map_or_else(
+            |failure| {
+                writeln!(std::io::stderr(), "error: {failure}").ok();
+                failure.exit_code()
+            },
+            |()| ExitCode::SUCCESS,
+        )
+    }
+
+    fn command(&self) -> Command {
+        let subcommand = |entry: &Entry| {
+            let command =
+                run::Options::augment_args(Command::new(entry.name).allow_negative_numbers(true));
+            (entry.add_settings)(command.next_help_heading("Algorithm"))
+        };
+        Cli::command()
+            .mut_subcommand("run", |run| run.subcommands(self.algorithms.iter().map(subcommand)))
+    }
+
+    fn run_algorithm(&self, matches: &ArgMatches, verbosity: u8) -> Result<(), Failure> {
+        let chosen = matches.subcommand().and_then(|(_, verb)| verb.subcommand());
+        let entry = |(name, matches)| {
+            Some((self.algorithms.iter().find(|entry| entry.name == name)?, matches))
+        };
+        let (entry, matches) =
+            chosen.and_then(entry).expect("clap admits only the listed algorithms");
+        (entry.run)(matches, &self.catalog, verbosity)
+    }
+}
+
+fn parsed<T: FromArgMatches>(matches: &ArgMatches) -> T {
+    T::from_arg_matches(matches).unwrap_or_else(|error| error.exit())
+}
+
+fn start_logging(verbosity: u8) {
+    use tracing_subscriber::prelude::*;
+    let level = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(verbosity.min(2))];
+    let ours = tracing_subscriber::filter::Targets::new().with_target("pregion", level);
+    let lines =
+        tracing_subscriber::fmt::layer().with_target(false).with_span_events(FmtSpan::CLOSE);
+    // A program that embeds the command line may have set up logging of its own.
+    tracing_subscriber::registry()
+        .with(lines.with_writer(std::io::stderr))
+        .with(ours)
+        .try_init()
+        .ok();
+}

@@ -1,0 +1,123 @@
+//! Child processes and half-written files, which must not outlive the command however it ends.
+//!
+//! Each is owned by a guard that cleans up when dropped. A signal drops nothing, so the guards'
+//! contents are kept in one registry, which the signal handler empties.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+
+struct Registry {
+    children: BTreeMap<u32, Child>,
+    folders: Vec<PathBuf>,
+}
+
+static REGISTRY: Mutex<Registry> =
+    Mutex::new(Registry { children: BTreeMap::new(), folders: Vec::new() });
+
+fn registry() -> MutexGuard<'static, Registry> {
+    REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// From now on, Ctrl-C and termination clean up and exit with code 1.
+pub(crate) fn on_signals() {
+    static HANDLER: Once = Once::new();
+    let clean_up_and_exit = || {
+        // Held to the end, so that no other thread starts or publishes anything more.
+        let mut registry = registry();
+        registry.children.values_mut().for_each(|child| drop(end(child)));
+        registry.folders.iter().for_each(|folder| remove(folder));
+        writeln!(io::stderr(), "\nerror: interrupted").ok();
+        std::process::exit(1);
+    };
+    HANDLER.call_once(|| {
+        if let Err(error) = ctrlc::set_handler(clean_up_and_exit) {
+            tracing::warn!(%error, "an interruption may leave temporary files behind");
+        }
+    });
+}
+
+fn end(child: &mut Child) -> io::Result<ExitStatus> {
+    child.kill().and_then(|()| child.wait())
+}
+
+pub(crate) fn remove(folder: &Path) {
+    // Another thread or process may add a file while the folder is being emptied.
+    for _ in 0..5 {
+        if std::fs::remove_dir_all(folder).is_ok() {
+            return;
+        }
+    }
+}
+
+/// A child process that is killed when this is dropped.
+pub(crate) struct Process(u32);
+
+impl Process {
+    pub fn spawn(command: &mut Command) -> io::Result<(Self, ChildStdin, ChildStdout)> {
+        on_signals();
+        // In a group of its own, a child leaves the terminal's Ctrl-C to its parent.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(command, 0);
+        let mut registry = registry();
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let (stdin, stdout) = child.stdin.take().zip(child.stdout.take()).expect("both were piped");
+        let id = child.id();
+        registry.children.insert(id, child);
+        Ok((Self(id), stdin, stdout))
+    }
+
+    /// Kills it if it still runs, and says how it ended.
+    pub fn end(&self) -> Option<ExitStatus> {
+        end(&mut registry().children.remove(&self.0)?).ok()
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.end();
+    }
+}
+
+/// A private folder that is removed when this is dropped.
+pub(crate) struct Scratch(PathBuf);
+
+impl Scratch {
+    pub fn inside(parent: &Path) -> io::Result<Self> {
+        on_signals();
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        let mut registry = registry();
+        let folder = builder.prefix(".pregion-").tempdir_in(parent)?.keep();
+        registry.folders.push(folder.clone());
+        Ok(Self(folder))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    /// Moves every file up into the parent folder. A signal comes before all of them or after.
+    pub fn publish(self) -> io::Result<()> {
+        let files = std::fs::read_dir(&self.0)?.map(|entry| Ok(entry?.file_name()));
+        let files = files.collect::<io::Result<Vec<_>>>()?;
+        for file in &files {
+            std::fs::File::open(self.0.join(file))?.sync_all()?;
+        }
+        let _registry = registry();
+        files
+            .iter()
+            .try_for_each(|file| std::fs::rename(self.0.join(file), self.0.with_file_name(file)))
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let mut registry = registry();
+        remove(&self.0);
+        registry.folders.retain(|folder| *folder != self.0);
+    }
+}

@@ -1,0 +1,113 @@
+use std::num::NonZeroU16;
+use std::path::PathBuf;
+
+use clap::builder::BoolishValueParser;
+use pregion_engine::Epsilon;
+use pregion_tables::{Delimiter, Encoding};
+use serde::Serialize;
+
+/// What every algorithm takes.
+#[derive(clap::Args, Serialize)]
+#[group(id = "run")]
+pub(crate) struct Options {
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub input: Input,
+
+    /// The topology: five-aws, single, or a TOML file
+    #[arg(long, value_name = "NAME|FILE", default_value = "five-aws", help_heading = "Regions")]
+    pub regions: String,
+    /// Rows of vertex,region [default: a seeded hash of the id, by the regions' shares]
+    #[arg(long, value_name = "FILE", help_heading = "Regions")]
+    #[serde(serialize_with = "lossy_path")]
+    pub placement: Option<PathBuf>,
+    /// Whether links have the topology's delay, loss and rate
+    #[arg(long, default_value = "replay", help_heading = "Regions")]
+    pub wan: Wan,
+    /// Threads per process [default: one per core]
+    #[arg(long, value_name = "N", help_heading = "Regions")]
+    pub threads: Option<NonZeroU16>,
+
+    /// What crosses between regions: pgpregel, exact, pregel, or a TOML file
+    #[arg(long, value_name = "NAME|FILE", default_value = "pgpregel", help_heading = "Privacy")]
+    pub pipeline: String,
+    /// The privacy budget; smaller is more private
+    #[arg(long, value_name = "E", default_value_t = Epsilon::ONE, help_heading = "Privacy")]
+    pub epsilon: Epsilon,
+    /// Seeds placement and sampling; never the noise
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Privacy")]
+    pub seed: u64,
+    /// Repeatable noise, for experiments; the report then claims no guarantee
+    #[arg(long, value_name = "N", help_heading = "Privacy")]
+    pub noise_seed: Option<u64>,
+
+    /// Write scores.csv and report.json to this folder
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    #[serde(skip)]
+    pub out: Option<PathBuf>,
+    /// Write each link's payload to DIR/FROM--TO.bin
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    #[serde(skip)]
+    pub capture: Option<PathBuf>,
+    /// Skip the exact run that a lossy pipeline is scored against
+    #[arg(long, help_heading = "Output")]
+    pub no_compare: bool,
+    /// Write ids as they are, even those that a spreadsheet would run as formulas
+    #[arg(long, help_heading = "Output")]
+    pub raw_ids: bool,
+}
+
+#[derive(clap::Args, Serialize)]
+#[command(next_help_heading = "Graph")]
+pub(crate) struct Input {
+    /// An edge list, plain or compressed, or - for standard input [default: a generated graph]
+    #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "lossy_path")]
+    pub graph: Option<PathBuf>,
+    /// The list of all vertices, isolated ones included
+    #[arg(long, value_name = "FILE", requires = "graph")]
+    #[serde(serialize_with = "lossy_path")]
+    pub vertices: Option<PathBuf>,
+    /// Each edge goes both ways
+    #[arg(long)]
+    pub undirected: bool,
+    /// Count an edge as often as it is listed
+    #[arg(long)]
+    pub keep_duplicates: bool,
+    /// Each row is a vertex and then its neighbours
+    #[arg(long, requires = "graph", conflicts_with = "columns")]
+    pub adjacency: bool,
+    /// The source and target columns, by name or by position from 1
+    #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "graph")]
+    pub columns: Vec<String>,
+    /// Whether the first row is a header [default: detected]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub header: Option<bool>,
+    /// What separates fields: space, tab, `,`, `;`, `|` or `::` [default: detected]
+    #[arg(long, value_name = "D")]
+    #[serde(serialize_with = "displayed")]
+    pub delimiter: Option<Delimiter>,
+    /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1252
+    #[arg(long, value_name = "NAME")]
+    #[serde(serialize_with = "displayed")]
+    pub encoding: Option<Encoding>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Wan {
+    Replay,
+    Off,
+}
+
+fn displayed<S: serde::Serializer>(
+    value: &Option<impl ToString>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    value.as_ref().map(ToString::to_string).serialize(out)
+}
+
+/// A path need not be UTF-8, and that must not cost the user the report.
+fn lossy_path<S: serde::Serializer>(path: &Option<PathBuf>, out: S) -> Result<S::Ok, S::Error> {
+    displayed(&path.as_ref().map(|path| path.display()), out)
+}

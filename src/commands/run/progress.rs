@@ -1,0 +1,46 @@
+use std::io::{IsTerminal, Write};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// A bar on a terminal; elsewhere, a line for each stage.
+pub(super) struct Progress(Option<ProgressBar>);
+
+impl Progress {
+    /// Logs would tear the bar, so `is_logging` turns it off.
+    pub fn new(is_logging: bool) -> Self {
+        let bar = || {
+            let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
+            bar.enable_steady_tick(Duration::from_millis(100));
+            bar
+        };
+        Self((std::io::stderr().is_terminal() && !is_logging).then(bar))
+    }
+
+    pub fn stage(&self, message: String) {
+        match &self.0 {
+            Some(bar) => {
+                bar.set_style(style("{spinner} {msg}"));
+                bar.set_message(message);
+            }
+            None => drop(writeln!(std::io::stderr(), "{message}")),
+        }
+    }
+
+    pub fn supersteps(&self, done: u32, most: u32) {
+        if done == 0 {
+            self.stage("Running supersteps".to_owned());
+        }
+        if let Some(bar) = &self.0 {
+            if done == 0 {
+                bar.set_style(style("{spinner} {msg} {bar:30} {pos}/{len} {elapsed}"));
+                bar.set_length(most.into());
+            }
+            bar.set_position(done.into());
+        }
+    }
+}
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the templates are well formed")
+}

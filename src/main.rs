@@ -1,0 +1,5 @@
+//! The `pregion` command.
+
+fn main() -> std::process::ExitCode {
+    pregion::App::default().run()
+}

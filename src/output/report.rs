@@ -1,0 +1,89 @@
+//! `report.json`. Programs read it, so a field that has been released stays.
+
+use std::io::{self, Write};
+
+use pregion_engine::{LinkUse, StepTime};
+use serde_json::{Value, json};
+
+use super::Finished;
+
+const VERSION: u32 = 1;
+
+pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
+    let Finished { job, outcome, times, .. } = run;
+    let not_compared = json!({ "precision": null, "are": null, "are_skipped": null, "rmse": null });
+    let report = json!({
+        "format": "pregion-report",
+        "version": VERSION,
+        "pregion": env!("CARGO_PKG_VERSION"),
+        "algorithm": job.algorithm,
+        "graph": { "vertices": job.vertices, "edges": run.edges, "notes": run.notes },
+        "supersteps": outcome.supersteps,
+        "iterations": outcome.iterations,
+        "ending": outcome.ending,
+        "time": {
+            "load_s": times.load.as_secs_f64(),
+            "setup_s": times.setup.as_secs_f64(),
+            "compute_s": outcome.compute_time.as_secs_f64(),
+            "total_s": times.total.as_secs_f64(),
+        },
+        "privacy": {
+            "guarantee": run.guarantee,
+            "epsilon_spent": run.epsilon_spent(),
+            "statement": run.privacy_statement(),
+        },
+        "accuracy": run.accuracy.map_or(not_compared, |accuracy| json!(accuracy)),
+        "wan": {
+            "payload_bytes": run.wan_total(|link| link.payload_bytes),
+            "wire_bytes": run.wan_total(|link| link.wire_bytes),
+            "setup_bytes": run.wan_total(|link| link.setup_bytes),
+            "cost_usd": run.cost_usd(),
+            "links": outcome.links.iter().map(|used| link(run, used)).collect::<Vec<_>>(),
+        },
+        "settings": settings(run)?,
+        "regions": regions(run),
+    });
+    serde_json::to_writer_pretty(&mut *out, &report)?;
+    writeln!(out)
+}
+
+fn link(run: &Finished, link: &LinkUse) -> Value {
+    let regions = &run.job.regions;
+    json!({
+        "from": regions[link.from].name,
+        "to": regions[link.to].name,
+        "downward": regions.is_downward(link.from, link.to),
+        "payload_bytes": link.payload_bytes,
+        "wire_bytes": link.wire_bytes,
+        "setup_bytes": link.setup_bytes,
+        "cost_usd": run.link_cost_usd(link),
+        "noise_scale": link.noise_scale,
+    })
+}
+
+fn settings(run: &Finished) -> serde_json::Result<Value> {
+    let mut settings = serde_json::to_value(run.options)?;
+    settings["algorithm"] = serde_json::from_str(&run.job.settings)?;
+    settings["regions_toml"] = json!(run.topology.source().text);
+    settings["pipeline_toml"] = json!(run.job.pipeline.text);
+    Ok(settings)
+}
+
+fn regions(run: &Finished) -> Vec<Value> {
+    let mut vertices = vec![0_u64; run.job.regions.count()];
+    run.placement.regions().iter().for_each(|region| vertices[region.index()] += 1);
+    let regions = run.job.regions.iter().zip(vertices).zip(&run.outcome.timelines);
+    let describe = |((region, vertices), timeline): (
+        (&pregion_dc_config::Region, u64),
+        &Vec<StepTime>,
+    )| {
+        json!({
+            "name": region.name,
+            "level": region.level,
+            "vertices": vertices,
+            "compute_s": timeline.iter().map(|step| step.compute.as_secs_f64()).collect::<Vec<_>>(),
+            "waiting_s": timeline.iter().map(|step| step.waiting.as_secs_f64()).collect::<Vec<_>>(),
+        })
+    };
+    regions.map(describe).collect()
+}

@@ -1,0 +1,63 @@
+//! `scores.csv`.
+
+use std::io::{self, Write};
+
+use pregion_dc_config::Regions;
+use pregion_engine::Scores;
+use pregion_graph::{Ids, Placement};
+use rayon::prelude::*;
+
+const ROWS_PER_TASK: usize = 1 << 13;
+const ROWS_IN_MEMORY: usize = 1 << 19;
+
+pub(crate) fn write(
+    out: &mut dyn Write,
+    ids: &Ids,
+    placement: &Placement,
+    regions: &Regions,
+    scores: &Scores,
+    raw_ids: bool,
+) -> io::Result<()> {
+    let mut header = String::from("vertex,region");
+    for column in scores.columns() {
+        header.push(',');
+        push_text(&mut header, &column.name, false);
+    }
+    writeln!(out, "{header}")?;
+    let rows = |first: usize| {
+        let mut text = String::new();
+        for vertex in first..ids.len().min(first + ROWS_PER_TASK) {
+            push_text(&mut text, ids.get(vertex), raw_ids);
+            text.extend([",", &regions[placement.regions()[vertex]].name]);
+            for &value in scores.row(vertex) {
+                text.extend([",", ryu::Buffer::new().format(value).trim_end_matches(".0")]);
+            }
+            text.push('\n');
+        }
+        text
+    };
+    for first in (0..ids.len()).step_by(ROWS_IN_MEMORY) {
+        let tasks =
+            (first..ids.len().min(first + ROWS_IN_MEMORY)).into_par_iter().step_by(ROWS_PER_TASK);
+        tasks
+            .map(rows)
+            .collect::<Vec<_>>()
+            .iter()
+            .try_for_each(|text| out.write_all(text.as_bytes()))?;
+    }
+    Ok(())
+}
+
+/// Adds a field that a CSV reader gets back whole and, unless `raw`, a spreadsheet shows as text.
+fn push_text(line: &mut String, text: &str, raw: bool) {
+    let is_number =
+        || text.parse::<f64>().is_ok() && text.ends_with(|last: char| last.is_ascii_digit());
+    let guard =
+        if !raw && text.starts_with(['=', '+', '-', '@']) && !is_number() { "'" } else { "" };
+    // Some spreadsheets split at semicolons, and Pregion's own reader takes `#` and `%` for comments.
+    if text.contains([',', ';', '"']) || text.starts_with(['#', '%']) {
+        line.extend(["\"", guard, &text.replace('"', "\"\""), "\""]);
+    } else {
+        line.extend([guard, text]);
+    }
+}

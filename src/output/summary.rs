@@ -1,0 +1,153 @@
+//! The closing summary of a run.
+
+use pregion_engine::{Ending, LinkUse};
+
+use super::Finished;
+use super::text::{self, Align};
+use crate::accuracy;
+use crate::commands::run::Wan;
+
+const TOP_VERTICES: usize = 10;
+const MOST_COLUMNS: usize = 3;
+/// With more regions than this, a matrix is wider than a terminal.
+const MOST_MATRIX_REGIONS: usize = 7;
+const BUSIEST_LINKS: usize = 10;
+
+pub(crate) fn of(run: &Finished) -> String {
+    let mut sections = vec![heading(run), top_vertices(run)];
+    match run.job.regions.count() {
+        1 => {}
+        ..=MOST_MATRIX_REGIONS => sections.push(link_matrix(run)),
+        _ => sections.push(busiest_links(run)),
+    }
+    let facts =
+        [("WAN", wan(run)), ("Privacy", run.privacy_statement()), ("Accuracy", accuracy(run))];
+    let files = run
+        .options
+        .out
+        .iter()
+        .chain(&run.options.capture)
+        .map(|folder| folder.display().to_string());
+    let facts = facts.into_iter().chain([("Time", time(run)), ("Saved in", files.collect())]);
+    sections.push(facts.map(|(label, lines)| text::labelled(label, &lines)).collect());
+    sections.join("\n")
+}
+
+fn heading(run: &Finished) -> String {
+    let Finished { job, outcome, options, .. } = run;
+    let (vertices, edges) = (
+        text::counted(job.vertices, "vertex", "vertices"),
+        text::counted(run.edges, "edge", "edges"),
+    );
+    let notes: String = run.notes.iter().map(|note| format!("  ({note})\n")).collect();
+    let ending = match outcome.ending {
+        Ending::Converged => " to convergence",
+        Ending::Halted => " until every vertex halted",
+        _ if run.schedule.has_master_step() => " without converging,",
+        _ => "",
+    };
+    format!(
+        "{} on {}: {vertices}, {edges}\n{notes}{}{ending} in {} ({}), pipeline {}\n",
+        job.algorithm,
+        options.input.name(),
+        text::counted(outcome.iterations.into(), "iteration", "iterations"),
+        text::counted(job.regions.count() as u64, "region", "regions"),
+        options.regions,
+        job.pipeline.name,
+    )
+}
+
+fn top_vertices(run: &Finished) -> String {
+    let columns = run
+        .scores
+        .columns()
+        .iter()
+        .take(MOST_COLUMNS)
+        .map(|column| (column.name.as_str(), Align::Right));
+    let headings: Vec<_> =
+        [("top vertex", Align::Left), ("region", Align::Left)].into_iter().chain(columns).collect();
+    let row = |vertex| {
+        let region = &run.job.regions[run.placement.regions()[vertex]];
+        let values = run
+            .scores
+            .row(vertex)
+            .iter()
+            .take(MOST_COLUMNS)
+            .map(|&value| text::significant(value, 4));
+        [text::shortened(run.ids.get(vertex)), region.name.clone()]
+            .into_iter()
+            .chain(values)
+            .collect()
+    };
+    let rows: Vec<_> =
+        accuracy::top(&run.scores.column(0), TOP_VERTICES).into_iter().map(row).collect();
+    text::table(&headings, &rows)
+}
+
+fn link_matrix(run: &Finished) -> String {
+    let regions = &run.job.regions;
+    let receivers: Vec<_> = regions.iter().map(|region| format!("{} ", region.name)).collect();
+    let mut headings = vec![("payload from \\ to", Align::Left), ("level", Align::Right)];
+    headings.extend(receivers.iter().map(|name| (name.as_str(), Align::Right)));
+    let row = |from: pregion_dc_config::RegionId| {
+        let link = |to| run.outcome.links.iter().find(|link| (link.from, link.to) == (from, to));
+        let cells =
+            regions.ids().map(|to| link(to).map_or(String::new(), |link| payload(run, link)));
+        [regions[from].name.clone(), regions[from].level.to_string()]
+            .into_iter()
+            .chain(cells)
+            .collect()
+    };
+    text::table(&headings, &regions.ids().map(row).collect::<Vec<_>>()) + legend(run)
+}
+
+fn busiest_links(run: &Finished) -> String {
+    let mut links: Vec<_> = run.outcome.links.iter().collect();
+    links.sort_by_key(|link| std::cmp::Reverse(link.payload_bytes));
+    let name = |region: pregion_dc_config::RegionId| run.job.regions[region].name.clone();
+    let row = |link: &&LinkUse| vec![name(link.from), name(link.to), payload(run, link)];
+    let headings =
+        [("busiest links from", Align::Left), ("to", Align::Left), ("payload ", Align::Right)];
+    text::table(&headings, &links.iter().take(BUSIEST_LINKS).map(row).collect::<Vec<_>>())
+        + legend(run)
+}
+
+fn payload(run: &Finished, link: &LinkUse) -> String {
+    text::bytes(link.payload_bytes)
+        + if run.job.regions.is_downward(link.from, link.to) { "↓" } else { " " }
+}
+
+fn legend(run: &Finished) -> &'static str {
+    if run.job.regions.has_downward_links() { "  ↓ goes to a lower level\n" } else { "" }
+}
+
+fn wan(run: &Finished) -> Vec<String> {
+    let line = format!(
+        "{} of payload, {} on the wire, {} of set-up; egress ${}",
+        text::bytes(run.wan_total(|link| link.payload_bytes)),
+        text::bytes(run.wan_total(|link| link.wire_bytes)),
+        text::bytes(run.wan_total(|link| link.setup_bytes)),
+        text::significant(run.cost_usd(), 2),
+    );
+    Vec::from_iter((!run.outcome.links.is_empty()).then_some(line))
+}
+
+fn accuracy(run: &Finished) -> Vec<String> {
+    vec![match run.accuracy {
+        Some(accuracy) => format!(
+            "Top-2% precision {:.3}, mean relative error {:.1}%, against the exact result",
+            accuracy.precision,
+            100.0 * accuracy.are
+        ),
+        None if run.options.no_compare => "Not measured (--no-compare)".to_owned(),
+        None => "Exact: the pipeline changes no message".to_owned(),
+    }]
+}
+
+fn time(run: &Finished) -> Vec<String> {
+    let times = [run.times.total, run.times.load, run.times.setup, run.outcome.compute_time];
+    let [total, load, setup, compute] = times.map(|time| text::seconds(time.as_secs_f64()));
+    let is_replayed = run.options.wan == Wan::Replay && !run.outcome.links.is_empty();
+    let wan = if is_replayed { " (WAN replayed)" } else { "" };
+    vec![format!("{total}: load {load}, set-up {setup}, supersteps {compute}{wan}")]
+}

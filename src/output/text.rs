@@ -1,0 +1,125 @@
+//! Numbers and tables for people to read.
+
+use std::io::{self, Write};
+
+use crate::failure::Failure;
+
+const LINE_WIDTH: usize = 100;
+const LABEL_WIDTH: usize = 10;
+const MOST_ID_CHARACTERS: usize = 48;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Align {
+    Left,
+    Right,
+}
+
+pub(crate) fn print(text: &str) -> Result<(), Failure> {
+    printed(io::stdout().write_all(text.as_bytes()))
+}
+
+/// A reader that has seen enough, such as `head`, is no failure.
+pub(crate) fn printed(result: io::Result<()>) -> Result<(), Failure> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result.map_err(Failure::cannot("write the output")),
+    }
+}
+
+pub(crate) fn table(columns: &[(&str, Align)], rows: &[Vec<String>]) -> String {
+    let headings = columns.iter().map(|column| column.0.to_owned()).collect();
+    let rows = || std::iter::once(&headings).chain(rows);
+    let width =
+        |at| rows().filter_map(|row| row.get(at)).map(|cell: &String| cell.chars().count()).max();
+    let widths: Vec<_> = (0..columns.len()).filter_map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells =
+            row.iter().zip(columns).zip(&widths).map(|((cell, (_, align)), &width)| match align {
+                Align::Left => format!("  {cell:<width$}"),
+                Align::Right => format!("  {cell:>width$}"),
+            });
+        cells.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows().map(line).collect()
+}
+
+/// Paragraphs that are wrapped, and indented beside a label.
+pub(crate) fn labelled(mut label: &str, paragraphs: &[String]) -> String {
+    let mut text = String::new();
+    for paragraph in paragraphs {
+        let mut lines = vec![String::new()];
+        for word in paragraph.split_inclusive(' ') {
+            match lines.last_mut() {
+                Some(line)
+                    if line.is_empty()
+                        || LABEL_WIDTH + line.chars().count() + word.len() <= LINE_WIDTH =>
+                {
+                    line.push_str(word);
+                }
+                _ => lines.push(word.to_owned()),
+            }
+        }
+        for line in lines {
+            text += &format!("{:LABEL_WIDTH$}{}\n", std::mem::take(&mut label), line.trim_end());
+        }
+    }
+    text
+}
+
+pub(crate) fn shortened(id: &str) -> String {
+    match id.char_indices().nth(MOST_ID_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &id[..end]),
+        None => id.to_owned(),
+    }
+}
+
+pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {
+    let mut digits = count.to_string();
+    for at in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(at, ',');
+    }
+    format!("{digits} {}", if count == 1 { one } else { many })
+}
+
+/// At least `digits` significant digits, with an exponent only for tiny values.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    match value.abs().log10().floor() {
+        _ if value.fract() == 0.0 || !value.is_finite() => value.to_string(),
+        ..-9.0 => format!("{value:.*e}", digits - 1),
+        power => format!("{value:.*}", (digits as f64 - 1.0 - power).max(0.0) as usize),
+    }
+}
+
+pub(crate) fn bytes(count: u64) -> String {
+    const UNITS: [&str; 5] = ["B", "kB", "MB", "GB", "TB"];
+    let power = (count.max(1).ilog10() as usize / 3).min(UNITS.len() - 1);
+    format!("{} {}", significant(count as f64 / 1000_f64.powi(power as i32), 3), UNITS[power])
+}
+
+pub(crate) fn seconds(seconds: f64) -> String {
+    if seconds < 1.0 {
+        format!("{:.0} ms", seconds * 1e3)
+    } else {
+        format!("{} s", significant(seconds, 3))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_well() {
+        let edges = |count| counted(count, "edge", "edges");
+        assert_eq!(
+            [1, 999, 1000, 3_216_152].map(edges),
+            ["1 edge", "999 edges", "1,000 edges", "3,216,152 edges"]
+        );
+        assert_eq!([0, 999, 1234, 56_789_000].map(bytes), ["0 B", "999 B", "1.23 kB", "56.8 MB"]);
+        let values = [0.001_234_56, -12.345_6, 7.0, 1.5e-12, f64::INFINITY];
+        assert_eq!(
+            values.map(|value| significant(value, 3)),
+            ["0.00123", "-12.3", "7", "1.50e-12", "inf"]
+        );
+    }
+}

@@ -1,0 +1,66 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// Something wrong with a file that the user supplied.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct InputError {
+    path: PathBuf,
+    line: Option<u64>,
+    cause: String,
+}
+
+impl InputError {
+    /// A fault of the file as a whole.
+    pub fn in_file(path: impl AsRef<Path>, cause: impl fmt::Display) -> Self {
+        Self { path: path.as_ref().to_owned(), line: None, cause: cause.to_string() }
+    }
+
+    /// A fault on one line, counted from 1.
+    pub fn at_line(path: impl AsRef<Path>, line: u64, cause: impl fmt::Display) -> Self {
+        Self { line: Some(line), ..Self::in_file(path, cause) }
+    }
+
+    /// A fault at a byte offset into the file's `text`.
+    pub fn at_offset(
+        path: impl AsRef<Path>,
+        text: &str,
+        offset: usize,
+        cause: impl fmt::Display,
+    ) -> Self {
+        let line_breaks = text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        Self::at_line(path, line_breaks as u64 + 1, cause)
+    }
+
+    /// The line at fault, if there is one.
+    pub fn line(&self) -> Option<u64> {
+        self.line
+    }
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.path.display())?;
+        if let Some(line) = self.line {
+            write!(f, ", line {line}")?;
+        }
+        write!(f, ": {}", self.cause)
+    }
+}
+
+impl std::error::Error for InputError {}
+
+/// Quotes a user's text for a message: shortened, and with no control character left to act.
+pub fn quoted(text: impl AsRef<[u8]>) -> String {
+    const MOST_CHARACTERS: usize = 60;
+    let text = String::from_utf8_lossy(text.as_ref());
+    let mut characters = text.chars();
+    let mut shown = String::from("`");
+    for character in characters.by_ref().take(MOST_CHARACTERS) {
+        if character.is_control() {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown + if characters.next().is_some() { "…`" } else { "`" }
+}

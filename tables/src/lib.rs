@@ -1,0 +1,20 @@
+//! Reads text files and tables the way people save them.
+//!
+//! Every input of Pregion comes through here, so compression, encodings, delimiters and headers
+//! are handled once, and every complaint names a file, a line and a cause.
+
+mod blocks;
+mod delimiter;
+mod error;
+mod header;
+mod row;
+mod source;
+mod table;
+
+pub use blocks::MAX_LINE_BYTES;
+pub use delimiter::Delimiter;
+pub use error::{InputError, quoted};
+pub use header::{Column, Schema};
+pub use row::Row;
+pub use source::{Encoding, read_text};
+pub use table::{Table, TableOptions};

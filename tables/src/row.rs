@@ -1,0 +1,54 @@
+use std::ops::Range;
+
+use crate::quoted;
+use crate::table::Shape;
+
+/// One row of a table. Columns are numbered as in the reader's [`Schema`](crate::Schema).
+pub struct Row<'a> {
+    pub(crate) bytes: &'a [u8],
+    pub(crate) spans: &'a [Range<usize>],
+    pub(crate) shape: &'a Shape,
+}
+
+impl<'a> Row<'a> {
+    /// Every field in the file's order, for rows that differ in length.
+    pub fn fields(&self) -> impl Iterator<Item = &'a [u8]> {
+        let bytes = self.bytes;
+        self.spans.iter().map(move |span| &bytes[span.clone()])
+    }
+
+    /// A column's field, which is never empty.
+    #[inline]
+    pub fn field(&self, column: usize) -> Result<&'a [u8], String> {
+        match self.shape.positions[column].and_then(|at| self.spans.get(at)) {
+            Some(span) if !span.is_empty() => Ok(&self.bytes[span.clone()]),
+            _ => Err(self.missing(column)),
+        }
+    }
+
+    /// A column's field as a finite number.
+    pub fn number(&self, column: usize) -> Result<f64, String> {
+        let name = self.shape.names[column];
+        let field = self.field(column)?;
+        let mut text = String::from_utf8_lossy(field);
+        if let Some((whole, fraction)) = text.split_once(',') {
+            let could_be_thousands =
+                fraction.len() == 3 && !whole.trim_matches('-').starts_with('0');
+            if could_be_thousands && !self.shape.has_decimal_commas {
+                let field = quoted(field);
+                return Err(format!("the comma in the {name} {field} is ambiguous; use a point"));
+            }
+            text = format!("{whole}.{fraction}").into();
+        }
+        match text.parse::<f64>() {
+            Ok(number) if number.is_finite() => Ok(number),
+            _ => Err(format!("the {name} {} is not a finite number", quoted(field))),
+        }
+    }
+
+    #[cold]
+    fn missing(&self, column: usize) -> String {
+        let row = self.fields().collect::<Vec<_>>().join(&b' ');
+        format!("no {} in {}", self.shape.names[column], quoted(row))
+    }
+}

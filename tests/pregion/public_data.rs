@@ -1,0 +1,139 @@
+//! Checks on published data, in the folder that `PREGION_DATA` names.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::PathBuf;
+
+use pregion::algorithms::PageRank;
+use pregion::{Accuracy, Graph, ReadOptions};
+
+use crate::support::command::Sandbox;
+use crate::support::library::{Trial, five_aws};
+use crate::support::{assert_close, mean, serial};
+
+const WIKI_VOTE: &str = "graphs/Wiki-Vote.txt.gz";
+const SLASHDOT: &str = "graphs/soc-Slashdot0902.txt.gz";
+const TOPOLOGIES: [&str; 3] = ["single", "two.toml", "five-aws"];
+
+fn data(name: &str) -> PathBuf {
+    let folder = std::env::var_os("PREGION_DATA").expect("PREGION_DATA must name the data folder");
+    PathBuf::from(folder)
+        .join(name)
+        .canonicalize()
+        .unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+fn graph(name: &str) -> Graph {
+    Graph::read(&data(name), &ReadOptions::default()).unwrap()
+}
+
+/// A sandbox with copies of these files, under their own names.
+fn sandbox_with(files: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::new()
+        .with("two.toml", "region = [{ name = 'a', level = 1 }, { name = 'b', level = 2 }]");
+    let copy = |sandbox: Sandbox, file: &&str| {
+        sandbox.with(file.rsplit('/').next().unwrap(), std::fs::read(data(file)).unwrap())
+    };
+    files.iter().fold(sandbox, copy)
+}
+
+/// The values of an LDBC output, in the order of ids.
+fn ldbc_output(name: &str) -> Vec<f64> {
+    let text = std::fs::read_to_string(data(name)).unwrap();
+    let row =
+        |(id, value): (&str, &str)| (id.parse::<u64>().unwrap(), value.trim().parse().unwrap());
+    BTreeMap::from_iter(text.lines().filter_map(|line| line.split_once(' ')).map(row))
+        .into_values()
+        .collect()
+}
+
+/// A SNAP file's vertex count and edges, renumbered in the order of ids, without Pregion's reader.
+fn snap_edges(name: &str) -> (usize, Vec<(u32, u32)>) {
+    let mut text = String::new();
+    flate2::read::GzDecoder::new(std::fs::File::open(data(name)).unwrap())
+        .read_to_string(&mut text)
+        .unwrap();
+    let rows = text.lines().filter(|line| !line.starts_with('#'));
+    let ends: Vec<u32> =
+        rows.flat_map(str::split_whitespace).map(|id| id.parse().unwrap()).collect();
+    let mut ids = ends.clone();
+    ids.sort_unstable();
+    ids.dedup();
+    let number = |id| ids.binary_search(id).unwrap() as u32;
+    (ids.len(), ends.chunks(2).map(|edge| (number(&edge[0]), number(&edge[1]))).collect())
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn pagerank_matches_ldbc() {
+    for (input, flags, output, tolerance) in [
+        ("pr/dir-input", "--adjacency --iterations 14", "pr/dir-output", 2e-6),
+        ("pr/undir-input", "--adjacency --undirected --iterations 26", "pr/undir-output", 2e-6),
+        ("example/example-directed.e", "--iterations 2", "example/example-directed-PR", 1e-12),
+        (
+            "example/example-undirected.e",
+            "--undirected --iterations 2",
+            "example/example-undirected-PR",
+            1e-12,
+        ),
+    ] {
+        let sandbox = sandbox_with(&[&format!("ldbc/{input}")]);
+        for regions in TOPOLOGIES {
+            let file = input.rsplit('/').next().unwrap();
+            sandbox.run(&format!(
+                "pagerank --graph {file} {flags} --pipeline exact --regions {regions}"
+            ));
+            assert_close(&sandbox.scores(0), &ldbc_output(&format!("ldbc/{output}")), tolerance);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn pagerank_matches_the_textbook_on_wiki_vote() {
+    let (vertices, edges) = snap_edges(WIKI_VOTE);
+    assert_eq!((vertices, edges.len()), (7115, 103_689));
+    let sandbox = sandbox_with(&[WIKI_VOTE]);
+    for regions in TOPOLOGIES {
+        sandbox.run(&format!(
+            "pagerank --graph Wiki-Vote.txt.gz --pipeline exact --regions {regions}"
+        ));
+        assert_close(&sandbox.scores(0), &serial::pagerank(vertices, &edges, 20), 1e-9);
+    }
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn link_plans_send_a_tenth_of_pregels_bytes_on_slashdot() {
+    let graph = graph(SLASHDOT);
+    let bytes =
+        |pipeline| Trial::new(&PageRank::default(), &graph, &five_aws(), pipeline).payload_bytes();
+    assert!(bytes("pregel") >= 10 * bytes("exact"));
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn pgpregel_finds_most_of_slashdots_top() {
+    let graph = graph(SLASHDOT);
+    let ranks = |pipeline, seed| {
+        Trial::new(&PageRank::default(), &graph, &five_aws(), pipeline).seeded(seed).column(0)
+    };
+    let exact = ranks("exact", 0);
+    let precision =
+        mean((0..10).map(|seed| Accuracy::measure(&ranks("pgpregel", seed), &exact).precision));
+    assert!(precision >= 0.8, "{precision}");
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn recorded_traces_have_their_recorded_rates() {
+    // iperf3's own summary says 45.009 Mbit/s over 37.453 s.
+    let iperf = pregion_net_traces::load(&data("wan/iperf3-mumbai-oregon.json")).unwrap();
+    assert_close(&[iperf.mean_mbps(), iperf.period().as_secs_f64()], &[45.009, 37.453], 1e-4);
+
+    let path = data("wan/mahimahi_ATT-LTE-driving-2016.up");
+    let stamps = std::fs::read_to_string(&path).unwrap();
+    let milliseconds: f64 = stamps.lines().last().unwrap().parse().unwrap();
+    let mbps = stamps.lines().count() as f64 * 1500.0 * 8.0 / milliseconds / 1e3;
+    assert_close(&[pregion_net_traces::load(&path).unwrap().mean_mbps()], &[mbps], 1e-9);
+}

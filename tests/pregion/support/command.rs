@@ -1,0 +1,83 @@
+//! The binary, in a folder of its own.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::Value;
+
+pub struct Sandbox(tempfile::TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        let sandbox = Self(tempfile::tempdir().unwrap());
+        std::fs::create_dir(sandbox.path("tmp")).unwrap();
+        sandbox
+    }
+
+    pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
+        std::fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The sorted names in a folder.
+    pub fn list(&self, folder: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.path(folder)).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_pregion"));
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(&self.0)
+            .env("TMPDIR", self.path("tmp"));
+        command
+    }
+
+    /// Returns standard output.
+    #[track_caller]
+    pub fn succeeds(&self, arguments: &str) -> String {
+        let output = self.command(arguments).output().unwrap();
+        assert!(
+            output.status.success(),
+            "{arguments}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    #[track_caller]
+    pub fn refuses(&self, arguments: &str, message: &str) {
+        let output = self.command(arguments).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && said.contains(message), "{arguments}: {said}");
+    }
+
+    /// Runs an algorithm with no WAN replay into the folder `out`, and returns the report.
+    #[track_caller]
+    pub fn run(&self, arguments: &str) -> Value {
+        self.succeeds(&format!("run {arguments} --wan off --out out"));
+        self.report()
+    }
+
+    pub fn report(&self) -> Value {
+        serde_json::from_str(&self.read("out/report.json")).unwrap()
+    }
+
+    /// A column of values in the last run's scores, where ids hold no commas.
+    pub fn scores(&self, column: usize) -> Vec<f64> {
+        let value = |line: &str| line.split(',').nth(2 + column).unwrap().parse().unwrap();
+        self.read("out/scores.csv").lines().skip(1).map(value).collect()
+    }
+}
