@@ -136,7 +136,10 @@ impl Delimiter {
     pub(crate) fn sniff(sample: &[&[u8]]) -> Result<Self, String> {
         let splits_most = |delimiter: &Self| {
             let split = sample.iter().filter(|line| delimiter.fields(line).len() > 1).count();
-            2 * split >= sample.len()
+            let misquotes = |line: &&[u8]| {
+                delimiter.fields(line).is_empty() && Self::BLANKS.fields(line).len() > 1
+            };
+            2 * split >= sample.len() && !sample.iter().any(misquotes)
         };
         let Some(mark) = MARKS.into_iter().find(|&mark| splits_most(&Self(Kind::Mark(mark))))
         else {

@@ -1,3 +1,4 @@
+use std::collections::BinaryHeap;
 use std::num::NonZeroU32;
 
 use serde::Deserialize;
@@ -58,31 +59,35 @@ fn group_starts(keys: &[f64], most: usize) -> Vec<f64> {
     }
     let mut sum_below = vec![0.0];
     sorted.iter().enumerate().for_each(|(at, key)| sum_below.push(sum_below[at] + key));
+    let mean =
+        |start: usize, end: usize| (sum_below[end] - sum_below[start]) / (end - start) as f64;
     let position = |key: f64| sorted.partition_point(|other| other.total_cmp(&key).is_lt());
 
-    // Messages have heavy tails. Equal shares of the square roots of the gaps between keys give
-    // the sparse tail groups of its own, which equal shares of the keys would not.
-    let mut spread = vec![0.0];
-    sorted
-        .windows(2)
-        .enumerate()
-        .for_each(|(at, two)| spread.push(spread[at] + (two[1] - two[0]).sqrt()));
-    let share = spread[spread.len() - 1] / most as f64;
-    let start = |group| spread.partition_point(|&so_far| so_far < share * group as f64);
-    let mut starts: Vec<usize> = (0..most).map(start).collect();
+    // Start by splitting, at its mean, whichever group that helps most. Messages have heavy tails,
+    // and an even start would leave the tail too few groups.
+    let split = |start: usize, end: usize| {
+        let at = Some(position(mean(start, end))).filter(|&at| start < at && at < end)?;
+        let balance = (at - start) as f64 * (end - at) as f64 / (end - start) as f64;
+        Some(((balance * (mean(at, end) - mean(start, at)).powi(2)).to_bits(), start, at, end))
+    };
+    let mut splits = BinaryHeap::from_iter(split(0, sorted.len()));
+    let mut starts = vec![0];
+    while starts.len() < most
+        && let Some((_, start, at, end)) = splits.pop()
+    {
+        starts.push(at);
+        splits.extend(split(start, at).into_iter().chain(split(at, end)));
+    }
+    starts.sort_unstable();
 
-    for round in 0..=REFINEMENTS {
-        starts.retain(|&start| start < sorted.len());
-        starts.iter_mut().for_each(|start| *start = position(sorted[*start]));
-        starts.push(0);
+    for _ in 0..REFINEMENTS {
+        let ends = starts[1..].iter().copied().chain([sorted.len()]);
+        let means: Vec<f64> =
+            starts.iter().zip(ends).map(|(&start, end)| mean(start, end)).collect();
+        let between = means.windows(2).map(|two| position(two[0].midpoint(two[1])));
+        starts = between.filter(|&start| start < sorted.len()).chain([0]).collect();
         starts.sort_unstable();
         starts.dedup();
-        if round < REFINEMENTS {
-            let ends = starts[1..].iter().copied().chain([sorted.len()]);
-            let mean = |(&start, end)| (sum_below[end] - sum_below[start]) / (end - start) as f64;
-            let means: Vec<f64> = starts.iter().zip(ends).map(mean).collect();
-            starts = means.windows(2).map(|two| position(two[0].midpoint(two[1]))).collect();
-        }
     }
     starts.into_iter().map(|start| sorted[start]).collect()
 }
