@@ -50,12 +50,12 @@ fn neither_threads_nor_arrival_order_change_a_bit() {
 }
 
 #[test]
-fn a_graph_of_many_blocks_matches_the_textbook() {
-    let edges = generate::rmat(30_000, 300_000, 2).unwrap();
-    let graph = Graph::from_edges(30_000, &edges, Shape::DIRECTED);
+fn a_graph_of_many_tiles_matches_the_textbook() {
+    let edges = generate::social(200_000, 600_000, 2).unwrap();
+    let graph = Graph::from_edges(200_000, &edges, Shape::DIRECTED);
     for regions in [regions(&[1]), five_aws()] {
         let ranks = Trial::new(&PageRank::default(), &graph, &regions, "exact").column(0);
-        assert_close(&ranks, &serial::pagerank(30_000, &edges, 20), 1e-11);
+        assert_close(&ranks, &serial::pagerank(200_000, &edges, 20), 1e-11);
     }
 }
 

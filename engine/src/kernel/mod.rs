@@ -6,6 +6,7 @@
 mod edges;
 mod field;
 mod lane;
+mod tile;
 mod vertices;
 
 pub(crate) use edges::Edges;

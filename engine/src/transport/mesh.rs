@@ -73,9 +73,11 @@ impl Mesh {
             .enable_all()
             .build()
             .map_err(Error::system("start the network"))?;
-        let _span = tracing::info_span!("connect").entered();
+        // No span here: the connections' tasks would hold it open for the whole job.
+        let start = std::time::Instant::now();
         let (endpoint, connections) =
             runtime.block_on(dial::connect_all(socket, identity, regions, contacts))?;
+        tracing::info!(party = identity.party.name(regions), took = ?start.elapsed(), "connected");
         let (arrived, arrivals) = crossbeam::channel::unbounded();
         let start = |(party, connection): (Party, Connection)| {
             let (outbox, frames) = mpsc::unbounded_channel();

@@ -1,5 +1,6 @@
 //! Ordered frames between parties, over QUIC with mutual TLS.
 
+mod congestion;
 mod dial;
 mod framing;
 mod handshake;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use pregion_net_traces::Conditions;
-use quinn::congestion::BbrConfig;
 use quinn::{TransportConfig, VarInt};
 
+use super::congestion::FlooredBbr;
 use super::framing::PIECE_BYTES;
 
 /// A peer that stays silent for so long is gone.
@@ -16,7 +16,9 @@ const IDLE_TIMEOUT_MS: u32 = 30_000;
 const KEEP_ALIVE: Duration = Duration::from_secs(2);
 const SOCKET_BUFFER_BYTES: usize = 4 << 20;
 const STREAMS: u32 = 64;
-const SMALLEST_FIRST_WINDOW: f64 = 256.0 * 1024.0;
+const SMALLEST_FIRST_WINDOW: u64 = 256 << 10;
+/// Enough to fill a link while it runs above its mean rate.
+const ROUND_TRIPS_IN_FLIGHT: f64 = 1.5;
 
 pub(super) fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
     let socket = UdpSocket::bind(address)?;
@@ -30,11 +32,9 @@ pub(super) fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
 /// Settings for sending on a link that is expected to behave as `link`.
 pub(super) fn transport(link: &Conditions) -> Arc<TransportConfig> {
     let window = u64::from(STREAMS) * PIECE_BYTES as u64;
-    // A job is a series of bursts, each over before slow start would be.
-    let first_window = link.bytes_per_round_trip().unwrap_or(0.0).max(SMALLEST_FIRST_WINDOW);
-    // Cubic takes random loss for congestion, and crawls on long links.
-    let mut congestion = BbrConfig::default();
-    congestion.initial_window(window.min(first_window as u64));
+    let floor =
+        window.min((ROUND_TRIPS_IN_FLIGHT * link.bytes_per_round_trip().unwrap_or(0.0)) as u64);
+    let congestion = FlooredBbr { first_window: floor.max(SMALLEST_FIRST_WINDOW), floor };
 
     let mut config = TransportConfig::default();
     config
