@@ -15,6 +15,7 @@ ITERATIONS = 20
 SETUPS = {
     "1 region": ["--regions", "single", "--pipeline", "exact"],
     "5 regions, `exact`": ["--pipeline", "exact"],
+    "5 regions, `private`": ["--pipeline", "private"],
 }
 
 
@@ -67,9 +68,13 @@ def main() -> None:
     peer = statistics.median(peer_times)
     rows = [["NetworKit", f"{peer:.2f}", "1", f"{peer_load + peer:.1f}", "1"]]
     for setup, runs in times.items():
-        compute, total = (statistics.median(t[key] for t in runs) for key in ("compute_s", "total_s"))
+        compute, total = (
+            statistics.median(t[key] for t in runs) for key in ("compute_s", "total_s")
+        )
         whole = (peer_load + peer) / total
-        rows.append([setup, f"{compute:.2f}", f"{peer / compute:.1f}", f"{total:.1f}", f"{whole:.1f}"])
+        rows.append(
+            [setup, f"{compute:.2f}", f"{peer / compute:.1f}", f"{total:.1f}", f"{whole:.1f}"]
+        )
     print_table(["", "20 iterations, s", "times faster", "from text, s", "times faster"], rows)
 
 

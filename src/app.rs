@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use tracing::Level;
 use tracing_subscriber::fmt::format::FmtSpan;
 
-use crate::commands::{generate, run, trace};
+use crate::commands::{audit, generate, run, trace};
 use crate::failure::Failure;
 use crate::local;
 
@@ -32,6 +32,13 @@ enum Action {
         subcommand_value_name = "ALGORITHM"
     )]
     Run,
+    /// Attack a pipeline, and print a lower bound on its ε beside the claim
+    #[command(
+        subcommand_required = true,
+        arg_required_else_help = true,
+        subcommand_value_name = "ALGORITHM"
+    )]
+    Audit,
     Generate(generate::Options),
     #[command(subcommand)]
     Trace(trace::Options),
@@ -51,6 +58,7 @@ struct Entry {
     name: &'static str,
     add_settings: fn(Command) -> Command,
     run: fn(&ArgMatches, &Catalog, u8) -> Result<(), Failure>,
+    audit: fn(&ArgMatches, &Catalog) -> Result<(), Failure>,
 }
 
 impl Default for App {
@@ -60,13 +68,14 @@ impl Default for App {
 }
 
 impl App {
-    /// Adds an algorithm to `run`, with its settings as flags.
+    /// Adds an algorithm to `run` and `audit`, with its settings as flags.
     pub fn with_algorithm<A: Algorithm + Args>(mut self) -> Self {
         self.catalog = self.catalog.with_algorithm::<A>();
         self.algorithms.retain(|entry| entry.name != A::NAME);
         self.algorithms.push(Entry {
             name: A::NAME,
             add_settings: A::augment_args,
+            audit: |matches, catalog| audit::run(&parsed::<A>(matches), &parsed(matches), catalog),
             run: |matches, catalog, verbosity| {
                 run::run(&parsed::<A>(matches), &parsed(matches), catalog, verbosity)
             },
@@ -85,7 +94,14 @@ impl App {
         let cli: Cli = parsed(&matches);
         start_logging(cli.verbose);
         let done = match cli.command {
-            Action::Run => self.run_algorithm(&matches, cli.verbose),
+            Action::Run => {
+                let (entry, matches) = self.chosen(&matches);
+                (entry.run)(matches, &self.catalog, cli.verbose)
+            }
+            Action::Audit => {
+                let (entry, matches) = self.chosen(&matches);
+                (entry.audit)(matches, &self.catalog)
+            }
             Action::Generate(options) => generate::run(&options),
             Action::Trace(options) => trace::run(&options),
             Action::Worker(options) => local::serve(&options, self.catalog),
@@ -100,23 +116,24 @@ impl App {
     }
 
     fn command(&self) -> Command {
-        let subcommand = |entry: &Entry| {
-            let command =
-                run::Options::augment_args(Command::new(entry.name).allow_negative_numbers(true));
-            (entry.add_settings)(command.next_help_heading("Algorithm"))
+        let with_algorithms = |verb: Command, add_options: fn(Command) -> Command| {
+            verb.subcommands(self.algorithms.iter().map(|entry| {
+                let command = add_options(Command::new(entry.name).allow_negative_numbers(true));
+                (entry.add_settings)(command.next_help_heading("Algorithm"))
+            }))
         };
         Cli::command()
-            .mut_subcommand("run", |run| run.subcommands(self.algorithms.iter().map(subcommand)))
+            .mut_subcommand("run", |verb| with_algorithms(verb, run::Options::augment_args))
+            .mut_subcommand("audit", |verb| with_algorithms(verb, audit::Options::augment_args))
     }
 
-    fn run_algorithm(&self, matches: &ArgMatches, verbosity: u8) -> Result<(), Failure> {
+    /// The algorithm that follows `run` or `audit`, and its arguments.
+    fn chosen<'a>(&self, matches: &'a ArgMatches) -> (&Entry, &'a ArgMatches) {
         let chosen = matches.subcommand().and_then(|(_, verb)| verb.subcommand());
         let entry = |(name, matches)| {
             Some((self.algorithms.iter().find(|entry| entry.name == name)?, matches))
         };
-        let (entry, matches) =
-            chosen.and_then(entry).expect("clap admits only the listed algorithms");
-        (entry.run)(matches, &self.catalog, verbosity)
+        chosen.and_then(entry).expect("clap admits only the listed algorithms")
     }
 }
 

@@ -133,9 +133,16 @@ impl Regions {
         self[from].level > self[to].level
     }
 
+    /// The different levels, from the floor upward.
+    pub fn levels(&self) -> Vec<Level> {
+        Vec::from_iter(std::collections::BTreeSet::from_iter(
+            self.iter().map(|region| region.level),
+        ))
+    }
+
     /// Whether any region has a lower level than another.
     pub fn has_downward_links(&self) -> bool {
-        self.iter().any(|region| region.level != self.0[0].level)
+        self.levels().len() > 1
     }
 
     /// The region of that name, in any case.

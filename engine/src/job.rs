@@ -66,6 +66,10 @@ impl Job {
             .peekable();
         let is_noisy = downward.peek().is_some()
             && downward.all(|(from, to)| pipeline.link(from, to).perturbations > 0);
-        if is_noisy && self.noise_seed.is_none() { Guarantee::Nominal } else { Guarantee::None }
+        match self.noise_seed {
+            None if pipeline.has_lanes() => Guarantee::Proved,
+            None if is_noisy => Guarantee::Nominal,
+            _ => Guarantee::None,
+        }
     }
 }

@@ -8,12 +8,14 @@
 //! The [`Master`] and one [`Worker`] per region carry it out. Both are state machines with no I/O:
 //! [`driver`] runs them over QUIC, and [`Simulation`] runs them in one process.
 
+pub mod audit;
 mod capture;
 mod catalog;
 mod codec;
 mod compute;
 pub mod driver;
 mod error;
+mod estimate;
 mod job;
 mod kernel;
 mod outcome;
@@ -31,7 +33,7 @@ pub use error::Error;
 pub use job::Job;
 pub use outcome::{Ending, LinkUse, Outcome, Scores, StepTime};
 pub use pipeline::{Batch, Hop, Pipeline, Stage};
-pub use privacy::{Epsilon, Guarantee};
+pub use privacy::{Epsilon, Guarantee, Release, Released, labels};
 pub use program::{
     Aggregator, Column, Combiner, Control, Direction, Max, Message, Nominal, Program, Schedule,
     Step, Vertex, VertexProgram, Vote,

@@ -4,7 +4,7 @@ use pregion_dc_config::RegionId;
 use pregion_graph::Placement;
 use serde::{Deserialize, Serialize};
 
-use crate::Column;
+use crate::{Column, Release};
 
 /// What a finished job leaves with the master.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +22,8 @@ pub struct Outcome {
     pub links: Vec<LinkUse>,
     /// For each region, its first supersteps.
     pub timelines: Vec<Vec<StepTime>>,
+    /// What a private job spent its budget on.
+    pub releases: Vec<Release>,
     pub(crate) columns: Vec<Column>,
     /// For each region, its vertices' rows.
     pub(crate) rows: Vec<Vec<f64>>,

@@ -1,4 +1,5 @@
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -6,6 +7,7 @@ use pregion_graph::Shard;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::audit::Lab;
 use crate::{Catalog, Error, Job, Master, MasterAction, Outcome, Party, Worker, WorkerAction};
 
 /// The virtual time that passes with each delivery.
@@ -53,6 +55,12 @@ impl<'a> Simulation<'a> {
     /// Shows `tap` the sender, receiver and bytes of every frame as it is sent. It may alter them.
     pub fn with_tap(self, tap: impl FnMut(Party, Party, &mut Bytes) + 'a) -> Self {
         Self { tap: Some(Box::new(tap)), ..self }
+    }
+
+    /// Has `lab` record, replay or break the job's releases.
+    pub fn with_lab(mut self, lab: &Arc<Lab>) -> Self {
+        self.workers.iter_mut().for_each(|worker| worker.lab = Some(Arc::clone(lab)));
+        self
     }
 
     /// Runs the job to its end.

@@ -30,6 +30,7 @@ pub(crate) struct Finished<'a> {
     pub outcome: Outcome,
     pub scores: Scores,
     pub guarantee: Guarantee,
+    pub has_lanes: bool,
     pub accuracy: Option<Accuracy>,
     pub times: Times,
 }

@@ -1,36 +1,123 @@
-//! A run's privacy in plain words.
+//! A run's privacy, in plain words and for the report.
 
-use pregion_engine::Guarantee;
+use pregion_dc_config::{Level, Regions};
+use pregion_engine::{Direction, Guarantee, Release, Released};
+use serde_json::{Value, json};
 
 use super::Finished;
 
 impl Finished<'_> {
-    fn noisy_links(&self) -> usize {
-        self.outcome.links.iter().filter(|link| link.noise_scale.is_some()).count()
+    /// The report's `privacy` object.
+    pub(super) fn privacy(&self) -> Value {
+        let is_proved = self.guarantee == Guarantee::Proved;
+        json!({
+            "guarantee": self.guarantee,
+            "epsilon_spent": self.epsilon_spent(),
+            "statement": self.privacy_statement(),
+            "not_covered": if is_proved { self.not_covered() } else { Vec::new() },
+            "releases": self.outcome.releases.iter().map(release).collect::<Vec<_>>(),
+        })
     }
 
-    pub(super) fn epsilon_spent(&self) -> f64 {
-        let has_spent = self.guarantee == Guarantee::Nominal || self.noisy_links() > 0;
-        if has_spent { self.job.epsilon.get() } else { 0.0 }
-    }
-
-    /// One sentence for each thing to know, the most important first.
+    /// The claim, and then who is protected from whom.
     pub(super) fn privacy_statement(&self) -> Vec<String> {
-        let has_levels = self.job.regions.has_downward_links();
-        let (epsilon, noisy) = (self.job.epsilon, self.noisy_links());
+        let (regions, epsilon) = (&self.job.regions, self.job.epsilon);
         let sentence = match self.guarantee {
+            Guarantee::Proved => {
+                let releases = self.outcome.releases.len();
+                let claim = format!(
+                    "Proved: edge differential privacy with ε = {epsilon}, over {releases} noisy releases."
+                );
+                let levels = regions.levels();
+                let protections =
+                    levels[..levels.len() - 1].iter().map(|&level| protection(regions, level));
+                return std::iter::once(claim).chain(protections).collect();
+            }
             Guarantee::Nominal => {
                 format!("Nominal ε = {epsilon}: noise on every downward link, but no proof.")
             }
-            _ if !has_levels => "None needed: no region has a lower level than another.".to_owned(),
-            _ if noisy == 0 => "None: nothing is protected.".to_owned(),
-            _ if self.job.noise_seed.is_some() => {
+            _ if !regions.has_downward_links() => {
+                "None: all regions have one level, so nothing is protected and no noise is added."
+                    .to_owned()
+            }
+            _ if self.job.noise_seed.is_some() && (self.has_noisy_link() || self.has_lanes) => {
                 format!(
-                    "None: the noise for ε = {epsilon} follows from --noise-seed, so it hides nothing."
+                    "None claimed: with --noise-seed, anyone could repeat the noise for ε = {epsilon}."
                 )
             }
-            _ => "None: some downward links carry no noise.".to_owned(),
+            _ if self.has_noisy_link() => "None: some downward links carry no noise.".to_owned(),
+            _ => "None: nothing is protected.".to_owned(),
         };
         vec![sentence]
     }
+
+    /// What a proved guarantee leaves out.
+    pub(super) fn not_covered(&self) -> Vec<String> {
+        let regions = &self.job.regions;
+        let floor = names(regions, |level| level == regions.levels()[0], "or");
+        let mut limits = vec![
+            format!("edges with an end in {floor}"),
+            "timing".to_owned(),
+            "k edges together beyond kε".to_owned(),
+            "these results, which are for the top level only".to_owned(),
+        ];
+        if self.options.input.graph.is_some() && self.options.input.vertices.is_none() {
+            limits.push(
+                "the vertex list, which came from the edges and can reveal one (give --vertices)"
+                    .to_owned(),
+            );
+        }
+        limits
+    }
+
+    fn has_noisy_link(&self) -> bool {
+        self.outcome.links.iter().any(|link| link.noise_scale.is_some())
+    }
+
+    fn epsilon_spent(&self) -> f64 {
+        match self.guarantee == Guarantee::Nominal || self.has_noisy_link() {
+            true => self.job.epsilon.get(),
+            false => {
+                self.outcome.releases.iter().fold(0.0, |spent, release| spent + release.epsilon())
+            }
+        }
+    }
+}
+
+fn protection(regions: &Regions, level: Level) -> String {
+    let (above, below) = (
+        names(regions, |other| other > level, "or"),
+        names(regions, |other| other <= level, "and"),
+    );
+    format!("Any edge with both ends in {above} is hidden from {below}.")
+}
+
+fn names(regions: &Regions, has_level: impl Fn(Level) -> bool, conjunction: &str) -> String {
+    let names: Vec<_> = regions
+        .iter()
+        .filter(|region| has_level(region.level))
+        .map(|region| &*region.name)
+        .collect();
+    match names.split_last() {
+        Some((last, rest @ [_, ..])) => format!("{} {conjunction} {last}", rest.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+/// Sensitivity and scale are in edges for degrees, and in the messages' own unit for sums.
+fn release(release: &Release) -> Value {
+    let (of, superstep, clip) = match release.of {
+        Released::Sums { superstep, clip } => ("sums", superstep, Some(clip)),
+        Released::Degrees(Direction::In) => ("in-degrees", 0, None),
+        _ => ("out-degrees", 0, None),
+    };
+    let step = clip.unwrap_or(1.0) / release.steps_per_unit as f64;
+    json!({
+        "of": of,
+        "superstep": superstep,
+        "clip": clip,
+        "sensitivity": release.sensitivity as f64 * step,
+        "noise_scale": release.noise_scale * step,
+        "epsilon": release.epsilon(),
+    })
 }

@@ -27,11 +27,7 @@ pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
             "compute_s": outcome.compute_time.as_secs_f64(),
             "total_s": times.total.as_secs_f64(),
         },
-        "privacy": {
-            "guarantee": run.guarantee,
-            "epsilon_spent": run.epsilon_spent(),
-            "statement": run.privacy_statement(),
-        },
+        "privacy": run.privacy(),
         "accuracy": run.accuracy.map_or(not_compared, |accuracy| json!(accuracy)),
         "wan": {
             "payload_bytes": run.wan_total(|link| link.payload_bytes),

@@ -1,6 +1,6 @@
 //! The closing summary of a run.
 
-use pregion_engine::{Ending, LinkUse};
+use pregion_engine::{Ending, Guarantee, LinkUse};
 
 use super::Finished;
 use super::text::{self, Align};
@@ -20,8 +20,7 @@ pub(crate) fn of(run: &Finished) -> String {
         ..=MOST_MATRIX_REGIONS => sections.push(link_matrix(run)),
         _ => sections.push(busiest_links(run)),
     }
-    let facts =
-        [("WAN", wan(run)), ("Privacy", run.privacy_statement()), ("Accuracy", accuracy(run))];
+    let facts = [("WAN", wan(run)), ("Privacy", privacy(run)), ("Accuracy", accuracy(run))];
     let files = run
         .options
         .out
@@ -130,6 +129,12 @@ fn wan(run: &Finished) -> Vec<String> {
         text::significant(run.cost_usd(), 2),
     );
     Vec::from_iter((!run.outcome.links.is_empty()).then_some(line))
+}
+
+fn privacy(run: &Finished) -> Vec<String> {
+    let limits = (run.guarantee == Guarantee::Proved)
+        .then(|| format!("Not covered: {}.", run.not_covered().join("; ")));
+    run.privacy_statement().into_iter().chain(limits).collect()
 }
 
 fn accuracy(run: &Finished) -> Vec<String> {

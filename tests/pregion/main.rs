@@ -5,6 +5,8 @@ mod bad_input;
 mod interruptions;
 mod pagerank;
 mod pipelines;
+mod privacy;
+mod private_runs;
 mod protocol;
 mod public_data;
 mod runs;

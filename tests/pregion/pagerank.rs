@@ -37,7 +37,7 @@ fn the_tolerance_is_a_plain_l1_distance() {
 #[test]
 fn neither_threads_nor_arrival_order_change_a_bit() {
     let graph = Graph::from_edges(0, &generate::rmat(60_000, 400_000, 1).unwrap(), Shape::DIRECTED);
-    for pipeline in ["exact", "pgpregel"] {
+    for pipeline in ["exact", "pgpregel", "private"] {
         let trial = Trial::new(&PageRank::default(), &graph, &five_aws(), pipeline);
         let [one, three] = [1, 3].map(|threads| {
             let run =

@@ -121,10 +121,11 @@ proptest! {
 
     #[test]
     fn a_damaged_frame_never_panics_and_a_short_one_is_an_error(
+        pipeline in prop::sample::select(&["pgpregel", "private"][..]),
         victim in 1..=33_usize, at: usize, byte in prop::option::of(any::<u8>()),
     ) {
         let mut sent = 0;
-        let trial = small_job(&[(0, 2), (1, 2), (2, 4), (4, 0), (5, 0), (3, 1)], "pgpregel");
+        let trial = small_job(&[(0, 2), (1, 2), (2, 4), (4, 0), (5, 0), (3, 1)], pipeline);
         let outcome = trial.tapped(|from, _, frame| {
             // The master is spared, since a damaged job could be a valid one that runs for ever.
             sent += usize::from(from != Party::Master);

@@ -5,14 +5,15 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use pregion::algorithms::PageRank;
-use pregion::{Accuracy, Graph, ReadOptions};
+use pregion::{Accuracy, Algorithm, Graph, ReadOptions};
 
 use crate::support::command::Sandbox;
-use crate::support::library::{Trial, five_aws};
+use crate::support::library::{Trial, five_aws, regions};
 use crate::support::{assert_close, mean, serial};
 
 const WIKI_VOTE: &str = "graphs/Wiki-Vote.txt.gz";
 const SLASHDOT: &str = "graphs/soc-Slashdot0902.txt.gz";
+const CNR: &str = "graphs/cnr-2000.txt.gz";
 const TOPOLOGIES: [&str; 3] = ["single", "two.toml", "five-aws"];
 
 fn data(name: &str) -> PathBuf {
@@ -104,24 +105,48 @@ fn pagerank_matches_the_textbook_on_wiki_vote() {
 
 #[test]
 #[ignore = "needs PREGION_DATA"]
-fn link_plans_send_a_tenth_of_pregels_bytes_on_slashdot() {
+fn link_plans_and_short_floats_save_bytes_on_slashdot() {
     let graph = graph(SLASHDOT);
     let bytes =
         |pipeline| Trial::new(&PageRank::default(), &graph, &five_aws(), pipeline).payload_bytes();
-    assert!(bytes("pregel") >= 10 * bytes("exact"));
+    let pregel = bytes("pregel");
+    assert!(pregel >= 10 * bytes("exact") && pregel >= 30 * bytes("private"));
+}
+
+/// The mean precision and relative error over so many seeds.
+fn accuracy(
+    algorithm: &impl Algorithm,
+    graph: &Graph,
+    pipeline: &str,
+    epsilon: f64,
+    seeds: u64,
+) -> (f64, f64) {
+    let exact = Trial::new(algorithm, graph, &regions(&[1]), "exact").column(0);
+    let mut trial = Trial::new(algorithm, graph, &five_aws(), pipeline);
+    trial.job.epsilon = epsilon.try_into().unwrap();
+    let runs: Vec<_> = (0..seeds)
+        .map(|seed| Accuracy::measure(&trial.clone().seeded(seed).column(0), &exact))
+        .collect();
+    (mean(runs.iter().map(|run| run.precision)), mean(runs.iter().map(|run| run.are)))
 }
 
 #[test]
 #[ignore = "needs PREGION_DATA"]
 fn pgpregel_finds_most_of_slashdots_top() {
-    let graph = graph(SLASHDOT);
-    let ranks = |pipeline, seed| {
-        Trial::new(&PageRank::default(), &graph, &five_aws(), pipeline).seeded(seed).column(0)
-    };
-    let exact = ranks("exact", 0);
-    let precision =
-        mean((0..10).map(|seed| Accuracy::measure(&ranks("pgpregel", seed), &exact).precision));
+    let (precision, _) = accuracy(&PageRank::default(), &graph(SLASHDOT), "pgpregel", 1.0, 10);
     assert!(precision >= 0.8, "{precision}");
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn private_pagerank_finds_the_top() {
+    for (name, least) in [(WIKI_VOTE, 0.94), (SLASHDOT, 0.97), (CNR, 0.88)] {
+        let (precision, _) = accuracy(&PageRank::default(), &graph(name), "private", 1.0, 5);
+        assert!(precision >= least, "{name}: {precision}");
+    }
+    let error =
+        |epsilon| accuracy(&PageRank::default(), &graph(WIKI_VOTE), "private", epsilon, 5).1;
+    assert!(error(1.0) <= error(0.0) / 2.0);
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn the_main_job_needs_no_arguments() {
 fn processes_give_the_bits_of_a_simulation_at_any_thread_count() {
     let sandbox = with_graph();
     let graph = Graph::read(&sandbox.path("g.txt.gz"), &ReadOptions::default()).unwrap();
-    for (pipeline, threads) in [("exact", 1), ("pgpregel", 1), ("pgpregel", 3)] {
+    for (pipeline, threads) in [("exact", 1), ("pgpregel", 3), ("private", 1), ("private", 3)] {
         sandbox.run(&format!("pagerank --graph g.txt.gz --pipeline {pipeline} --threads {threads} --seed 4 --noise-seed 4"));
         let simulated = Trial::new(&PageRank::default(), &graph, &five_aws(), pipeline).seeded(4);
         assert_eq!(sandbox.scores(0), simulated.column(0));
@@ -57,9 +57,11 @@ fn noise_is_fresh_without_a_noise_seed() {
             (&json!("nominal"), &json!(2.0))
         );
         assert!((0.1..1.0).contains(&number(&report["accuracy"]["precision"])));
-        sandbox.scores(0)
+        let nominal = sandbox.scores(0);
+        sandbox.run("pagerank --graph g.txt.gz --pipeline private");
+        (nominal, sandbox.scores(0))
     });
-    assert_ne!(first, second);
+    assert!(first.0 != second.0 && first.1 != second.1);
 }
 
 #[test]

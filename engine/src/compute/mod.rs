@@ -2,17 +2,21 @@
 
 mod link;
 mod plain;
+mod private;
 mod routes;
+mod totals;
 
 use std::sync::Arc;
 
 use pregion_dc_config::RegionId;
 use pregion_graph::Shard;
 
+use self::totals::Parts;
+use crate::audit::Lab;
 use crate::codec::Malformed;
 use crate::privacy::NoiseKey;
 use crate::program::Profile;
-use crate::{Direction, Ending, Job, Pipeline, Step, VertexProgram};
+use crate::{Direction, Ending, Job, Pipeline, Release, Step, VertexProgram};
 
 /// The steps of a superstep, in the order in which a worker calls them. Peers are numbered as the
 /// shard's borders are.
@@ -21,7 +25,7 @@ pub(crate) trait Compute: Send {
     fn plan_digest(&self, peer: usize) -> [u8; 32];
 
     /// Has the vertices send.
-    fn begin(&mut self, superstep: u32);
+    fn begin(&mut self, superstep: u32) -> Result<(), String>;
 
     /// Appends what goes to `peer`.
     fn write_frame(&mut self, peer: usize, frame: &mut Vec<u8>) -> Result<(), String>;
@@ -33,10 +37,13 @@ pub(crate) trait Compute: Send {
     fn read_frame(&mut self, peer: usize, frame: &[u8]) -> Result<(), Malformed>;
 
     /// Updates the vertices, unless the job ends here. Every region decides alike.
-    fn apply(&mut self) -> Option<Ending>;
+    fn apply(&mut self) -> Result<Option<Ending>, String>;
 
     /// The largest scale at which `perturb` added noise for `peer`.
     fn noise_scale(&self, peer: usize) -> Option<f64>;
+
+    /// The noisy releases that this region has taken part in.
+    fn releases(&self) -> &[Release];
 
     /// The rows of the result, in the shard's order.
     fn output(&self) -> Vec<f64>;
@@ -49,6 +56,7 @@ pub(crate) struct Setting {
     pub pipeline: Pipeline,
     pub region: RegionId,
     pub noise: NoiseKey,
+    pub lab: Option<Arc<Lab>>,
 }
 
 impl Setting {
@@ -65,5 +73,10 @@ pub(crate) fn start<P: VertexProgram>(
     shard: Shard,
     setting: Arc<Setting>,
 ) -> Box<dyn Compute> {
-    Box::new(plain::Plain::new(program, shard, setting))
+    let regions = &setting.job.regions;
+    if setting.pipeline.has_lanes() && regions[setting.region].level > regions.levels()[0] {
+        Box::new(private::Private::new(program, shard, setting))
+    } else {
+        Box::new(plain::Plain::new(program, shard, setting))
+    }
 }

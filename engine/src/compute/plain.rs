@@ -5,10 +5,10 @@ use std::sync::Arc;
 use pregion_graph::Shard;
 
 use super::routes::Routes;
-use super::{Compute, Setting};
+use super::{Compute, Parts, Setting};
 use crate::codec::{self, Malformed};
 use crate::kernel::{Degrees, Field, Lane, Vertices};
-use crate::{Aggregator, Control, Ending, VertexProgram};
+use crate::{Control, Ending, Release, VertexProgram};
 
 pub(super) struct Plain<P: VertexProgram> {
     program: Arc<P>,
@@ -18,8 +18,7 @@ pub(super) struct Plain<P: VertexProgram> {
     sums: Field<P::Message>,
     superstep: u32,
     own_totals: P::Totals,
-    /// The peers' totals so far in this superstep.
-    totals: Vec<P::Totals>,
+    totals: Parts<P::Totals>,
     is_any_peer_active: bool,
 }
 
@@ -27,7 +26,7 @@ impl<P: VertexProgram> Plain<P> {
     pub fn new(program: Arc<P>, shard: Shard, setting: Arc<Setting>) -> Self {
         let degrees = Degrees::count(shard.ids.len(), Some(&shard.local), &shard.borders);
         let vertices = Arc::new(Vertices::new(shard.ids, &degrees));
-        let degrees = vertices.reordered(&degrees);
+        let degrees = degrees.in_order_of(&vertices);
         Self {
             routes: Routes::new(
                 &shard.local,
@@ -38,11 +37,11 @@ impl<P: VertexProgram> Plain<P> {
             ),
             sums: Field::new(vertices.len(), P::COMBINER),
             lane: Lane::new(Arc::clone(&program), vertices, degrees),
+            totals: Parts::new(setting.region),
             program,
             setting,
             superstep: 0,
             own_totals: P::Totals::default(),
-            totals: Vec::new(),
             is_any_peer_active: false,
         }
     }
@@ -53,11 +52,12 @@ impl<P: VertexProgram> Compute for Plain<P> {
         self.routes.digest(peer)
     }
 
-    fn begin(&mut self, superstep: u32) {
+    fn begin(&mut self, superstep: u32) -> Result<(), String> {
         self.superstep = superstep;
         self.is_any_peer_active = false;
         let clip = self.setting.pipeline.perturbations() > 0;
         self.own_totals = self.lane.send(self.setting.step(superstep).0, clip);
+        Ok(())
     }
 
     fn write_frame(&mut self, peer: usize, frame: &mut Vec<u8>) -> Result<(), String> {
@@ -82,29 +82,29 @@ impl<P: VertexProgram> Compute for Plain<P> {
         codec::expect_end(frame)
     }
 
-    fn apply(&mut self) -> Option<Ending> {
-        // In the order of the regions, so that all of them get the same bits.
-        self.totals.insert(self.setting.region.index(), std::mem::take(&mut self.own_totals));
-        let mut totals = P::Totals::default();
-        self.totals.drain(..).for_each(|part| totals.merge(part));
-
+    fn apply(&mut self) -> Result<Option<Ending>, String> {
+        let totals = self.totals.merge(std::mem::take(&mut self.own_totals));
         let (step, _) = self.setting.step(self.superstep);
         if !self.lane.has_active() && !self.is_any_peer_active {
-            return Some(Ending::Halted);
+            return Ok(Some(Ending::Halted));
         }
         if self.setting.profile.schedule.may_stop_early
             && self.program.master(&totals, step) == Control::Stop
         {
-            return Some(Ending::Converged);
+            return Ok(Some(Ending::Converged));
         }
         self.sums.settle();
         let sums = self.sums.values();
         self.lane.apply(step, &totals, self.sums.sparse(), |vertex| sums[vertex]);
-        None
+        Ok(None)
     }
 
     fn noise_scale(&self, peer: usize) -> Option<f64> {
         self.routes.noise_scale(peer)
+    }
+
+    fn releases(&self) -> &[Release] {
+        &[]
     }
 
     fn output(&self) -> Vec<f64> {

@@ -12,6 +12,7 @@ use crate::{Direction, VertexProgram};
 pub(crate) struct Routes<P: VertexProgram> {
     /// One for each direction in use; just one if edges go both ways.
     routes: Vec<(Direction, Route<P>)>,
+    undirected: bool,
 }
 
 pub(crate) struct Route<P: VertexProgram> {
@@ -29,17 +30,16 @@ impl<P: VertexProgram> Routes<P> {
         own: &Vertices,
         setting: &Setting,
     ) -> Self {
-        let is_used = |direction: &Direction| match undirected {
-            true => *direction == Direction::Out,
-            false => setting.profile.schedule.phases.contains(direction),
-        };
         let route = |direction| (direction, Route::new(local, borders, direction, own, setting));
         Self {
-            routes: [Direction::Out, Direction::In]
+            routes: setting
+                .profile
+                .schedule
+                .directions(undirected)
                 .into_iter()
-                .filter(is_used)
                 .map(route)
                 .collect(),
+            undirected,
         }
     }
 
@@ -56,7 +56,11 @@ impl<P: VertexProgram> Routes<P> {
         let mut digests: Vec<[u8; 32]> =
             self.routes.iter().flat_map(both_ways).map(Into::into).collect();
         digests.sort_unstable();
-        blake3::hash(digests.as_flattened()).into()
+        blake3::Hasher::new()
+            .update(&[self.undirected.into()])
+            .update(digests.as_flattened())
+            .finalize()
+            .into()
     }
 
     pub fn noise_scale(&self, peer: usize) -> Option<f64> {

@@ -24,17 +24,25 @@ pub(crate) struct Lane<P: VertexProgram> {
 impl<P: VertexProgram> Lane<P> {
     pub fn new(program: Arc<P>, vertices: Arc<Vertices>, degrees: Degrees) -> Self {
         let count = vertices.len();
-        let init = |index| program.init(Vertex { vertices: &vertices, degrees: &degrees, index });
-        let states = (0..count).into_par_iter().with_min_len(CHUNK).map(init).collect();
         Self {
+            states: first_states(&*program, &vertices, &degrees),
             program,
             vertices,
             degrees,
-            states,
             is_active: vec![true; count],
             few_active: (count == 0).then(Vec::new),
             messages: Field::new(count, P::COMBINER),
         }
+    }
+
+    /// Starts again with other degrees, before the first superstep.
+    pub fn restart(&mut self, degrees: Degrees) {
+        self.states = first_states(&*self.program, &self.vertices, &degrees);
+        self.degrees = degrees;
+    }
+
+    pub fn degrees(&self) -> &Degrees {
+        &self.degrees
     }
 
     pub fn has_active(&self) -> bool {
@@ -127,4 +135,13 @@ impl<P: VertexProgram> Lane<P> {
         });
         rows
     }
+}
+
+fn first_states<P: VertexProgram>(
+    program: &P,
+    vertices: &Vertices,
+    degrees: &Degrees,
+) -> Vec<P::State> {
+    let init = |index| program.init(Vertex { vertices, degrees, index });
+    (0..vertices.len()).into_par_iter().with_min_len(CHUNK).map(init).collect()
 }

@@ -1,6 +1,8 @@
 use pregion_graph::{Adjacency, Border, Ids};
 use rayon::prelude::*;
 
+use crate::Direction;
+
 /// A region's vertices in the kernel's order: by falling degree, so that the messages read most
 /// often share cache lines.
 pub(crate) struct Vertices {
@@ -48,10 +50,8 @@ impl Vertices {
     }
 
     /// From the shard's order to the kernel's.
-    pub fn reordered(&self, degrees: &Degrees) -> Degrees {
-        let reorder =
-            |all: &[f64]| self.in_shard.iter().map(|&vertex| all[vertex as usize]).collect();
-        Degrees { outgoing: reorder(&degrees.outgoing), incoming: reorder(&degrees.incoming) }
+    pub fn reordered<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        self.in_shard.iter().map(|&vertex| values[vertex as usize]).collect()
     }
 }
 
@@ -63,15 +63,41 @@ impl Degrees {
         borders: impl IntoIterator<Item = &'a Border>,
     ) -> Self {
         let mut degrees = Self { outgoing: vec![0.0; vertices], incoming: vec![0.0; vertices] };
+        degrees.add(local, borders);
+        degrees
+    }
+
+    /// Counts more edges.
+    pub fn add<'a>(
+        &mut self,
+        local: Option<&Adjacency>,
+        borders: impl IntoIterator<Item = &'a Border>,
+    ) {
         if let Some(local) = local {
-            add_sources(&mut degrees.outgoing, local, 0..vertices as u32);
-            add_targets(&mut degrees.incoming, local, 0..vertices as u32);
+            add_sources(&mut self.outgoing, local, 0..local.row_count() as u32);
+            add_targets(&mut self.incoming, local, 0..local.row_count() as u32);
         }
         for Border { outgoing, incoming, .. } in borders {
-            add_sources(&mut degrees.outgoing, &outgoing.edges, outgoing.own_ends.iter().copied());
-            add_targets(&mut degrees.incoming, &incoming.edges, incoming.own_ends.iter().copied());
+            add_sources(&mut self.outgoing, &outgoing.edges, outgoing.own_ends.iter().copied());
+            add_targets(&mut self.incoming, &incoming.edges, incoming.own_ends.iter().copied());
         }
-        degrees
+    }
+
+    /// From the shard's order to the kernel's.
+    pub fn in_order_of(&self, vertices: &Vertices) -> Self {
+        Self {
+            outgoing: vertices.reordered(&self.outgoing),
+            incoming: vertices.reordered(&self.incoming),
+        }
+    }
+
+    /// How many edges each vertex sends along in this direction.
+    pub fn along(&self, direction: Direction) -> &[f64] {
+        if direction == Direction::Out { &self.outgoing } else { &self.incoming }
+    }
+
+    pub fn along_mut(&mut self, direction: Direction) -> &mut [f64] {
+        if direction == Direction::Out { &mut self.outgoing } else { &mut self.incoming }
     }
 }
 

@@ -10,8 +10,8 @@ use toml::Spanned;
 
 use super::stage::JobFacts;
 use super::{LinkPipeline, Pipeline, stages};
-use crate::Catalog;
 use crate::plan::PlanKind;
+use crate::{Catalog, Combiner, Error};
 
 const VERSION: u32 = 1;
 const MAX_STAGES: usize = 32;
@@ -21,6 +21,8 @@ const MAX_STAGES: usize = 32;
 struct File {
     #[serde(rename = "version")]
     _version: Option<IgnoredAny>,
+    #[serde(default)]
+    lanes: bool,
     all: Option<Spanned<Section>>,
     trusted: Option<Spanned<Section>>,
     downward: Option<Spanned<Section>>,
@@ -49,8 +51,13 @@ pub(super) fn parse(
     regions: &Regions,
     catalog: &Catalog,
     job: &JobFacts,
-) -> Result<Pipeline, InputError> {
+) -> Result<Pipeline, Error> {
     let file: File = source.parse(VERSION)?;
+    if file.lanes {
+        check_lanes(job)
+            .map_err(|cause| Error::Refused(format!("the pipeline {} {cause}", source.name)))?;
+    }
+    let job = &JobFacts { has_lanes: file.lanes, ..*job };
     let general = |section: &Option<Spanned<Section>>| match section.as_ref().map(Spanned::get_ref)
     {
         None => Ok(Choice::default()),
@@ -67,7 +74,7 @@ pub(super) fn parse(
         let section = entry.get_ref();
         let pair = source.pair(entry, &section.from, &section.to, regions)?;
         if pairs.insert(pair, section.build(source, catalog, job)?).is_some() {
-            return Err(source.fault(entry, "this pair is listed twice"));
+            return Err(source.fault(entry, "this pair is listed twice").into());
         }
     }
 
@@ -79,7 +86,24 @@ pub(super) fn parse(
             choices().find_map(|choice| choice.stages.clone()).unwrap_or_default();
         ((from, to), LinkPipeline { plan, stages, perturbations })
     };
-    Ok(Pipeline { links: regions.pairs().map(link).collect() })
+    Ok(Pipeline {
+        links: regions.pairs().map(link).collect(),
+        has_lanes: file.lanes && regions.has_downward_links(),
+    })
+}
+
+fn check_lanes(job: &JobFacts) -> Result<(), &'static str> {
+    if job.program.combiner != Combiner::Sum {
+        return Err("needs a program whose messages add up, since noise is added to sums; \
+                    use --pipeline exact, which protects nothing");
+    }
+    if job.program.schedule.may_stop_early {
+        return Err(
+            "takes no tolerance or other stopping rule: when a job stops depends on protected \
+                    edges, and every region would see it. Give --iterations, or use --pipeline exact",
+        );
+    }
+    Ok(())
 }
 
 impl Section {

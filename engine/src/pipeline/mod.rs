@@ -18,9 +18,11 @@ pub(crate) use self::stage::JobFacts;
 pub use self::stage::{Hop, Stage};
 use crate::plan::PlanKind;
 use crate::program::Profile;
-use crate::{Catalog, Job};
+use crate::{Catalog, Error, Job};
 
-const PRESETS: [(&str, &str); 3] = [
+const PRESETS: [(&str, &str); 5] = [
+    ("private", include_str!("../../presets/private.toml")),
+    ("private-full", include_str!("../../presets/private-full.toml")),
     ("exact", include_str!("../../presets/exact.toml")),
     ("pregel", include_str!("../../presets/pregel.toml")),
     ("pgpregel", include_str!("../../presets/pgpregel.toml")),
@@ -29,6 +31,7 @@ const PRESETS: [(&str, &str); 3] = [
 /// A plan and a list of stages for each ordered pair of regions.
 pub struct Pipeline {
     links: BTreeMap<(RegionId, RegionId), LinkPipeline>,
+    has_lanes: bool,
 }
 
 pub(crate) struct LinkPipeline {
@@ -44,18 +47,23 @@ impl Pipeline {
         TomlFile::preset_or_path(name_or_path, &PRESETS)
     }
 
-    pub(crate) fn new(job: &Job, program: &Profile, catalog: &Catalog) -> Result<Self, InputError> {
+    pub(crate) fn new(job: &Job, program: &Profile, catalog: &Catalog) -> Result<Self, Error> {
         file::parse(
             &job.pipeline,
             &job.regions,
             catalog,
-            &JobFacts { program, epsilon: job.epsilon },
+            &JobFacts { program, epsilon: job.epsilon, has_lanes: false },
         )
     }
 
     /// Whether every message arrives as it was sent, as far as can be told without running it.
     pub fn is_lossless(&self) -> bool {
-        self.links.values().all(|link| link.stages.is_empty())
+        !self.has_lanes && self.links.values().all(|link| link.stages.is_empty())
+    }
+
+    /// Whether regions above the floor keep export lanes for those below.
+    pub fn has_lanes(&self) -> bool {
+        self.has_lanes
     }
 
     pub(crate) fn link(&self, from: RegionId, to: RegionId) -> &LinkPipeline {

@@ -28,6 +28,7 @@ pub trait Stage: Send + Sync + 'static {
 pub struct JobFacts<'a> {
     pub(crate) program: &'a Profile,
     pub(crate) epsilon: Epsilon,
+    pub(crate) has_lanes: bool,
 }
 
 /// The link and superstep that a batch belongs to.

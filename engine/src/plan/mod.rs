@@ -37,8 +37,7 @@ pub(crate) struct PlanEnd {
 impl PlanEnd {
     /// From own vertices to the slots that go to the border's peer.
     pub fn sending(border: &Border, direction: Direction, kind: PlanKind, own: &Vertices) -> Self {
-        let crossing =
-            if direction == Direction::Out { &border.outgoing } else { &border.incoming };
+        let crossing = direction.sent_over(border);
         let plan = Plan::new(crossing, direction, kind);
         let (first_summed, slots) = (plan.copied_sources.len(), plan.slots());
         let index: Vec<_> = crossing.own_ends.iter().map(|&vertex| own.index(vertex)).collect();
@@ -61,8 +60,7 @@ impl PlanEnd {
         kind: PlanKind,
         own: &Vertices,
     ) -> Self {
-        let crossing =
-            if direction == Direction::Out { &border.incoming } else { &border.outgoing };
+        let crossing = direction.received_over(border);
         let plan = Plan::new(crossing, direction, kind);
         let (first_summed, slots) = (plan.copied_sources.len(), plan.slots());
         let index = |target: u32| own.index(crossing.own_ends[target as usize]);

@@ -52,6 +52,8 @@ impl fmt::Display for Epsilon {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Guarantee {
+    /// ε-edge differential privacy toward every lower level, as `docs/privacy.md` proves.
+    Proved,
     /// Noise is added for a stated ε, but no proof backs it.
     Nominal,
     /// Nothing.

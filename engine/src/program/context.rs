@@ -1,6 +1,8 @@
 use crate::kernel::{Degrees, Vertices};
 
 /// The vertex that a program is looking at.
+///
+/// A degree is 0 or at least 1. Under a private pipeline it may be an estimate, and so a fraction.
 #[derive(Clone, Copy)]
 pub struct Vertex<'a> {
     pub(crate) vertices: &'a Vertices,

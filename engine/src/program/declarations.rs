@@ -2,13 +2,32 @@
 
 use std::ops::RangeInclusive;
 
+use pregion_graph::{Border, Crossing};
+use serde::{Deserialize, Serialize};
+
 /// Which way messages travel.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Direction {
     /// From an edge's source to its target.
     Out,
     /// From an edge's target to its source.
     In,
+}
+
+impl Direction {
+    pub(crate) fn reversed(self) -> Self {
+        if self == Self::Out { Self::In } else { Self::Out }
+    }
+
+    /// The border's edges that carry messages to the peer.
+    pub(crate) fn sent_over(self, border: &Border) -> &Crossing {
+        if self == Self::Out { &border.outgoing } else { &border.incoming }
+    }
+
+    /// The border's edges that carry messages from the peer.
+    pub(crate) fn received_over(self, border: &Border) -> &Crossing {
+        self.reversed().sent_over(border)
+    }
 }
 
 /// A program's iterations. Each phase of each one is a superstep.
@@ -33,6 +52,14 @@ impl Schedule {
     /// Whether the program has a master step.
     pub fn has_master_step(&self) -> bool {
         self.may_stop_early
+    }
+
+    /// The directions in use. Where edges go both ways, one stands for both.
+    pub(crate) fn directions(&self, undirected: bool) -> Vec<Direction> {
+        let used = [Direction::Out, Direction::In]
+            .into_iter()
+            .filter(|direction| self.phases.contains(direction));
+        if undirected { vec![Direction::Out] } else { used.collect() }
     }
 
     /// The most supersteps that the job can take.

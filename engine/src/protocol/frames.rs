@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::codec::Malformed;
-use crate::{Ending, Job, LinkUse, StepTime};
+use crate::{Ending, Job, LinkUse, Release, StepTime};
 
 pub(super) const OUT_OF_TURN: Malformed = Malformed("a frame came out of turn");
 
@@ -24,11 +24,16 @@ pub(super) enum Status {
     Progress(u32),
     Done(Ending),
     /// Followed by the rows of the result.
-    Results {
-        links: Vec<LinkUse>,
-        timeline: Vec<StepTime>,
-    },
+    Results(Account),
     Failed(String),
+}
+
+/// What a worker did in the job.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Account {
+    pub links: Vec<LinkUse>,
+    pub timeline: Vec<StepTime>,
+    pub releases: Vec<Release>,
 }
 
 /// Between workers.

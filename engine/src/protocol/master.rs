@@ -5,10 +5,10 @@ use bytes::Bytes;
 use pregion_dc_config::{RegionId, Regions};
 
 use super::Party;
-use super::frames::{OUT_OF_TURN, Order, Status};
+use super::frames::{Account, OUT_OF_TURN, Order, Status};
 use crate::codec::{self, Malformed};
 use crate::program::Profile;
-use crate::{Catalog, Ending, Error, Job, LinkUse, Outcome, StepTime};
+use crate::{Catalog, Ending, Error, Job, Outcome};
 
 /// Grants come this many supersteps at a time, and at least this many ahead of the slowest region.
 const GRANT: u32 = 256;
@@ -42,7 +42,7 @@ enum WorkerState {
     Preparing,
     Running(u32),
     Done(u32, Ending),
-    Collected(Vec<LinkUse>, Vec<StepTime>, Vec<f64>),
+    Collected(Account, Vec<f64>),
 }
 
 impl Master {
@@ -99,16 +99,14 @@ impl Master {
             (&WorkerState::Running(done), Status::Done(ending)) if self.started_at.is_some() => {
                 WorkerState::Done(done, ending)
             }
-            (WorkerState::Done(..), Status::Results { links, timeline })
-                if self.ended.is_some() =>
-            {
+            (WorkerState::Done(..), Status::Results(account)) if self.ended.is_some() => {
                 let pairs = self.regions.peers(from).map(|to| (from, to));
                 if !rows.len().is_multiple_of(8 * self.profile.columns.len())
-                    || !links.iter().map(|link| (link.from, link.to)).eq(pairs)
+                    || !account.links.iter().map(|link| (link.from, link.to)).eq(pairs)
                 {
                     return Err(Malformed("its results do not fit the job"));
                 }
-                WorkerState::Collected(links, timeline, bytemuck::pod_collect_to_vec(rows))
+                WorkerState::Collected(account, bytemuck::pod_collect_to_vec(rows))
             }
             _ => return Err(OUT_OF_TURN),
         };
@@ -168,11 +166,16 @@ impl Master {
             compute_time,
             links: Vec::new(),
             timelines: Vec::new(),
+            releases: Vec::new(),
             columns: self.profile.columns.clone(),
             rows: Vec::new(),
         };
         for worker in self.workers.drain(..) {
-            if let WorkerState::Collected(links, timeline, rows) = worker {
+            if let WorkerState::Collected(Account { links, timeline, releases }, rows) = worker {
+                // The floor makes none, and all other regions make the same ones.
+                if outcome.releases.is_empty() {
+                    outcome.releases = releases;
+                }
                 outcome.links.extend(links);
                 outcome.timelines.push(timeline);
                 outcome.rows.push(rows);

@@ -8,7 +8,8 @@ use pregion_graph::Shard;
 use tracing::{debug_span, info_span};
 
 use super::Party;
-use super::frames::{Exchange, OUT_OF_TURN, Order, Status};
+use super::frames::{Account, Exchange, OUT_OF_TURN, Order, Status};
+use crate::audit::Lab;
 use crate::codec::{self, Malformed};
 use crate::compute::{Compute, Setting};
 use crate::privacy::NoiseKey;
@@ -36,6 +37,7 @@ pub struct Worker {
     granted: Option<u32>,
     clock: Stopwatch,
     actions: VecDeque<WorkerAction>,
+    pub(crate) lab: Option<Arc<Lab>>,
 }
 
 /// What a worker wants done.
@@ -100,6 +102,7 @@ impl Worker {
             granted: None,
             clock: Stopwatch::default(),
             actions: VecDeque::new(),
+            lab: None,
         })
     }
 
@@ -193,7 +196,9 @@ impl Worker {
                 self.report(&Status::Done(Ending::Iterations), Phase::AwaitingCollect)
             }
             Phase::Beginning if Some(superstep) < self.granted => {
-                debug_span!("send", superstep).in_scope(|| compute.begin(superstep));
+                debug_span!("send", superstep)
+                    .in_scope(|| compute.begin(superstep))
+                    .map_err(Error::Refused)?;
                 Phase::Sending(0)
             }
             Phase::Sending(at) if at < peers => {
@@ -227,7 +232,9 @@ impl Worker {
                 Phase::Receiving(at + 1)
             }
             Phase::Receiving(_) => {
-                let ending = debug_span!("apply", superstep).in_scope(|| compute.apply());
+                let ending = debug_span!("apply", superstep)
+                    .in_scope(|| compute.apply())
+                    .map_err(Error::Refused)?;
                 self.superstep += 1;
                 let next = self.report(&Status::Progress(self.superstep), Phase::Beginning);
                 ending.map_or(next, |ending| {
@@ -241,7 +248,11 @@ impl Worker {
                 };
                 let links = self.peers.iter().enumerate().map(link).collect();
                 let timeline = std::mem::take(&mut self.clock.timeline);
-                let mut frame = codec::to_vec(&Status::Results { links, timeline });
+                let mut frame = codec::to_vec(&Status::Results(Account {
+                    links,
+                    timeline,
+                    releases: compute.releases().to_vec(),
+                }));
                 frame.extend_from_slice(bytemuck::cast_slice(&compute.output()));
                 self.actions.extend([
                     WorkerAction::Send(Party::Master, frame.into()),
@@ -262,8 +273,14 @@ impl Worker {
         let (program, pipeline) = job.admit(&self.catalog)?;
         self.supersteps = program.profile.schedule.supersteps();
         let noise = NoiseKey::new(job.noise_seed, self.region)?;
-        let setting =
-            Setting { job, profile: program.profile, pipeline, region: self.region, noise };
+        let setting = Setting {
+            job,
+            profile: program.profile,
+            pipeline,
+            region: self.region,
+            noise,
+            lab: self.lab.clone(),
+        };
         let compute = self.compute.insert((program.start)(shard, Arc::new(setting)));
         for (at, peer) in self.peers.iter().enumerate() {
             let frame = codec::to_vec(&Exchange::Plans(compute.plan_digest(at)));

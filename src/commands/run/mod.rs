@@ -2,7 +2,6 @@
 
 mod input;
 mod options;
-mod progress;
 
 use std::time::Instant;
 
@@ -11,7 +10,7 @@ use pregion_engine::{Algorithm, Catalog, Job, Pipeline, Scores, Simulation};
 use pregion_graph::{Graph, Placement};
 
 pub(crate) use self::options::{Options, Wan};
-use self::progress::Progress;
+use super::progress::Progress;
 use crate::Accuracy;
 use crate::cleanup::{self, Scratch};
 use crate::failure::Failure;
@@ -72,8 +71,11 @@ fn run_job(
     };
     let mut started = None;
     let outcome = cluster.run(&job, catalog, shards, |done| {
-        started.get_or_insert_with(|| start.elapsed());
-        progress.supersteps(done, program.schedule().supersteps());
+        if started.is_none() {
+            started = Some(start.elapsed());
+            progress.count("Running supersteps", program.schedule().supersteps().into());
+        }
+        progress.advance_to(done.into());
     })?;
     let scores = outcome.scores(&placement);
 
@@ -105,6 +107,7 @@ fn run_job(
         outcome,
         scores,
         guarantee,
+        has_lanes: pipeline.has_lanes(),
         accuracy,
         times,
     };

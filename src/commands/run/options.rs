@@ -28,8 +28,8 @@ pub(crate) struct Options {
     #[arg(long, value_name = "N", help_heading = "Regions")]
     pub threads: Option<NonZeroU16>,
 
-    /// What crosses between regions: pgpregel, exact, pregel, or a TOML file
-    #[arg(long, value_name = "NAME|FILE", default_value = "pgpregel", help_heading = "Privacy")]
+    /// What crosses between regions: private, private-full, exact, pregel, pgpregel, or a TOML file
+    #[arg(long, value_name = "NAME|FILE", default_value = "private", help_heading = "Privacy")]
     pub pipeline: String,
     /// The privacy budget; smaller is more private
     #[arg(long, value_name = "E", default_value_t = Epsilon::ONE, help_heading = "Privacy")]

@@ -1,5 +1,6 @@
 pub mod command;
 pub mod library;
+pub mod programs;
 pub mod serial;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -52,6 +52,11 @@ impl Stage for Perturb {
 
     fn check_job(&self, job: &JobFacts) -> Result<(), String> {
         super::require_sums(job)?;
+        if job.has_lanes {
+            return Err(
+                "with `lanes`, the releases add the noise and spend the whole budget".to_owned()
+            );
+        }
         let sensitivity = job.program.nominal.as_ref().ok_or(NO_SENSITIVITY)?.sensitivity;
         if !(sensitivity.is_finite() && sensitivity > 0.0) {
             return Err("the program's nominal sensitivity must be above 0".to_owned());

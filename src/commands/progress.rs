@@ -4,7 +4,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// A bar on a terminal; elsewhere, a line for each stage.
-pub(super) struct Progress(Option<ProgressBar>);
+pub(crate) struct Progress(Option<ProgressBar>);
 
 impl Progress {
     /// Logs would tear the bar, so `is_logging` turns it off.
@@ -27,17 +27,21 @@ impl Progress {
         }
     }
 
-    pub fn supersteps(&self, done: u32, most: u32) {
-        if done == 0 {
-            self.stage("Running supersteps".to_owned());
-        }
+    /// Starts a stage of `length` steps.
+    pub fn count(&self, message: &str, length: u64) {
+        self.stage(message.to_owned());
         if let Some(bar) = &self.0 {
-            if done == 0 {
-                bar.set_style(style("{spinner} {msg} {bar:30} {pos}/{len} {elapsed}"));
-                bar.set_length(most.into());
-            }
-            bar.set_position(done.into());
+            bar.set_style(style("{spinner} {msg} {bar:30} {pos}/{len} {elapsed}"));
+            bar.set_length(length);
         }
+    }
+
+    pub fn advance(&self) {
+        self.0.iter().for_each(|bar| bar.inc(1));
+    }
+
+    pub fn advance_to(&self, done: u64) {
+        self.0.iter().for_each(|bar| bar.set_position(done));
     }
 }
 

@@ -1,0 +1,126 @@
+//! Attacks a pipeline, to put a lower bound on the ε that it really has.
+//!
+//! The job runs many times on each of two neighbouring graphs. Some runs pick the best test for
+//! telling the two apart. Fresh runs then measure how often that test is right.
+
+mod attack;
+mod bound;
+mod distinguish;
+mod lab;
+mod neighbours;
+
+use pregion_dc_config::Level;
+use pregion_graph::Shape;
+use rayon::prelude::*;
+
+use self::attack::Attack;
+use self::bound::{Rate, epsilon_at_least};
+use self::distinguish::Test;
+pub use self::lab::{Drawn, Flaw, Lab, Transcript};
+use crate::{Catalog, Error, Job};
+
+const MOST_TRAINING_RUNS: usize = 1000;
+
+/// How to audit a job. Its noise seed, if any, makes the audit repeatable.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Audit {
+    /// Measuring runs on each of the two graphs, for each level. Choosing the test takes as many
+    /// more, up to 1,000.
+    pub runs: usize,
+    /// The chance that all the findings hold together.
+    pub confidence: f64,
+    /// Whether the graphs are directed.
+    pub shape: Shape,
+    /// Breaks the mechanism on purpose.
+    pub flaw: Option<Flaw>,
+}
+
+impl Default for Audit {
+    fn default() -> Self {
+        Self { runs: 2000, confidence: 0.99, shape: Shape::DIRECTED, flaw: None }
+    }
+}
+
+/// What an attacker is given.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View {
+    /// The raw noisy integers of all releases together, which is more than any region receives.
+    Releases,
+    /// Every frame into the regions at or below a level.
+    Captures,
+}
+
+/// What one attacker achieved.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The attacker's level. The disputed edge is above it.
+    pub level: Level,
+    /// What it saw.
+    pub view: View,
+    /// The true ε is at least this.
+    pub epsilon_at_least: f64,
+}
+
+impl Audit {
+    /// Two findings for each level below the top. `progress` is called after each run.
+    pub fn run(
+        &self,
+        job: &Job,
+        catalog: &Catalog,
+        progress: impl Fn() + Sync,
+    ) -> Result<Vec<Finding>, Error> {
+        job.admit(catalog)?;
+        let levels = job.regions.levels();
+        if levels.len() < 2 || self.runs == 0 || !(0.0..1.0).contains(&self.confidence) {
+            return Err(Error::Refused(
+                "an audit needs two levels, a run, and a confidence below 1".to_owned(),
+            ));
+        }
+        let risk = (1.0 - self.confidence) / (2 * (levels.len() - 1)) as f64;
+        let mut findings = Vec::new();
+        for &level in &levels {
+            let Some(graphs) = neighbours::neighbours(&job.regions, level, self.shape) else {
+                continue;
+            };
+            let attack = Attack { job, catalog, flaw: self.flaw, level, graphs };
+            let observe = |graph, run| attack.observe(graph, run).inspect(|_| progress());
+            let training = |graph| -> Result<Vec<_>, Error> {
+                (0..self.training_runs()).into_par_iter().map(|run| observe(graph, run)).collect()
+            };
+            let tests = Test::best(&[training(0)?, training(1)?]);
+
+            let hits = |graph| {
+                let fresh = (0..self.runs)
+                    .into_par_iter()
+                    .map(|run| observe(graph, MOST_TRAINING_RUNS + run));
+                let passed = fresh.map(|seen| {
+                    seen.map(|seen| tests.each_ref().map(|test| usize::from(test.passes(&seen))))
+                });
+                passed.try_reduce(|| [0, 0], |a, b| Ok([a[0] + b[0], a[1] + b[1]]))
+            };
+            let hits = [hits(0)?, hits(1)?];
+            for (at, view) in [View::Releases, View::Captures].into_iter().enumerate() {
+                let rate = |graph: usize| Rate { hits: hits[graph][at], runs: self.runs };
+                let likely = tests[at].likely_graph;
+                findings.push(Finding {
+                    level,
+                    view,
+                    epsilon_at_least: epsilon_at_least(rate(likely), rate(1 - likely), risk),
+                });
+            }
+        }
+        Ok(findings)
+    }
+
+    /// How many times [`Audit::run`] will report progress.
+    pub fn total_runs(&self, job: &Job) -> usize {
+        (job.regions.levels().len() - 1) * 2 * (self.training_runs() + self.runs)
+    }
+
+    fn training_runs(&self) -> usize {
+        self.runs.min(MOST_TRAINING_RUNS)
+    }
+}

@@ -1,0 +1,132 @@
+//! A lane that may not read the edges above its level, and makes do with estimates of them.
+
+use super::tier::Tier;
+use crate::codec::{self, Malformed};
+use crate::estimate::{self, Evidence, HiddenSums, Traffic};
+use crate::{Direction, Message, VertexProgram};
+
+pub(super) struct ExportLane<P: VertexProgram> {
+    pub tier: Tier<P>,
+    /// This region's part of the lane's totals in this superstep.
+    pub totals: P::Totals,
+    undirected: bool,
+    /// The estimated hidden degrees, for each direction in which they were released.
+    hidden_degrees: [Option<Vec<f64>>; 2],
+    /// By phase, then by value of the message.
+    hidden_sums: Vec<Vec<HiddenSums>>,
+    /// By value of the message: this region's part, and all parts so far in this superstep.
+    own_traffic: Vec<Traffic>,
+    traffic: Vec<Traffic>,
+}
+
+impl<P: VertexProgram> ExportLane<P> {
+    pub fn new(tier: Tier<P>, undirected: bool) -> Self {
+        Self {
+            hidden_sums: vec![vec![HiddenSums::default(); P::Message::WIDTH]; tier.phases()],
+            tier,
+            totals: P::Totals::default(),
+            undirected,
+            hidden_degrees: [None, None],
+            own_traffic: Vec::new(),
+            traffic: Vec::new(),
+        }
+    }
+
+    /// Takes in each direction's noisy hidden degrees, and starts the lane afresh from them.
+    pub fn learn_degrees(&mut self, releases: &[(Direction, Vec<f64>)], scale: f64) {
+        let known = self.tier.lane.degrees();
+        let mut whole = known.clone();
+        for (direction, noisy) in releases {
+            let (along, against) = (known.along(*direction), known.along(direction.reversed()));
+            let hidden =
+                estimate::hidden_degrees(noisy, along, against, scale, self.tier.phases() == 1);
+            for direction in
+                std::iter::once(*direction).chain(self.undirected.then(|| direction.reversed()))
+            {
+                whole
+                    .along_mut(direction)
+                    .iter_mut()
+                    .zip(&hidden)
+                    .for_each(|(degree, more)| *degree += more);
+                self.hidden_degrees[direction as usize] = Some(hidden.clone());
+            }
+        }
+        self.tier.lane.restart(whole);
+    }
+
+    pub fn send(&mut self, superstep: u32) {
+        self.totals = self.tier.send(superstep);
+        let (step, direction) = self.tier.step();
+        self.own_traffic.clear();
+        if let Some(hidden) = &self.hidden_degrees[direction as usize] {
+            let messages = |part: usize| {
+                self.tier.messages().iter().map(move |message| message.values()[part])
+            };
+            let sums = self.hidden_sums[step.phase].iter_mut().enumerate();
+            self.own_traffic.extend(sums.map(|(part, sums)| sums.traffic(hidden, messages(part))));
+        }
+        self.traffic.clone_from(&self.own_traffic);
+    }
+
+    pub fn write_traffic(&self) -> Vec<u8> {
+        self.own_traffic.iter().flat_map(codec::to_vec).collect()
+    }
+
+    pub fn read_traffic(&mut self, frame: &mut &[u8]) -> Result<(), Malformed> {
+        self.traffic
+            .iter_mut()
+            .try_for_each(|traffic| codec::read(frame).map(|part| traffic.merge(part)))
+    }
+
+    /// The mean L1 norm of the messages on hidden edges.
+    pub fn unit(&self) -> f64 {
+        self.traffic.iter().map(Traffic::unit).sum()
+    }
+
+    /// Adds the sums of the lane `below`, and estimates the hidden ones.
+    pub fn predict(&mut self, below: Option<&Self>) {
+        if let Some(below) = below {
+            self.tier.add_sums(below.tier.sums());
+        }
+        self.for_each_part(|sums, evidence, _| sums.predict(evidence));
+    }
+
+    /// Takes in noisy hidden sums, in units of the `clip`.
+    pub fn learn_sums(&mut self, noisy: &[P::Message], clip: f64, scale: f64) {
+        self.for_each_part(|sums, evidence, part| {
+            sums.correct(evidence, |vertex| noisy[vertex].values()[part], clip, scale);
+        });
+    }
+
+    pub fn apply(&mut self, totals: &P::Totals) {
+        let hidden = &self.hidden_sums[self.tier.step().0.phase];
+        self.tier.apply(totals, |vertex| {
+            let mut estimate = P::Message::splat(0.0);
+            estimate
+                .values_mut()
+                .iter_mut()
+                .zip(hidden)
+                .for_each(|(value, sums)| *value = sums.at(vertex));
+            estimate
+        });
+    }
+
+    /// Each value of the message is estimated on its own.
+    fn for_each_part(&mut self, visit: impl Fn(&mut HiddenSums, &Evidence, usize)) {
+        let (step, direction) = self.tier.step();
+        let Some(hidden_sending) = &self.hidden_degrees[direction as usize] else { return };
+        for (part, (sums, &traffic)) in
+            self.hidden_sums[step.phase].iter_mut().zip(&self.traffic).enumerate()
+        {
+            let evidence = Evidence {
+                sums: bytemuck::cast_slice(self.tier.sums()),
+                part: (part, P::Message::WIDTH),
+                traffic,
+                hidden_sending,
+                receiving: self.tier.lane.degrees().along(direction.reversed()),
+                hidden_receiving: self.hidden_degrees[direction.reversed() as usize].as_deref(),
+            };
+            visit(sums, &evidence, part);
+        }
+    }
+}

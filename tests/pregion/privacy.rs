@@ -1,0 +1,246 @@
+//! The three checks of `docs/privacy.md`: non-interference, sensitivity and the audit.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bytes::Bytes;
+use pregion::algorithms::PageRank;
+use pregion::{Graph, Level, Regions, Shape};
+use pregion_engine::audit::{Audit, Flaw, Lab, Transcript, View};
+use pregion_engine::{Party, Released};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use crate::support::library::{Trial, regions};
+use crate::support::programs::Unruly;
+use crate::support::seeded;
+
+const VERTICES: u32 = 24;
+const PIPELINES: [&str; 3] = [
+    "private",
+    "private-full",
+    "lanes = true\n[all]\nplan = 'edge'\nstages = [{ stage = 'sample', rate = 0.7 }, \
+     { stage = 'combine', combiners = 2 }, { stage = 'quantize', bits = 8 }, { stage = 'compress' }]",
+];
+
+type Build = fn(&Graph, &Regions, &str) -> Trial;
+
+/// Every kind of program that the pipeline accepts, and whether its graph has weights.
+const PROGRAMS: [(Build, bool); 3] = [
+    (|graph, regions, pipeline| Trial::new(&pagerank(5), graph, regions, pipeline), false),
+    (|graph, regions, pipeline| Trial::new(&Unruly, graph, regions, pipeline), false),
+    (|graph, regions, pipeline| Trial::new(&Unruly, graph, regions, pipeline), true),
+];
+
+fn pagerank(iterations: u32) -> PageRank {
+    let mut settings = PageRank::default();
+    settings.iterations = Some(iterations);
+    settings
+}
+
+#[derive(Debug, Clone)]
+struct World {
+    levels: Vec<u8>,
+    placement: Vec<u8>,
+    program: usize,
+    pipeline: &'static str,
+    undirected: bool,
+    epsilon: f64,
+}
+
+type Edges = BTreeSet<(u32, u32)>;
+type Frames = BTreeMap<(Party, Party), Vec<Bytes>>;
+
+fn edges() -> impl Strategy<Value = Edges> {
+    prop::collection::btree_set((0..VERTICES, 0..VERTICES), 0..150)
+}
+
+prop_compose! {
+    fn worlds(epsilons: &'static [f64])(
+        levels in prop::collection::vec(1..5_u8, 2..6).prop_filter("one level", |all| all.iter().any(|l| *l != all[0])),
+        placement in prop::collection::vec(any::<Index>(), VERTICES as usize),
+        program in 0..PROGRAMS.len(),
+        pipeline in select(&PIPELINES[..]),
+        undirected: bool,
+        epsilon in select(epsilons),
+    ) -> World {
+        let placement = placement.iter().map(|index| index.index(levels.len()) as u8).collect();
+        World { levels, placement, program, pipeline, undirected, epsilon }
+    }
+}
+
+impl World {
+    fn level_of(&self, &(from, to): &(u32, u32)) -> u8 {
+        let level = |vertex: u32| self.levels[usize::from(self.placement[vertex as usize])];
+        level(from).min(level(to))
+    }
+
+    /// Runs the job. Returns every frame, set-up and the master's included, and the releases.
+    fn run(
+        &self,
+        edges: &Edges,
+        replayed: &Transcript,
+        flaw: Option<Flaw>,
+    ) -> (Frames, Transcript) {
+        let shape = if self.undirected { Shape::UNDIRECTED } else { Shape::DIRECTED };
+        let (build, is_weighted) = PROGRAMS[self.program];
+        let weighted = edges.iter().map(|&(a, b)| (a, b, f64::from((a + 1) * (b + 1) % 11) / 2.0));
+        let graph = match is_weighted {
+            true => Graph::from_weighted_edges(VERTICES, &Vec::from_iter(weighted), shape),
+            false => Graph::from_edges(VERTICES, &Vec::from_iter(edges.clone()), shape),
+        };
+        let mut trial =
+            build(&graph, &regions(&self.levels), self.pipeline).placed(self.placement.clone());
+        trial.job.epsilon = self.epsilon.try_into().unwrap();
+        let (mut frames, lab) = (Frames::new(), Lab::new(replayed.clone(), flaw));
+        let tap =
+            |from, to, frame: &mut Bytes| frames.entry((from, to)).or_default().push(frame.clone());
+        trial.simulation().unwrap().with_lab(&lab).with_tap(tap).run().unwrap();
+        (frames, lab.take_transcript())
+    }
+
+    /// Whether regions at or below `level` receive the same on two graphs that differ only above
+    /// it, once the second is given the noisy integers of the first.
+    fn hides(&self, level: u8, edges: &Edges, others: &Edges, flaw: Option<Flaw>) -> bool {
+        let kept = edges.iter().filter(|edge| self.level_of(edge) <= level);
+        let others =
+            kept.chain(others.iter().filter(|edge| self.level_of(edge) > level)).copied().collect();
+        let (frames, releases) = self.run(edges, &Transcript::new(), flaw);
+        let (other_frames, other_releases) = self.run(&others, &releases, flaw);
+        assert_eq!(releases.is_empty(), self.epsilon == 0.0);
+
+        let is_low =
+            |to: &Party| matches!(to, Party::Region(to) if self.levels[to.index()] <= level);
+        let low =
+            |frames: Frames| Vec::from_iter(frames.into_iter().filter(|((_, to), _)| is_low(to)));
+        // Debug text, since a clip may be NaN.
+        let declared = |releases: Transcript| {
+            Vec::from_iter(releases.values().map(|drawn| format!("{:?}", drawn.release)))
+        };
+        low(frames) == low(other_frames) && declared(releases) == declared(other_releases)
+    }
+
+    /// The largest share of its declared sensitivity by which `edge` moves a release.
+    fn strain(&self, edges: &Edges, edge: (u32, u32), flaw: Option<Flaw>) -> f64 {
+        let without = edges.iter().copied().filter(|&other| other != edge).collect();
+        let with = edges.iter().copied().chain([edge]).collect();
+        let (_, releases) = self.run(&without, &Transcript::new(), flaw);
+        let (_, other_releases) = self.run(&with, &releases, flaw);
+        assert!(releases.keys().eq(other_releases.keys()));
+
+        let mut by_release = BTreeMap::new();
+        for ((&(index, _), drawn), other) in releases.iter().zip(other_releases.values()) {
+            let distance: u64 =
+                drawn.exact.iter().zip(&other.exact).map(|(a, b)| a.abs_diff(*b)).sum();
+            by_release.entry(index).or_insert((drawn.release, 0)).1 += distance;
+        }
+        let spent: f64 = by_release.values().map(|(release, _)| release.epsilon()).sum();
+        assert!(
+            spent <= self.epsilon && spent > 0.999 * self.epsilon,
+            "{spent} of {}",
+            self.epsilon
+        );
+        by_release
+            .values()
+            .map(|(release, distance)| *distance as f64 / release.sensitivity as f64)
+            .fold(0.0, f64::max)
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn higher_edges_reach_lower_regions_only_through_noisy_integers(
+        world in worlds(&[0.0, 0.3, 1.0, 50.0]), edges in edges(), others in edges(),
+    ) {
+        for level in BTreeSet::from_iter(&world.levels).into_iter().rev().skip(1) {
+            prop_assert!(world.hides(*level, &edges, &others, None), "level {level}");
+        }
+    }
+
+    #[test]
+    fn one_edge_moves_no_release_past_its_sensitivity(
+        world in worlds(&[0.01, 1.0, 50.0]), edges in edges(), choice: Index,
+    ) {
+        let floor = *world.levels.iter().min().unwrap();
+        let pairs = (0..VERTICES).flat_map(|from| (0..VERTICES).map(move |to| (from, to)));
+        let protected: Vec<_> = pairs.filter(|edge| world.level_of(edge) > floor).collect();
+        prop_assume!(!protected.is_empty());
+        prop_assert!(world.strain(&edges, *choice.get(&protected), None) <= 1.0);
+    }
+}
+
+#[test]
+fn both_properties_fail_for_a_broken_mechanism() {
+    let placement = (0..VERTICES).map(|vertex| u8::from(vertex > 0)).collect();
+    let world = World {
+        levels: vec![1, 2],
+        placement,
+        program: 0,
+        pipeline: "private",
+        undirected: false,
+        epsilon: 1.0,
+    };
+    // Vertex 1 sends all its rank along one edge, where the others split theirs twenty ways.
+    let crowd = (2..VERTICES).flat_map(|from| (4..VERTICES).map(move |to| (from, to)));
+    let edges: Edges = crowd.chain([(1, 0), (2, 0)]).collect();
+    assert!(world.hides(1, &edges, &Edges::new(), None));
+    assert!(!world.hides(1, &edges, &Edges::new(), Some(Flaw::TrueDegrees)));
+    assert_eq!(world.strain(&edges, (1, 2), None), 1.0);
+    assert!(world.strain(&edges, (1, 2), Some(Flaw::NoClip)) > 1.0);
+}
+
+#[test]
+fn a_larger_budget_buys_more_releases() {
+    let releases = |epsilon: f64| {
+        let graph = Graph::from_edges(9, &[(0, 1)], Shape::DIRECTED);
+        let mut trial = Trial::new(&PageRank::default(), &graph, &regions(&[1, 2]), "private");
+        trial.job.epsilon = epsilon.try_into().unwrap();
+        let sums = trial.outcome().releases.into_iter().filter_map(|release| match release.of {
+            Released::Sums { superstep, .. } => Some(superstep),
+            _ => None,
+        });
+        sums.collect::<Vec<_>>()
+    };
+    assert_eq!([0.0, 1e-6, 1.0, 10.0].map(releases), [vec![], vec![0], vec![0], vec![0, 1, 5, 11]]);
+    assert_eq!(releases(1e9), Vec::from_iter(0..20));
+}
+
+/// The audit's bounds from the releases and from the captures, each the highest over the levels.
+pub fn audit(trial: &Trial, runs: usize, flaw: Option<Flaw>) -> [f64; 2] {
+    let mut audit = Audit::default();
+    (audit.runs, audit.flaw) = (runs, flaw);
+    let findings = audit.run(&trial.job, &trial.catalog, || {}).unwrap();
+    assert!(findings.iter().any(|finding| finding.level == Level(1)));
+    [View::Releases, View::Captures].map(|view| {
+        findings
+            .iter()
+            .filter(|finding| finding.view == view)
+            .map(|finding| finding.epsilon_at_least)
+            .fold(0.0, f64::max)
+    })
+}
+
+fn audited(levels: &[u8], pipeline: &str) -> Trial {
+    Trial::new(
+        &pagerank(2),
+        &Graph::from_edges(1, &[], Shape::DIRECTED),
+        &regions(levels),
+        pipeline,
+    )
+}
+
+#[test]
+fn the_audit_comes_near_the_claim_and_stays_below_it() {
+    let [releases, captures] = audit(&audited(&[1, 2, 3], "private"), 1500, None);
+    assert!((0.4..=1.0).contains(&releases) && captures <= 1.0, "{releases}, {captures}");
+}
+
+#[test]
+fn the_audit_catches_broken_mechanisms() {
+    let trial = audited(&[1, 2], "private");
+    assert!(audit(&trial, 1000, Some(Flaw::NoClip))[0] > 1.0);
+    assert!(audit(&trial, 400, Some(Flaw::QuarterNoise))[0] > 1.0);
+    assert!(audit(&trial, 100, Some(Flaw::TrueDegrees))[1] > 1.0);
+    assert!(audit(&audited(&[1, 2], "exact"), 100, None)[1] > 1.0);
+}
