@@ -2,12 +2,13 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, Command, CommandFactory, FromArgMatches, Parser, Subcommand};
-use pregion_algorithms::PageRank;
+use pregion_algorithms::{Als, Bfs, Hits, PageRank, Salsa, Sssp, Wcc};
 use pregion_engine::{Algorithm, Catalog, Stage};
 use serde::de::DeserializeOwned;
 use tracing::Level;
 use tracing_subscriber::fmt::format::FmtSpan;
 
+use crate::commands::run::{RatingOptions, Run};
 use crate::commands::{audit, generate, run, trace};
 use crate::failure::Failure;
 use crate::local;
@@ -57,13 +58,22 @@ pub struct App {
 struct Entry {
     name: &'static str,
     add_settings: fn(Command) -> Command,
+    /// Flags that only `run` takes for this algorithm.
+    add_run_options: fn(Command) -> Command,
     run: fn(&ArgMatches, &Catalog, u8) -> Result<(), Failure>,
     audit: fn(&ArgMatches, &Catalog) -> Result<(), Failure>,
 }
 
 impl Default for App {
     fn default() -> Self {
-        Self { catalog: Catalog::default(), algorithms: Vec::new() }.with_algorithm::<PageRank>()
+        Self { catalog: Catalog::default(), algorithms: Vec::new() }
+            .with_algorithm::<PageRank>()
+            .with_algorithm::<Hits>()
+            .with_algorithm::<Salsa>()
+            .with_als()
+            .with_algorithm::<Bfs>()
+            .with_algorithm::<Sssp>()
+            .with_algorithm::<Wcc>()
     }
 }
 
@@ -76,11 +86,28 @@ impl App {
             name: A::NAME,
             add_settings: A::augment_args,
             audit: |matches, catalog| audit::run(&parsed::<A>(matches), &parsed(matches), catalog),
+            add_run_options: |command| command,
             run: |matches, catalog, verbosity| {
-                run::run(&parsed::<A>(matches), &parsed(matches), catalog, verbosity)
+                Run::new(&parsed::<A>(matches), parsed(matches), catalog, verbosity)?.execute()
             },
         });
         self
+    }
+
+    /// ALS is also scored on test ratings, and can recommend.
+    fn with_als(self) -> Self {
+        let mut app = self.with_algorithm::<Als>();
+        if let Some(entry) = app.algorithms.last_mut() {
+            entry.add_run_options = RatingOptions::augment_args;
+            entry.run = |matches, catalog, verbosity| {
+                let (als, mut options, mut ratings): (Als, run::Options, RatingOptions) =
+                    (parsed(matches), parsed(matches), parsed(matches));
+                ratings.range = als.rating_range;
+                options.ratings = Some(ratings);
+                Run::new(&als, options, catalog, verbosity)?.execute()
+            };
+        }
+        app
     }
 
     /// Adds a stage that pipeline files may name.
@@ -116,15 +143,22 @@ impl App {
     }
 
     fn command(&self) -> Command {
-        let with_algorithms = |verb: Command, add_options: fn(Command) -> Command| {
+        let with_algorithms = |verb: Command, add_options: fn(Command, &Entry) -> Command| {
             verb.subcommands(self.algorithms.iter().map(|entry| {
-                let command = add_options(Command::new(entry.name).allow_negative_numbers(true));
+                let command =
+                    add_options(Command::new(entry.name).allow_negative_numbers(true), entry);
                 (entry.add_settings)(command.next_help_heading("Algorithm"))
             }))
         };
         Cli::command()
-            .mut_subcommand("run", |verb| with_algorithms(verb, run::Options::augment_args))
-            .mut_subcommand("audit", |verb| with_algorithms(verb, audit::Options::augment_args))
+            .mut_subcommand("run", |verb| {
+                with_algorithms(verb, |command, entry| {
+                    (entry.add_run_options)(run::Options::augment_args(command))
+                })
+            })
+            .mut_subcommand("audit", |verb| {
+                with_algorithms(verb, |command, _| audit::Options::augment_args(command))
+            })
     }
 
     /// The algorithm that follows `run` or `audit`, and its arguments.

@@ -1,6 +1,6 @@
 //! Graph analytics over data that must stay in several regions.
 //!
-//! [`App`] is the command line. [`Simulation`] runs a job in one process.
+#![doc = include_str!("../docs/library.md")]
 
 mod accuracy;
 mod app;
@@ -15,9 +15,10 @@ pub use app::App;
 pub use pregion_algorithms as algorithms;
 pub use pregion_dc_config::{Level, Region, RegionId, Regions, TomlFile, Topology};
 pub use pregion_engine::{
-    Aggregator, Algorithm, Batch, Catalog, Column, Combiner, Control, Direction, Ending, Epsilon,
-    Error, Guarantee, Hop, Job, Max, Message, Nominal, Outcome, Pipeline, Program, Schedule,
-    Scores, Simulation, Stage, Step, Vertex, VertexProgram, Vote,
+    Aggregator, Algorithm, Batch, Catalog, Column, ColumnKind, Combiner, Control, Direction,
+    Ending, Epsilon, Error, Guarantee, Hop, Input, Job, LinkUse, Max, Message, Nominal, Outcome,
+    Pipeline, Program, Release, Released, Schedule, Scores, Simulation, Stage, Step, StepTime,
+    Vertex, VertexProgram, Vote,
 };
-pub use pregion_graph::{Graph, Placement, ReadOptions, Shape, generate};
+pub use pregion_graph::{Graph, Ids, Placement, ReadOptions, Rows, Shape, Shard, Side, generate};
 pub use pregion_tables::InputError;

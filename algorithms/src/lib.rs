@@ -1,9 +1,21 @@
 //! Vertex programs for Pregion. Each one's settings serve the library, the command line and the
 //! report alike.
 
+mod als;
+mod hits;
 mod pagerank;
+mod paths;
+mod salsa;
+mod wcc;
 
+pub use als::{Als, RatingRange, Recommender};
+pub use hits::Hits;
 pub use pagerank::PageRank;
+pub use paths::{Bfs, Sssp};
+pub use salsa::Salsa;
+pub use wcc::Wcc;
+
+const DEFAULT_ITERATIONS: u32 = 10;
 
 fn require(holds: bool, otherwise: &str) -> Result<(), String> {
     if holds { Ok(()) } else { Err(otherwise.to_owned()) }
@@ -12,4 +24,13 @@ fn require(holds: bool, otherwise: &str) -> Result<(), String> {
 /// Settings travel as JSON, which has no NaN or infinity.
 fn finite(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a finite number")
+}
+
+/// Keeps the lower of two values. A vertex has news to pass on only if that is the new one.
+fn keep_lower(kept: &mut f64, offered: f64) -> pregion_engine::Vote {
+    if offered < *kept {
+        *kept = offered;
+        return pregion_engine::Vote::Active;
+    }
+    pregion_engine::Vote::Halt
 }

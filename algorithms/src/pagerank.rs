@@ -1,9 +1,9 @@
-//! PageRank as LDBC Graphalytics defines it: the rank of vertices with no way out is spread evenly.
-//! Ranks are held with a mean of 1, and reported as shares.
+//! PageRank as LDBC Graphalytics defines it: from a vertex with no way out, the walk jumps.
+//! Each vertex that it can jump to brings a rank of 1. Ranks are reported as shares of the total.
 
 use pregion_engine::{
-    Algorithm, Column, Control, Direction, Nominal, Program, Schedule, Step, Vertex, VertexProgram,
-    Vote,
+    Algorithm, Column, Control, Direction, Input, Nominal, Program, Schedule, Step, Vertex,
+    VertexProgram, Vote,
 };
 use serde::{Deserialize, Serialize};
 
@@ -21,28 +21,51 @@ pub struct PageRank {
     /// The chance that the walk follows an edge rather than jumps
     #[arg(long, value_name = "D", value_parser = crate::finite, default_value_t = Self::default().damping)]
     pub damping: f64,
-    /// Under `pgpregel`, the most rank that a vertex passes on, as a multiple of the mean
+    /// Under the paper's noisy pipelines, the most rank that a vertex passes on, as a multiple of the mean
     #[arg(long, value_name = "B", value_parser = crate::finite, default_value_t = Self::default().rank_bound)]
     pub rank_bound: f64,
+    /// Follow each edge in proportion to the weight in its third column
+    #[arg(long)]
+    pub weighted: bool,
+    /// Personalise: jump only to this vertex; repeat the flag for several
+    #[arg(long = "source", value_name = "V")]
+    pub sources: Vec<String>,
 }
 
 impl Default for PageRank {
     fn default() -> Self {
-        Self { iterations: None, tolerance: None, damping: 0.85, rank_bound: 10.0 }
+        Self {
+            iterations: None,
+            tolerance: None,
+            damping: 0.85,
+            rank_bound: 10.0,
+            weighted: false,
+            sources: Vec::new(),
+        }
     }
 }
 
 impl Algorithm for PageRank {
     const NAME: &'static str = "pagerank";
 
-    fn program(self) -> Result<Program, String> {
+    fn program(mut self) -> Result<Program, String> {
         crate::require(
             (0.0..1.0).contains(&self.damping),
             "--damping must be at least 0 and below 1",
         )?;
         crate::require(self.rank_bound >= 1.0, "--rank-bound must be at least 1")?;
         crate::require(self.tolerance.is_none_or(|t| t > 0.0), "--tolerance must be above 0")?;
+        self.sources.sort();
+        self.sources.dedup();
         Ok(Program::new(Walk(self)))
+    }
+
+    fn input(&self) -> Input {
+        if self.weighted { Input::Weighted } else { Input::Plain }
+    }
+
+    fn named_vertices(&self) -> &[String] {
+        &self.sources
     }
 }
 
@@ -51,7 +74,15 @@ struct Walk(PageRank);
 #[derive(Clone)]
 struct Rank {
     value: f64,
-    last_move: f64,
+    last_move: f32,
+    is_landing: bool,
+}
+
+impl Walk {
+    #[inline]
+    fn total_rank(&self, step: Step) -> f64 {
+        if self.0.sources.is_empty() { step.vertices } else { self.0.sources.len() as f64 }
+    }
 }
 
 impl VertexProgram for Walk {
@@ -66,24 +97,32 @@ impl VertexProgram for Walk {
         Schedule::new(iterations, [Direction::Out]).may_stop_early(converges)
     }
 
-    fn init(&self, _: Vertex) -> Rank {
-        Rank { value: 1.0, last_move: f64::INFINITY }
+    fn init(&self, vertex: Vertex) -> Rank {
+        let sources = &self.0.sources;
+        let is_landing = sources.is_empty()
+            || sources.binary_search_by(|id| id.as_str().cmp(vertex.id())).is_ok();
+        Rank { value: f64::from(is_landing), last_move: f32::INFINITY, is_landing }
     }
 
     #[inline]
     fn send(&self, rank: &Rank, vertex: Vertex, _: Step) -> Option<f64> {
-        (vertex.out_degree() > 0.0).then(|| rank.value / vertex.out_degree())
+        (vertex.out_weight() > 0.0).then(|| rank.value / vertex.out_weight())
+    }
+
+    #[inline]
+    fn along(&self, share: f64, weight: f64) -> f64 {
+        share * weight
     }
 
     #[inline]
     fn aggregate(&self, (dangling, moved): &mut (f64, f64), rank: &Rank, vertex: Vertex, _: Step) {
-        *dangling += if vertex.out_degree() == 0.0 { rank.value } else { 0.0 };
-        *moved += rank.last_move;
+        *dangling += if vertex.out_weight() == 0.0 { rank.value } else { 0.0 };
+        *moved += f64::from(rank.last_move);
     }
 
     fn master(&self, &(_, moved): &(f64, f64), step: Step) -> Control {
         match self.0.tolerance {
-            Some(tolerance) if moved / step.vertices < tolerance => Control::Stop,
+            Some(tolerance) if moved / self.total_rank(step) < tolerance => Control::Stop,
             _ => Control::Continue,
         }
     }
@@ -97,8 +136,10 @@ impl VertexProgram for Walk {
         _: Vertex,
         step: Step,
     ) -> Vote {
-        let value = 1.0 - self.0.damping + self.0.damping * (incoming + dangling / step.vertices);
-        *rank = Rank { value, last_move: (value - rank.value).abs() };
+        let damping = self.0.damping;
+        let jumps = 1.0 - damping + damping * dangling / self.total_rank(step);
+        let value = damping * incoming + if rank.is_landing { jumps } else { 0.0 };
+        *rank = Rank { value, last_move: (value - rank.value).abs() as f32, ..*rank };
         Vote::Active
     }
 

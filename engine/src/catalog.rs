@@ -8,12 +8,37 @@ use crate::pipeline::{JobFacts, stages};
 use crate::{Error, Program, Stage};
 
 /// An algorithm's settings. They travel from the master to the workers, and into the report.
-pub trait Algorithm: Serialize + DeserializeOwned + 'static {
+pub trait Algorithm: Clone + Serialize + DeserializeOwned + 'static {
     /// What jobs and the command line call it.
     const NAME: &'static str;
 
     /// The vertex program for these settings, or what is wrong with them.
     fn program(self) -> Result<Program, String>;
+
+    /// What kind of graph it needs.
+    fn input(&self) -> Input {
+        Input::Plain
+    }
+
+    /// The ids in the settings that must be vertices of the graph.
+    fn named_vertices(&self) -> &[String] {
+        &[]
+    }
+}
+
+/// What kind of graph an algorithm needs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Input {
+    /// Edges with no weights.
+    #[default]
+    Plain,
+    /// Edges with weights.
+    Weighted,
+    /// Edges with no weights that all go both ways.
+    Undirected,
+    /// Edges from users to items, with ratings as their weights.
+    Ratings,
 }
 
 type BuildProgram = fn(&str) -> Result<Program, String>;

@@ -67,6 +67,7 @@ impl Job {
         let is_noisy = downward.peek().is_some()
             && downward.all(|(from, to)| pipeline.link(from, to).perturbations > 0);
         match self.noise_seed {
+            _ if pipeline.is_isolated() && self.regions.has_downward_links() => Guarantee::Proved,
             None if pipeline.has_lanes() => Guarantee::Proved,
             None if is_noisy => Guarantee::Nominal,
             _ => Guarantee::None,

@@ -28,15 +28,16 @@ mod simulation;
 pub mod transport;
 
 pub use capture::Capture;
-pub use catalog::{Algorithm, Catalog};
+pub use catalog::{Algorithm, Catalog, Input};
 pub use error::Error;
 pub use job::Job;
 pub use outcome::{Ending, LinkUse, Outcome, Scores, StepTime};
 pub use pipeline::{Batch, Hop, Pipeline, Stage};
+pub use pregion_graph::Side;
 pub use privacy::{Epsilon, Guarantee, Release, Released, labels};
 pub use program::{
-    Aggregator, Column, Combiner, Control, Direction, Max, Message, Nominal, Program, Schedule,
-    Step, Vertex, VertexProgram, Vote,
+    Aggregator, Column, ColumnKind, Combiner, Control, Direction, Max, Message, Nominal, Program,
+    Schedule, Step, Vertex, VertexProgram, Vote,
 };
 pub use protocol::{Master, MasterAction, Party, Worker, WorkerAction};
 pub use simulation::Simulation;

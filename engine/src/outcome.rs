@@ -1,10 +1,11 @@
+use std::collections::HashMap;
 use std::time::Duration;
 
 use pregion_dc_config::RegionId;
 use pregion_graph::Placement;
 use serde::{Deserialize, Serialize};
 
-use crate::{Column, Release};
+use crate::{Column, ColumnKind, Error, Release};
 
 /// What a finished job leaves with the master.
 #[derive(Debug, Clone, PartialEq)]
@@ -78,8 +79,8 @@ pub struct Scores {
 }
 
 impl Outcome {
-    /// Merges the regions' rows, given where each vertex was, and rescales the columns of shares.
-    pub fn scores(&self, placement: &Placement) -> Scores {
+    /// Merges the regions' rows, given where each vertex was, and finishes each column by its kind.
+    pub fn scores(&self, placement: &Placement) -> Result<Scores, Error> {
         let width = self.columns.len();
         let mut rows: Vec<_> = self.rows.iter().map(|rows| rows.chunks_exact(width)).collect();
         let mut values = Vec::with_capacity(placement.regions().len() * width);
@@ -87,13 +88,36 @@ impl Outcome {
             values
                 .extend(rows.get_mut(region.index()).and_then(Iterator::next).unwrap_or_default());
         }
-        for (at, _) in self.columns.iter().enumerate().filter(|(_, column)| column.sums_to_one) {
+        if values.len() != placement.regions().len() * width
+            || rows.iter().any(|rest| rest.len() > 0)
+        {
+            return Err(Error::System(
+                "the regions' results do not match the placement".to_owned(),
+            ));
+        }
+        for (at, column) in self.columns.iter().enumerate() {
             let total: f64 = values.iter().skip(at).step_by(width).sum();
-            if total > 0.0 {
-                values.iter_mut().skip(at).step_by(width).for_each(|value| *value /= total);
+            if values.iter().skip(at).step_by(width).any(|value| value.is_nan())
+                || (column.kind == ColumnKind::Share && !total.is_finite())
+            {
+                return Err(Error::System(format!(
+                    "the column {} overflowed; try fewer iterations",
+                    column.name
+                )));
+            }
+            let cells = values.iter_mut().skip(at).step_by(width);
+            match column.kind {
+                ColumnKind::Share if total > 0.0 => cells.for_each(|value| *value /= total),
+                ColumnKind::Group => {
+                    let mut firsts = HashMap::new();
+                    cells.enumerate().for_each(|(vertex, value)| {
+                        *value = *firsts.entry(value.to_bits()).or_insert(vertex as f64)
+                    });
+                }
+                _ => {}
             }
         }
-        Scores { columns: self.columns.clone(), values }
+        Ok(Scores { columns: self.columns.clone(), values })
     }
 }
 

@@ -40,6 +40,7 @@ impl Adjacency {
     }
 
     /// How many rows there are.
+    #[inline]
     pub fn row_count(&self) -> usize {
         self.offsets.len() - 1
     }
@@ -50,6 +51,7 @@ impl Adjacency {
     }
 
     /// Whether edges have weights.
+    #[inline]
     pub fn is_weighted(&self) -> bool {
         self.weights.is_some()
     }

@@ -1,11 +1,16 @@
 use std::cmp::Ordering;
 
+use pregion_tables::quoted;
+
+use crate::Side;
+
 /// The longest vertex id.
 pub const MAX_ID_BYTES: usize = 4096;
 /// The most vertices that a graph may have.
 pub const MAX_VERTICES: u32 = i32::MAX as u32;
 
 /// Vertex ids as the user wrote them: whole numbers by value, then all others by their bytes.
+/// Users and then items come last, each in that same order.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Ids {
     pub(crate) text: String,
@@ -24,6 +29,7 @@ impl Ids {
     }
 
     /// The id of the vertex numbered `vertex`.
+    #[inline]
     pub fn get(&self, vertex: usize) -> &str {
         let start = vertex.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.text[start as usize..self.ends[vertex] as usize]
@@ -48,16 +54,35 @@ impl Ids {
         None
     }
 
+    /// Among whole numbers, an id such as `1.0` or `N/A` is more often a slip than a vertex.
+    pub(crate) fn note_on_strays(&self) -> Option<String> {
+        let numbers = self.iter().take_while(|id| is_whole_number(id.as_bytes())).count();
+        (numbers > 0 && numbers < self.len()).then(|| {
+            let (strays, example) = (self.len() - numbers, quoted(self.get(numbers)));
+            format!("kept {strays} id(s) that are not plain whole numbers, such as {example}, as vertices of their own")
+        })
+    }
+
     /// `id` must sort after every id so far.
     pub(crate) fn push(&mut self, id: &str) {
-        self.text.push_str(id);
+        self.push_prefixed("", id);
+    }
+
+    pub(crate) fn push_prefixed(&mut self, prefix: &str, id: &str) {
+        self.text.extend([prefix, id]);
         self.ends.push(self.text.len() as u64);
     }
 }
 
 pub(crate) fn compare(a: &[u8], b: &[u8]) -> Ordering {
     let digits = |id: &[u8]| if is_whole_number(id) { id.len() } else { usize::MAX };
-    digits(a).cmp(&digits(b)).then_with(|| a.cmp(b))
+    match (Side::of_bytes(a), Side::of_bytes(b)) {
+        (None, None) => digits(a).cmp(&digits(b)).then_with(|| a.cmp(b)),
+        (Some((side, a)), Some((other_side, b))) => {
+            side.cmp(&other_side).then_with(|| compare(a, b))
+        }
+        (a, b) => a.is_some().cmp(&b.is_some()),
+    }
 }
 
 /// `007` is not one: it must stay apart from `7`.

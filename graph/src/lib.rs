@@ -9,6 +9,7 @@ pub mod generate;
 mod graph;
 mod ids;
 mod placement;
+mod ratings;
 mod read;
 mod shard;
 
@@ -16,5 +17,6 @@ pub use adjacency::Adjacency;
 pub use graph::{Graph, Shape};
 pub use ids::{Ids, MAX_ID_BYTES, MAX_VERTICES};
 pub use placement::Placement;
-pub use read::ReadOptions;
+pub use ratings::Side;
+pub use read::{ReadOptions, Rows};
 pub use shard::{Border, Crossing, Shard, ShardError};

@@ -32,8 +32,7 @@ impl Placement {
         let bounds: Vec<f64> = regions.ids().map(add_share).collect();
         let key = blake3::derive_key("pregion placement 1", &seed.to_le_bytes());
         let place = |vertex| {
-            let [a, b, c, d, ..] = *blake3::keyed_hash(&key, ids.get(vertex).as_bytes()).as_bytes();
-            let point = f64::from(u32::from_le_bytes([a, b, c, d])) / 2_f64.powi(32) * total;
+            let point = hashed_fraction(&key, ids.get(vertex)) * total;
             RegionId(bounds[..bounds.len() - 1].partition_point(|&bound| bound <= point) as u8)
         };
         (0..ids.len()).into_par_iter().map(place).collect::<Vec<_>>().into()
@@ -88,6 +87,12 @@ impl Placement {
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
+}
+
+/// A number from 0 up to 1 that follows from `key` and `text` alone.
+pub(crate) fn hashed_fraction(key: &[u8; 32], text: &str) -> f64 {
+    let [a, b, c, d, ..] = *blake3::keyed_hash(key, text.as_bytes()).as_bytes();
+    f64::from(u32::from_le_bytes([a, b, c, d])) / 2_f64.powi(32)
 }
 
 impl From<Vec<RegionId>> for Placement {

@@ -1,7 +1,7 @@
 use clap::builder::RangedU64ValueParser;
 use pregion_dc_config::Topology;
 use pregion_engine::audit::{self, Audit, Finding, View};
-use pregion_engine::{Algorithm, Catalog, Epsilon, Guarantee, Job, Pipeline};
+use pregion_engine::{Algorithm, Catalog, Epsilon, Guarantee, Input, Job, Pipeline};
 
 use super::progress::Progress;
 use crate::failure::Failure;
@@ -50,28 +50,43 @@ pub(crate) fn run(
     let topology = Topology::load(&options.regions)?;
     let mut job = Job::new(algorithm, topology.regions(), Pipeline::source(&options.pipeline)?)?;
     job.epsilon = options.epsilon;
-    run_job(job, options, catalog)
+    if algorithm.named_vertices().iter().any(|id| id != "0") {
+        return Err(Failure::BadInput(
+            "the audit has graphs of its own, so the only vertex to name is 0".to_owned(),
+        ));
+    }
+    run_job(job, algorithm.input(), options, catalog)
 }
 
-fn run_job(mut job: Job, options: &Options, catalog: &Catalog) -> Result<(), Failure> {
-    let claim = job.guarantee(&job.admit(catalog)?.1);
+fn run_job(
+    mut job: Job,
+    input: Input,
+    options: &Options,
+    catalog: &Catalog,
+) -> Result<(), Failure> {
+    let (_, pipeline) = job.admit(catalog)?;
+    if options.flaw.is_some() && !pipeline.has_lanes() {
+        return Err(Failure::BadInput("--flaw breaks only a private pipeline".to_owned()));
+    }
+    let claim = job.guarantee(&pipeline);
+    let epsilon = if pipeline.is_isolated() { 0.0 } else { job.epsilon.get() };
     job.noise_seed = options.noise_seed;
     let mut audit = Audit::default();
-    (audit.runs, audit.shape.undirected) = (options.runs, options.undirected);
+    (audit.runs, audit.input, audit.undirected) = (options.runs, input, options.undirected);
     audit.flaw = options.flaw.map(|flaw| match flaw {
         Flaw::NoClip => audit::Flaw::NoClip,
         Flaw::QuarterNoise => audit::Flaw::QuarterNoise,
         Flaw::TrueDegrees => audit::Flaw::TrueDegrees,
     });
     let progress = Progress::new(false);
-    progress.count("Running the job on neighbouring graphs", audit.total_runs(&job) as u64);
+    progress.count("Running the job on neighbouring graphs", Some(audit.total_runs(&job) as u64));
     let findings = audit.run(&job, catalog, || progress.advance())?;
     drop(progress);
 
     let bound = findings.iter().map(|finding| finding.epsilon_at_least).fold(0.0, f64::max);
     let claimed = match claim {
-        Guarantee::Proved => format!("ε = {}, proved", job.epsilon),
-        Guarantee::Nominal => format!("ε = {}, nominal", job.epsilon),
+        Guarantee::Proved => format!("ε = {epsilon}, proved"),
+        Guarantee::Nominal => format!("ε = {epsilon}, nominal"),
         _ => "none".to_owned(),
     };
     let measured = format!("ε ≥ {bound:.3}, with {}% confidence", 100.0 * audit.confidence);
@@ -79,7 +94,7 @@ fn run_job(mut job: Job, options: &Options, catalog: &Catalog) -> Result<(), Fai
         format!("{} under {}, {} runs on each graph", job.algorithm, job.pipeline.name, audit.runs);
     let verdict = text::labelled("Claimed", &[claimed]) + &text::labelled("Measured", &[measured]);
     text::print(&format!("{heading}\n\n{}\n{verdict}", table(&findings)))?;
-    match claim != Guarantee::None && bound > job.epsilon.get() {
+    match claim != Guarantee::None && bound > epsilon {
         true => Err(Failure::Other("the audit refutes the claim".to_owned())),
         false => Ok(()),
     }
@@ -87,11 +102,8 @@ fn run_job(mut job: Job, options: &Options, catalog: &Catalog) -> Result<(), Fai
 
 fn table(findings: &[Finding]) -> String {
     let row = |finding: &Finding| {
-        let view = if finding.view == View::Releases {
-            "all raw releases"
-        } else {
-            "every frame it receives"
-        };
+        let view =
+            if finding.view == View::Releases { "all raw releases" } else { "its peers' frames" };
         vec![
             format!("level {} and below", finding.level),
             view.to_owned(),

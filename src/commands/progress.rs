@@ -27,12 +27,13 @@ impl Progress {
         }
     }
 
-    /// Starts a stage of `length` steps.
-    pub fn count(&self, message: &str, length: u64) {
+    /// Starts a stage of `length` steps, if that is known.
+    pub fn count(&self, message: &str, length: Option<u64>) {
         self.stage(message.to_owned());
         if let Some(bar) = &self.0 {
-            bar.set_style(style("{spinner} {msg} {bar:30} {pos}/{len} {elapsed}"));
-            bar.set_length(length);
+            let count = if length.is_some() { "{bar:30} {pos}/{len}" } else { "{pos}" };
+            bar.set_style(style(&format!("{{spinner}} {{msg}} {count} {{elapsed}}")));
+            bar.set_length(length.unwrap_or(0));
         }
     }
 

@@ -1,6 +1,7 @@
 //! What the commands print and write.
 
 pub(crate) mod files;
+mod highlights;
 mod privacy;
 pub(crate) mod report;
 pub(crate) mod scores;
@@ -10,8 +11,8 @@ pub(crate) mod text;
 use std::time::Duration;
 
 use pregion_dc_config::Topology;
-use pregion_engine::{Guarantee, Job, LinkUse, Outcome, Schedule, Scores};
-use pregion_graph::{Ids, Placement};
+use pregion_engine::{Guarantee, Job, LinkUse, Outcome, Pipeline, Program, Scores};
+use pregion_graph::{Ids, Placement, Side};
 
 use crate::Accuracy;
 use crate::commands::run::Options;
@@ -20,8 +21,12 @@ use crate::commands::run::Options;
 pub(crate) struct Finished<'a> {
     pub options: &'a Options,
     pub topology: &'a Topology,
-    pub job: Job,
-    pub schedule: &'a Schedule,
+    pub job: &'a Job,
+    pub program: &'a Program,
+    pub pipeline: &'a Pipeline,
+    pub graph_name: String,
+    /// Whether the vertices are users and items.
+    pub has_sides: bool,
     pub ids: Ids,
     pub edges: u64,
     /// What the readers merged or passed over.
@@ -30,9 +35,22 @@ pub(crate) struct Finished<'a> {
     pub outcome: Outcome,
     pub scores: Scores,
     pub guarantee: Guarantee,
-    pub has_lanes: bool,
-    pub accuracy: Option<Accuracy>,
+    pub quality: Quality,
     pub times: Times,
+}
+
+/// How good the scores are.
+pub(crate) enum Quality {
+    Unmeasured,
+    /// Against the exact result.
+    Compared(Accuracy),
+    /// On test ratings, of which the cold ones have a user or an item with no training rating.
+    Tested {
+        rmse: Option<f64>,
+        exact_rmse: Option<f64>,
+        rows: usize,
+        cold_rows: usize,
+    },
 }
 
 pub(crate) struct Times {
@@ -44,6 +62,12 @@ pub(crate) struct Times {
 }
 
 impl Finished<'_> {
+    /// A vertex's id as the input had it, and its side if vertices have one.
+    fn plain_id(&self, vertex: usize) -> (&str, Option<Side>) {
+        let id = self.ids.get(vertex);
+        Side::of(id).filter(|_| self.has_sides).map_or((id, None), |(side, id)| (id, Some(side)))
+    }
+
     fn wan_total(&self, bytes: impl Fn(&LinkUse) -> u64) -> u64 {
         self.outcome.links.iter().map(bytes).sum()
     }

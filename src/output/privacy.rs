@@ -23,6 +23,9 @@ impl Finished<'_> {
     pub(super) fn privacy_statement(&self) -> Vec<String> {
         let (regions, epsilon) = (&self.job.regions, self.job.epsilon);
         let sentence = match self.guarantee {
+            Guarantee::Proved if self.pipeline.is_isolated() => {
+                "Proved, with ε = 0: no region sends another anything.".to_owned()
+            }
             Guarantee::Proved => {
                 let releases = self.outcome.releases.len();
                 let claim = format!(
@@ -40,12 +43,18 @@ impl Finished<'_> {
                 "None: all regions have one level, so nothing is protected and no noise is added."
                     .to_owned()
             }
-            _ if self.job.noise_seed.is_some() && (self.has_noisy_link() || self.has_lanes) => {
+            _ if self.job.noise_seed.is_some()
+                && (self.has_noisy_link() || self.pipeline.has_lanes()) =>
+            {
                 format!(
                     "None claimed: with --noise-seed, anyone could repeat the noise for ε = {epsilon}."
                 )
             }
             _ if self.has_noisy_link() => "None: some downward links carry no noise.".to_owned(),
+            _ if !self.program.adds_up() => {
+                "None: nothing is protected, since this algorithm's messages do not add up."
+                    .to_owned()
+            }
             _ => "None: nothing is protected.".to_owned(),
         };
         vec![sentence]

@@ -5,13 +5,12 @@ use std::io::{self, Write};
 use pregion_engine::{LinkUse, StepTime};
 use serde_json::{Value, json};
 
-use super::Finished;
+use super::{Finished, Quality};
 
 const VERSION: u32 = 1;
 
 pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
     let Finished { job, outcome, times, .. } = run;
-    let not_compared = json!({ "precision": null, "are": null, "are_skipped": null, "rmse": null });
     let report = json!({
         "format": "pregion-report",
         "version": VERSION,
@@ -28,7 +27,7 @@ pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
             "total_s": times.total.as_secs_f64(),
         },
         "privacy": run.privacy(),
-        "accuracy": run.accuracy.map_or(not_compared, |accuracy| json!(accuracy)),
+        "accuracy": accuracy(&run.quality),
         "wan": {
             "payload_bytes": run.wan_total(|link| link.payload_bytes),
             "wire_bytes": run.wan_total(|link| link.wire_bytes),
@@ -41,6 +40,24 @@ pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
     });
     serde_json::to_writer_pretty(&mut *out, &report)?;
     writeln!(out)
+}
+
+fn accuracy(quality: &Quality) -> Value {
+    match quality {
+        Quality::Compared(accuracy) => json!(accuracy),
+        Quality::Unmeasured => {
+            json!({ "precision": null, "are": null, "are_skipped": null, "rmse": null })
+        }
+        Quality::Tested { rmse, exact_rmse, rows, cold_rows } => json!({
+            "precision": null,
+            "are": null,
+            "are_skipped": null,
+            "rmse": rmse,
+            "exact_rmse": exact_rmse,
+            "test_rows": rows,
+            "cold_rows": cold_rows,
+        }),
+    }
 }
 
 fn link(run: &Finished, link: &LinkUse) -> Value {

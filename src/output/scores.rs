@@ -2,23 +2,18 @@
 
 use std::io::{self, Write};
 
-use pregion_dc_config::Regions;
-use pregion_engine::Scores;
-use pregion_graph::{Ids, Placement};
+use pregion_engine::ColumnKind;
 use rayon::prelude::*;
+
+use super::Finished;
 
 const ROWS_PER_TASK: usize = 1 << 13;
 const ROWS_IN_MEMORY: usize = 1 << 19;
 
-pub(crate) fn write(
-    out: &mut dyn Write,
-    ids: &Ids,
-    placement: &Placement,
-    regions: &Regions,
-    scores: &Scores,
-    raw_ids: bool,
-) -> io::Result<()> {
-    let mut header = String::from("vertex,region");
+pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
+    let Finished { ids, placement, scores, .. } = run;
+    let mut header =
+        String::from(if run.has_sides { "vertex,region,side" } else { "vertex,region" });
     for column in scores.columns() {
         header.push(',');
         push_text(&mut header, &column.name, false);
@@ -27,10 +22,18 @@ pub(crate) fn write(
     let rows = |first: usize| {
         let mut text = String::new();
         for vertex in first..ids.len().min(first + ROWS_PER_TASK) {
-            push_text(&mut text, ids.get(vertex), raw_ids);
-            text.extend([",", &regions[placement.regions()[vertex]].name]);
-            for &value in scores.row(vertex) {
-                text.extend([",", ryu::Buffer::new().format(value).trim_end_matches(".0")]);
+            let (id, side) = run.plain_id(vertex);
+            push_text(&mut text, id, run.options.raw_ids);
+            text.extend([",", &run.job.regions[placement.regions()[vertex]].name]);
+            text.extend(side.into_iter().flat_map(|side| [",", side.name()]));
+            for (&value, column) in scores.row(vertex).iter().zip(scores.columns()) {
+                text.push(',');
+                match column.kind {
+                    ColumnKind::Group => {
+                        push_text(&mut text, run.plain_id(value as usize).0, run.options.raw_ids)
+                    }
+                    _ => text.push_str(ryu::Buffer::new().format(value).trim_end_matches(".0")),
+                }
             }
             text.push('\n');
         }
@@ -49,7 +52,7 @@ pub(crate) fn write(
 }
 
 /// Adds a field that a CSV reader gets back whole and, unless `raw`, a spreadsheet shows as text.
-fn push_text(line: &mut String, text: &str, raw: bool) {
+pub(crate) fn push_text(line: &mut String, text: &str, raw: bool) {
     let is_number =
         || text.parse::<f64>().is_ok() && text.ends_with(|last: char| last.is_ascii_digit());
     let guard =

@@ -2,19 +2,16 @@
 
 use pregion_engine::{Ending, Guarantee, LinkUse};
 
-use super::Finished;
 use super::text::{self, Align};
-use crate::accuracy;
+use super::{Finished, Quality, highlights};
 use crate::commands::run::Wan;
 
-const TOP_VERTICES: usize = 10;
-const MOST_COLUMNS: usize = 3;
 /// With more regions than this, a matrix is wider than a terminal.
 const MOST_MATRIX_REGIONS: usize = 7;
 const BUSIEST_LINKS: usize = 10;
 
 pub(crate) fn of(run: &Finished) -> String {
-    let mut sections = vec![heading(run), top_vertices(run)];
+    let mut sections = vec![heading(run), highlights::of(run)];
     match run.job.regions.count() {
         1 => {}
         ..=MOST_MATRIX_REGIONS => sections.push(link_matrix(run)),
@@ -42,45 +39,18 @@ fn heading(run: &Finished) -> String {
     let ending = match outcome.ending {
         Ending::Converged => " to convergence",
         Ending::Halted => " until every vertex halted",
-        _ if run.schedule.has_master_step() => " without converging,",
+        _ if run.program.schedule().has_master_step() => " without converging,",
         _ => "",
     };
     format!(
         "{} on {}: {vertices}, {edges}\n{notes}{}{ending} in {} ({}), pipeline {}\n",
         job.algorithm,
-        options.input.name(),
+        run.graph_name,
         text::counted(outcome.iterations.into(), "iteration", "iterations"),
         text::counted(job.regions.count() as u64, "region", "regions"),
         options.regions,
         job.pipeline.name,
     )
-}
-
-fn top_vertices(run: &Finished) -> String {
-    let columns = run
-        .scores
-        .columns()
-        .iter()
-        .take(MOST_COLUMNS)
-        .map(|column| (column.name.as_str(), Align::Right));
-    let headings: Vec<_> =
-        [("top vertex", Align::Left), ("region", Align::Left)].into_iter().chain(columns).collect();
-    let row = |vertex| {
-        let region = &run.job.regions[run.placement.regions()[vertex]];
-        let values = run
-            .scores
-            .row(vertex)
-            .iter()
-            .take(MOST_COLUMNS)
-            .map(|&value| text::significant(value, 4));
-        [text::shortened(run.ids.get(vertex)), region.name.clone()]
-            .into_iter()
-            .chain(values)
-            .collect()
-    };
-    let rows: Vec<_> =
-        accuracy::top(&run.scores.column(0), TOP_VERTICES).into_iter().map(row).collect();
-    text::table(&headings, &rows)
 }
 
 fn link_matrix(run: &Finished) -> String {
@@ -138,21 +108,30 @@ fn privacy(run: &Finished) -> Vec<String> {
 }
 
 fn accuracy(run: &Finished) -> Vec<String> {
-    vec![match run.accuracy {
-        Some(accuracy) => format!(
-            "Top-2% precision {:.3}, mean relative error {:.1}%, against the exact result",
+    vec![match run.quality {
+        Quality::Compared(accuracy) => format!(
+            "Top-2% precision {:.3}, mean relative error {}%, against the exact result",
             accuracy.precision,
-            100.0 * accuracy.are
+            text::significant(100.0 * accuracy.are, 2)
         ),
-        None if run.options.no_compare => "Not measured (--no-compare)".to_owned(),
-        None => "Exact: the pipeline changes no message".to_owned(),
+        Quality::Tested { rmse: Some(rmse), exact_rmse, rows, cold_rows } => format!(
+            "RMSE {rmse:.4}{} on {}, of which {cold_rows} have a user or an item with no other rating",
+            exact_rmse.map(|exact| format!(" (exact: {exact:.4})")).unwrap_or_default(),
+            text::counted(rows as u64, "test rating", "test ratings"),
+        ),
+        Quality::Tested { .. } => "Not measured: there are no test ratings".to_owned(),
+        Quality::Unmeasured if run.pipeline.is_lossless() => {
+            "Exact: the pipeline changes no message".to_owned()
+        }
+        Quality::Unmeasured => "Not measured (--no-compare)".to_owned(),
     }]
 }
 
 fn time(run: &Finished) -> Vec<String> {
     let times = [run.times.total, run.times.load, run.times.setup, run.outcome.compute_time];
     let [total, load, setup, compute] = times.map(|time| text::seconds(time.as_secs_f64()));
-    let is_replayed = run.options.wan == Wan::Replay && !run.outcome.links.is_empty();
+    let is_replayed =
+        run.options.wan == Wan::Replay && !run.options.in_process && !run.outcome.links.is_empty();
     let wan = if is_replayed { " (WAN replayed)" } else { "" };
     vec![format!("{total}: load {load}, set-up {setup}, supersteps {compute}{wan}")]
 }

@@ -81,9 +81,10 @@ pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {
     format!("{digits} {}", if count == 1 { one } else { many })
 }
 
-/// At least `digits` significant digits, with an exponent only for tiny values.
+/// At least `digits` significant digits, with an exponent only for tiny or huge values.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
     match value.abs().log10().floor() {
+        15.0.. if value.is_finite() => format!("{value:.*e}", digits - 1),
         _ if value.fract() == 0.0 || !value.is_finite() => value.to_string(),
         ..-9.0 => format!("{value:.*e}", digits - 1),
         power => format!("{value:.*}", (digits as f64 - 1.0 - power).max(0.0) as usize),

@@ -134,18 +134,16 @@ impl Delimiter {
 
     /// Picks the delimiter that splits most of the `sample` lines.
     pub(crate) fn sniff(sample: &[&[u8]]) -> Result<Self, String> {
+        let by_blanks: Vec<_> = sample.iter().map(|line| Self::BLANKS.fields(line)).collect();
         let splits_most = |delimiter: &Self| {
             let split = sample.iter().filter(|line| delimiter.fields(line).len() > 1).count();
-            let misquotes = |line: &&[u8]| {
-                delimiter.fields(line).is_empty() && Self::BLANKS.fields(line).len() > 1
-            };
-            2 * split >= sample.len() && !sample.iter().any(misquotes)
+            let misquotes = sample.iter().any(|line| delimiter.fields(line).is_empty());
+            2 * split >= sample.len() && !(misquotes && by_blanks.iter().all(|row| row.len() > 1))
         };
         let Some(mark) = MARKS.into_iter().find(|&mark| splits_most(&Self(Kind::Mark(mark))))
         else {
             return Ok(Self::BLANKS);
         };
-        let by_blanks: Vec<_> = sample.iter().map(|line| Self::BLANKS.fields(line)).collect();
         let chosen = Self(Kind::Mark(mark));
         if mark == "\t" {
             let all_numbers = by_blanks.iter().flatten().all(|field| is_number(field));

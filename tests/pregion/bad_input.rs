@@ -17,6 +17,7 @@ fn bad_input_is_named_and_leaves_earlier_results_alone() {
         ("--graph good.txt --placement partial.csv", "partial.csv: the vertex `3` has no region"),
         ("--regions bad.toml", "bad.toml, line 3: invalid type"),
         ("--regions six-aws", "the presets are five-aws, single"),
+        ("--pipeline empty.txt", "empty.txt: the pipeline is empty"),
         ("--pipeline fast", "fast: no such file or preset"),
         ("--pipeline pgpregel --epsilon 0", "infinite noise"),
         ("--epsilon -1", "ε must be"),

@@ -1,7 +1,10 @@
 //! Tests of the binary and of the library, as users meet them.
 #![allow(clippy::unwrap_used)]
 
+mod algorithms;
+mod als;
 mod bad_input;
+mod examples;
 mod interruptions;
 mod pagerank;
 mod pipelines;

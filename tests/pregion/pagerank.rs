@@ -43,7 +43,7 @@ fn neither_threads_nor_arrival_order_change_a_bit() {
             let run =
                 || trial.simulation().unwrap().with_delivery_seed(threads as u64).run().unwrap();
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(run).scores(&trial.placement)
+            pool.install(run).scores(&trial.placement).unwrap()
         });
         assert!(one == three, "{pipeline}");
     }

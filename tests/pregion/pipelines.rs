@@ -3,13 +3,14 @@ use pregion::{
     Accuracy, Algorithm, Column, Direction, Graph, Guarantee, Nominal, Program, Schedule, Shape,
     Step, Vertex, VertexProgram, Vote, generate,
 };
+use pregion_engine::Party;
 use serde::{Deserialize, Serialize};
 
 use crate::support::library::{Trial, five_aws, regions};
-use crate::support::{assert_close, mean};
+use crate::support::{assert_close, mean, serial};
 
 /// Sends 1 along every edge, and keeps account of what arrives.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Probe {
     supersteps: u32,
 }
@@ -100,7 +101,7 @@ fn pgpregel_adds_noise_of_the_papers_scale_on_downward_links_only() {
     let mut trial = one_edge_per_link(supersteps, "pgpregel");
     trial.job.epsilon = epsilon.try_into().unwrap();
     let outcome = trial.outcome();
-    let scores = outcome.scores(&trial.placement);
+    let scores = outcome.scores(&trial.placement).unwrap();
 
     let mut measured_scales = Vec::new();
     for (at, link) in outcome.links.iter().enumerate() {
@@ -140,7 +141,7 @@ fn a_pair_overrides_its_class_of_links_which_overrides_all() {
                     downward.stages = [{ stage = 'sample', rate = 0.5 }]\n\
                     pair = [{ from = 'tokyo', to = 'oregon', stages = [{ stage = 'sample', rate = 0.1, rescale = true }] }]";
     let trial = one_edge_per_link(2000, pipeline);
-    let (scores, regions) = (trial.outcome().scores(&trial.placement), five_aws());
+    let (scores, regions) = (trial.outcome().scores(&trial.placement).unwrap(), five_aws());
     for (at, (from, to)) in regions.pairs().enumerate() {
         let (rate, value) = match (regions[from].name.as_str(), regions[to].name.as_str()) {
             ("tokyo", "oregon") => (0.1, 10.0),
@@ -150,6 +151,42 @@ fn a_pair_overrides_its_class_of_links_which_overrides_all() {
         assert!((account[ARRIVALS] / 2000.0 - rate).abs() < 0.04, "{at}: {account:?}");
         assert_eq!(account[RECEIVED], account[ARRIVALS] * value);
     }
+}
+
+#[test]
+fn the_baselines_split_the_budget_as_documented() {
+    let outcome = |pipeline| one_edge_per_link(20, pipeline).outcome();
+    let scales = |pipeline| {
+        Vec::from_iter(outcome(pipeline).links.iter().filter_map(|link| link.noise_scale))
+    };
+    assert_close(&scales("pregel-dp"), &[SENSITIVITY * 20.0 * 7.0; 7], 1e-5);
+    assert_close(&scales("monarch-dp"), &[SENSITIVITY * 7.0 * 7.0; 7], 1e-5);
+    assert_close(&scales("pals"), &[SENSITIVITY * 20.0; 20], 1e-5);
+}
+
+#[test]
+fn a_held_batch_is_used_again_for_next_to_no_bytes() {
+    let held = "all.stages = [{ stage = 'hold', every = 4 }]";
+    assert_eq!(
+        one_edge_per_link(10, held).column(RECEIVED),
+        one_edge_per_link(10, "exact").column(RECEIVED)
+    );
+    assert_close(
+        &[social(held).payload_bytes() as f64],
+        &[social("exact").payload_bytes() as f64 / 4.0],
+        0.1,
+    );
+}
+
+#[test]
+fn monarch_ranks_each_region_alone_and_sends_nothing() {
+    let (inside, crossing) = ([(0, 1), (1, 2), (0, 2)], [(2, 3), (4, 0)]);
+    let graph = Graph::from_edges(5, &[&inside[..], &crossing].concat(), Shape::DIRECTED);
+    let trial = Trial::new(&PageRank::default(), &graph, &regions(&[1, 2]), "monarch")
+        .placed([0, 0, 0, 1, 1]);
+    let own: Vec<_> = serial::pagerank(3, &inside, 20).iter().map(|rank| rank * 0.6).collect();
+    assert_close(&trial.column(0), &[&own[..], &[0.2, 0.2]].concat(), 1e-12);
+    trial.tapped(|from, to, _| assert!(from == Party::Master || to == Party::Master)).unwrap();
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bytes::Bytes;
-use pregion::algorithms::PageRank;
-use pregion::{Graph, Level, Regions, Shape};
+use pregion::algorithms::{Als, Hits, PageRank, Salsa};
+use pregion::{Algorithm, Graph, Input, Level, Regions, Shape};
 use pregion_engine::audit::{Audit, Flaw, Lab, Transcript, View};
 use pregion_engine::{Party, Released};
 use proptest::prelude::*;
@@ -12,7 +12,7 @@ use proptest::sample::{Index, select};
 
 use crate::support::library::{Trial, regions};
 use crate::support::programs::Unruly;
-use crate::support::seeded;
+use crate::support::{seeded, settings};
 
 const VERTICES: u32 = 24;
 const PIPELINES: [&str; 3] = [
@@ -24,17 +24,19 @@ const PIPELINES: [&str; 3] = [
 
 type Build = fn(&Graph, &Regions, &str) -> Trial;
 
-/// Every kind of program that the pipeline accepts, and whether its graph has weights.
-const PROGRAMS: [(Build, bool); 3] = [
-    (|graph, regions, pipeline| Trial::new(&pagerank(5), graph, regions, pipeline), false),
-    (|graph, regions, pipeline| Trial::new(&Unruly, graph, regions, pipeline), false),
-    (|graph, regions, pipeline| Trial::new(&Unruly, graph, regions, pipeline), true),
+/// Every kind of program that the pipeline accepts, and the graph that it needs.
+const PROGRAMS: [(Build, Input); 7] = [
+    (short::<PageRank>, Input::Plain),
+    (short::<PageRank>, Input::Weighted),
+    (short::<Hits>, Input::Plain),
+    (short::<Salsa>, Input::Plain),
+    (short::<Als>, Input::Ratings),
+    (|graph, regions, pipeline| Trial::new(&Unruly, graph, regions, pipeline), Input::Plain),
+    (|graph, regions, pipeline| Trial::new(&Unruly, graph, regions, pipeline), Input::Weighted),
 ];
 
-fn pagerank(iterations: u32) -> PageRank {
-    let mut settings = PageRank::default();
-    settings.iterations = Some(iterations);
-    settings
+fn short<A: Algorithm>(graph: &Graph, regions: &Regions, pipeline: &str) -> Trial {
+    Trial::new(&settings::<A>(r#"{"iterations": 4, "rank": 2}"#), graph, regions, pipeline)
 }
 
 #[derive(Debug, Clone)]
@@ -82,14 +84,17 @@ impl World {
         flaw: Option<Flaw>,
     ) -> (Frames, Transcript) {
         let shape = if self.undirected { Shape::UNDIRECTED } else { Shape::DIRECTED };
-        let (build, is_weighted) = PROGRAMS[self.program];
-        let weighted = edges.iter().map(|&(a, b)| (a, b, f64::from((a + 1) * (b + 1) % 11) / 2.0));
-        let graph = match is_weighted {
-            true => Graph::from_weighted_edges(VERTICES, &Vec::from_iter(weighted), shape),
-            false => Graph::from_edges(VERTICES, &Vec::from_iter(edges.clone()), shape),
+        let (build, input) = PROGRAMS[self.program];
+        let weighted: Vec<_> =
+            edges.iter().map(|&(a, b)| (a, b, f64::from((a + 1) * (b + 1) % 11) / 2.0)).collect();
+        let graph = match input {
+            Input::Ratings => Graph::from_ratings(VERTICES, VERTICES, &weighted),
+            Input::Weighted => Graph::from_weighted_edges(VERTICES, &weighted, shape),
+            _ => Graph::from_edges(VERTICES, &Vec::from_iter(edges.clone()), shape),
         };
-        let mut trial =
-            build(&graph, &regions(&self.levels), self.pipeline).placed(self.placement.clone());
+        // A user and the item of the same number share a region.
+        let placement = self.placement.iter().copied().cycle().take(graph.ids().len());
+        let mut trial = build(&graph, &regions(&self.levels), self.pipeline).placed(placement);
         trial.job.epsilon = self.epsilon.try_into().unwrap();
         let (mut frames, lab) = (Frames::new(), Lab::new(replayed.clone(), flaw));
         let tap =
@@ -147,7 +152,7 @@ impl World {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(500))]
 
     #[test]
     fn higher_edges_reach_lower_regions_only_through_noisy_integers(
@@ -207,9 +212,16 @@ fn a_larger_budget_buys_more_releases() {
 }
 
 /// The audit's bounds from the releases and from the captures, each the highest over the levels.
-pub fn audit(trial: &Trial, runs: usize, flaw: Option<Flaw>) -> [f64; 2] {
+fn audit<A: Algorithm>(levels: &[u8], pipeline: &str, runs: usize, flaw: Option<Flaw>) -> [f64; 2] {
+    let algorithm: A = settings(r#"{"iterations": 2, "rank": 1}"#);
+    let trial = Trial::new(
+        &algorithm,
+        &Graph::from_edges(1, &[], Shape::DIRECTED),
+        &regions(levels),
+        pipeline,
+    );
     let mut audit = Audit::default();
-    (audit.runs, audit.flaw) = (runs, flaw);
+    (audit.runs, audit.input, audit.flaw) = (runs, algorithm.input(), flaw);
     let findings = audit.run(&trial.job, &trial.catalog, || {}).unwrap();
     assert!(findings.iter().any(|finding| finding.level == Level(1)));
     [View::Releases, View::Captures].map(|view| {
@@ -221,26 +233,58 @@ pub fn audit(trial: &Trial, runs: usize, flaw: Option<Flaw>) -> [f64; 2] {
     })
 }
 
-fn audited(levels: &[u8], pipeline: &str) -> Trial {
-    Trial::new(
-        &pagerank(2),
-        &Graph::from_edges(1, &[], Shape::DIRECTED),
-        &regions(levels),
-        pipeline,
-    )
-}
-
 #[test]
 fn the_audit_comes_near_the_claim_and_stays_below_it() {
-    let [releases, captures] = audit(&audited(&[1, 2, 3], "private"), 1500, None);
+    let [releases, captures] = audit::<PageRank>(&[1, 2, 3], "private", 1500, None);
     assert!((0.4..=1.0).contains(&releases) && captures <= 1.0, "{releases}, {captures}");
 }
 
 #[test]
 fn the_audit_catches_broken_mechanisms() {
-    let trial = audited(&[1, 2], "private");
-    assert!(audit(&trial, 1000, Some(Flaw::NoClip))[0] > 1.0);
-    assert!(audit(&trial, 400, Some(Flaw::QuarterNoise))[0] > 1.0);
-    assert!(audit(&trial, 100, Some(Flaw::TrueDegrees))[1] > 1.0);
-    assert!(audit(&audited(&[1, 2], "exact"), 100, None)[1] > 1.0);
+    let broken = |runs, flaw| audit::<PageRank>(&[1, 2], "private", runs, Some(flaw));
+    assert!(broken(1000, Flaw::NoClip)[0] > 1.0);
+    assert!(broken(400, Flaw::QuarterNoise)[0] > 1.0);
+    assert!(broken(100, Flaw::TrueDegrees)[1] > 1.0);
+    assert!(audit::<PageRank>(&[1, 2], "exact", 100, None)[1] > 1.0);
+}
+
+#[test]
+fn hits_salsa_and_als_pass_an_audit_that_could_catch_them() {
+    for audit in [audit::<Hits>, audit::<Salsa>, audit::<Als>] {
+        let sound = audit(&[1, 2], "private", 400, None);
+        let broken = audit(&[1, 2], "private", 400, Some(Flaw::QuarterNoise));
+        assert!(
+            sound.iter().all(|&bound| bound <= 1.0) && broken[0] > 1.0,
+            "{sound:?}, {broken:?}"
+        );
+    }
+}
+
+#[test]
+fn a_failing_stage_does_not_cut_the_job_short() {
+    #[derive(serde::Deserialize)]
+    struct Fussy {}
+    impl pregion::Stage for Fussy {
+        fn apply(&self, batch: &mut pregion::Batch, _: &mut pregion::Hop) -> Result<(), String> {
+            if batch.is_empty() { Ok(()) } else { Err("saw an edge".to_owned()) }
+        }
+    }
+    let run = |edges: &[(u32, u32)]| {
+        let (graph, pipeline) = (
+            Graph::from_edges(3, edges, Shape::DIRECTED),
+            "lanes = true\nall.stages = [{ stage = 'fussy' }]",
+        );
+        let mut trial = short::<PageRank>(&graph, &regions(&[1, 2, 2]), pipeline).placed([0, 1, 2]);
+        (trial.catalog, trial.job.epsilon) =
+            (trial.catalog.with_stage::<Fussy>("fussy"), 0.0.try_into().unwrap());
+        let mut frames = Frames::new();
+        let floor = Party::Region(pregion::RegionId(0));
+        let ended = trial.tapped(|from, to, frame| {
+            frames.entry((from, to)).or_default().extend((to == floor).then(|| frame.clone()))
+        });
+        frames.retain(|_, frames| !frames.is_empty());
+        (ended.err().map(|error| error.to_string()), frames)
+    };
+    let ((no_error, frames), (error, same_frames)) = (run(&[]), run(&[(1, 2)]));
+    assert_eq!((no_error, error.as_deref(), frames), (None, Some("saw an edge"), same_frames));
 }

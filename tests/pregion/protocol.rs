@@ -1,17 +1,13 @@
 //! What the state machines do with peers that misbehave, and with programs that halt.
 
 use bytes::Bytes;
-use pregion::algorithms::PageRank;
-use pregion::{
-    Algorithm, Column, Combiner, Direction, Ending, Error, Graph, Program, RegionId, Schedule,
-    Shape, Simulation, Step, Vertex, VertexProgram, Vote, generate,
-};
+use pregion::algorithms::{Bfs, PageRank};
+use pregion::{Ending, Error, Graph, RegionId, Shape, Simulation};
 use pregion_engine::{Party, Worker};
 use proptest::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use crate::support::library::{Trial, regions};
-use crate::support::seeded;
+use crate::support::{seeded, settings};
 
 fn small_job(edges: &[(u32, u32)], pipeline: &str) -> Trial {
     let mut settings = PageRank::default();
@@ -47,73 +43,17 @@ fn a_peer_cannot_run_far_ahead() {
     assert_eq!([send(), send(), send()], [Ok(()), Ok(()), Err(refusal)]);
 }
 
-/// Spreads the lowest id against the edges. Few vertices stay active for long.
-#[derive(Serialize, Deserialize)]
-struct LowestReachable;
-
-impl Algorithm for LowestReachable {
-    const NAME: &'static str = "lowest";
-
-    fn program(self) -> Result<Program, String> {
-        Ok(Program::new(self))
-    }
-}
-
-impl VertexProgram for LowestReachable {
-    type State = f64;
-    type Message = f64;
-    type Totals = ();
-    const COMBINER: Combiner = Combiner::Min;
-
-    fn schedule(&self) -> Schedule {
-        Schedule::new(u32::MAX, [Direction::In])
-    }
-
-    fn init(&self, vertex: Vertex) -> f64 {
-        vertex.id().parse().unwrap()
-    }
-
-    fn send(&self, lowest: &f64, _: Vertex, _: Step) -> Option<f64> {
-        Some(*lowest)
-    }
-
-    fn apply(&self, lowest: &mut f64, incoming: f64, (): &(), _: Vertex, _: Step) -> Vote {
-        let vote = if incoming < *lowest { Vote::Active } else { Vote::Halt };
-        *lowest = lowest.min(incoming);
-        vote
-    }
-
-    fn columns(&self) -> Vec<Column> {
-        vec![Column::value("lowest")]
-    }
-
-    fn output(&self, lowest: &f64, row: &mut [f64]) {
-        row[0] = *lowest;
-    }
-}
-
 #[test]
-fn a_job_ends_when_every_vertex_has_halted() {
-    // A long tail keeps the job going past the master's first grant.
-    let mut edges = generate::social(5000, 9000, 1).unwrap();
-    edges.extend((5000..5600).map(|vertex| (vertex, vertex - 1)));
-    let mut lowest: Vec<f64> = (0..5600).map(f64::from).collect();
-    while let stale @ [_, ..] =
-        &Vec::from_iter(edges.iter().filter(|e| lowest[e.1 as usize] < lowest[e.0 as usize]))[..]
-    {
-        stale.iter().for_each(|(from, to)| {
-            lowest[*from as usize] = lowest[*from as usize].min(lowest[*to as usize])
-        });
-    }
-    let graph = Graph::from_edges(0, &edges, Shape::DIRECTED);
-    for (levels, pipeline) in
-        [(&[1][..], "exact"), (&[1, 2, 3], "exact"), (&[1, 2], "all.plan = 'edge'")]
-    {
-        let trial = Trial::new(&LowestReachable, &graph, &regions(levels), pipeline);
-        let outcome = trial.outcome();
-        assert_eq!(outcome.scores(&trial.placement).column(0), lowest);
-        assert!(outcome.ending == Ending::Halted && outcome.supersteps > 600);
-    }
+fn a_job_runs_past_the_first_grant_until_every_vertex_has_halted() {
+    let path: Vec<_> = (0..1200).map(|vertex| (vertex, vertex + 1)).collect();
+    let (bfs, graph) =
+        (settings::<Bfs>(r#"{"source": "0"}"#), Graph::from_edges(0, &path, Shape::DIRECTED));
+    let outcome = Trial::new(&bfs, &graph, &regions(&[1, 2, 3]), "exact").outcome();
+    assert_eq!((outcome.ending, outcome.iterations), (Ending::Halted, 1201));
+    // Isolated regions end at different times, and one that is done holds up no other.
+    let isolated = Trial::new(&bfs, &graph, &regions(&[1, 2]), "monarch")
+        .placed((0..=1200).map(|v| u8::from(v > 1100)));
+    assert_eq!(isolated.column(0)[1100..1102], [1100.0, f64::INFINITY]);
 }
 
 proptest! {

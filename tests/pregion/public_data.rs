@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::PathBuf;
 
-use pregion::algorithms::PageRank;
+use pregion::algorithms::{Hits, PageRank, Salsa};
 use pregion::{Accuracy, Algorithm, Graph, ReadOptions};
 
 use crate::support::command::Sandbox;
@@ -132,9 +132,111 @@ fn accuracy(
 
 #[test]
 #[ignore = "needs PREGION_DATA"]
-fn pgpregel_finds_most_of_slashdots_top() {
-    let (precision, _) = accuracy(&PageRank::default(), &graph(SLASHDOT), "pgpregel", 1.0, 10);
-    assert!(precision >= 0.8, "{precision}");
+fn the_papers_ordering_holds_on_slashdot() {
+    let graph = graph(SLASHDOT);
+    let precision = |pipeline| accuracy(&PageRank::default(), &graph, pipeline, 1.0, 10).0;
+    let [pgpregel, monarch, pregel_dp] = ["pgpregel", "monarch", "pregel-dp"].map(precision);
+    assert!(
+        pgpregel >= 0.8 && pgpregel > monarch && pgpregel > pregel_dp,
+        "{pgpregel}, {monarch}, {pregel_dp}"
+    );
+    let bytes =
+        |pipeline| Trial::new(&PageRank::default(), &graph, &five_aws(), pipeline).payload_bytes();
+    assert!(bytes("pgpregel") < bytes("pregel-dp"));
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn private_hits_and_salsa_find_the_top() {
+    for (name, least) in [(WIKI_VOTE, [0.93, 0.96]), (SLASHDOT, [0.94, 0.98]), (CNR, [0.3, 0.61])] {
+        let graph = graph(name);
+        let hits = accuracy(&Hits::default(), &graph, "private", 1.0, 5).0;
+        let salsa = accuracy(&Salsa::default(), &graph, "private", 1.0, 5).0;
+        assert!(hits >= least[0] && salsa >= least[1], "{name}: {hits}, {salsa}");
+    }
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn hits_and_salsa_converge_on_wiki_vote() {
+    let (vertices, edges) = snap_edges(WIKI_VOTE);
+    let (hits, salsa) = (serial::hits(vertices, &edges, 60), serial::salsa(vertices, &edges));
+    let sandbox = sandbox_with(&[WIKI_VOTE]);
+    for regions in ["single", "five-aws"] {
+        let flags = format!("--graph Wiki-Vote.txt.gz --pipeline exact --regions {regions}");
+        sandbox.run(&format!("hits {flags} --iterations 60"));
+        (0..2).for_each(|column| assert_close(&sandbox.scores(column), &hits[column], 1e-9));
+        let largest = [0, 1].map(|column| sandbox.scores(column).into_iter().fold(0.0, f64::max));
+        // The largest authority and hub by NetworkX 3.6.
+        assert_close(&largest, &[2.58014717801e-03, 7.94049270814e-03], 1e-9);
+
+        sandbox.run(&format!("salsa {flags} --iterations 300"));
+        (0..2).for_each(|column| assert_close(&sandbox.scores(column), &salsa[column], 1e-6));
+    }
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn als_predicts_movielens_and_private_closes_most_of_the_gap() {
+    let sandbox = sandbox_with(&["ratings/movielens-small/ratings.csv"]);
+    let rmse = |flags: &str, seed| {
+        let report = sandbox.run(&format!(
+            "als --graph ratings.csv --no-compare --seed {seed} --noise-seed {seed} {flags}"
+        ));
+        report["accuracy"]["rmse"].as_f64().unwrap()
+    };
+    assert_close(
+        &[rmse("--pipeline exact --regions single", 0)],
+        &[rmse("--pipeline exact", 0)],
+        1e-9,
+    );
+    let [exact, private, monarch] = ["exact", "private", "monarch"]
+        .map(|name| mean((0..5).map(|seed| rmse(&format!("--pipeline {name}"), seed))));
+    assert!(
+        exact <= 0.87 && monarch - private >= 0.7 * (monarch - exact),
+        "{exact}, {private}, {monarch}"
+    );
+}
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn paths_and_components_match_ldbc() {
+    let mut cases = Vec::new();
+    for (short, long, flag, source) in
+        [("dir", "directed", "", 1), ("undir", "undirected", "--undirected", 2)]
+    {
+        for algorithm in ["bfs", "sssp", "wcc"] {
+            let job = |source| {
+                if algorithm == "wcc" {
+                    format!("wcc {flag}")
+                } else {
+                    format!("{algorithm} {flag} --source {source}")
+                }
+            };
+            let (example, own) =
+                (format!("example/example-{long}"), format!("{algorithm}/{short}"));
+            cases.push((
+                job(source),
+                example.clone(),
+                format!("{example}-{}", algorithm.to_uppercase()),
+            ));
+            cases.push((job(1), format!("{own}-input"), format!("{own}-output")));
+        }
+    }
+    for (job, input, output) in cases {
+        let read = |ending: &str| std::fs::read(data(&format!("ldbc/{input}{ending}"))).unwrap();
+        let (sandbox, flags) = match input.starts_with("bfs") || input.starts_with("wcc") {
+            true => (Sandbox::new().with("g", read("")), "--adjacency"),
+            false => (Sandbox::new().with("g", read(".e")).with("v", read(".v")), "--vertices v"),
+        };
+        // LDBC's BFS gives the largest 64-bit integer for infinity.
+        let mut expected = ldbc_output(&format!("ldbc/{output}"));
+        expected.iter_mut().filter(|value| **value > 9e18).for_each(|value| *value = f64::INFINITY);
+        for regions in ["single", "five-aws"] {
+            sandbox.run(&format!("{job} --graph g {flags} --regions {regions}"));
+            assert_close(&sandbox.scores(0), &expected, 1e-12);
+        }
+    }
 }
 
 #[test]

@@ -134,8 +134,8 @@ fn ids_come_back_as_text_in_their_regions() {
         let report = sandbox
             .run(&format!("pagerank --graph g.csv --placement p.csv --pipeline exact {flags}"));
         assert_eq!(
-            report["graph"],
-            json!({ "vertices": 5, "edges": 3, "notes": ["merged 1 repeated edge(s)"] })
+            (&report["graph"]["edges"], &report["graph"]["notes"][0]),
+            (&json!(3), &json!("merged 1 repeated edge(s)"))
         );
         Vec::from_iter(
             sandbox

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use super::attack::Seen;
 use crate::Party;
 
-/// How much of each frame is searched for a telling number. The audit's frames are mostly shorter.
-const SEARCHED_BYTES: usize = 96;
+/// How much of each frame is searched for a telling number. Totals and the first values lie there.
+const SEARCHED_BYTES: usize = 128;
 
 /// A number to read off what was seen.
 #[derive(Clone, Copy)]

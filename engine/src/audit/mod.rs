@@ -10,14 +10,13 @@ mod lab;
 mod neighbours;
 
 use pregion_dc_config::Level;
-use pregion_graph::Shape;
 use rayon::prelude::*;
 
 use self::attack::Attack;
 use self::bound::{Rate, epsilon_at_least};
 use self::distinguish::Test;
 pub use self::lab::{Drawn, Flaw, Lab, Transcript};
-use crate::{Catalog, Error, Job};
+use crate::{Catalog, Error, Input, Job};
 
 const MOST_TRAINING_RUNS: usize = 1000;
 
@@ -30,15 +29,17 @@ pub struct Audit {
     pub runs: usize,
     /// The chance that all the findings hold together.
     pub confidence: f64,
-    /// Whether the graphs are directed.
-    pub shape: Shape,
+    /// What kind of graph the job needs.
+    pub input: Input,
+    /// Whether edges go both ways.
+    pub undirected: bool,
     /// Breaks the mechanism on purpose.
     pub flaw: Option<Flaw>,
 }
 
 impl Default for Audit {
     fn default() -> Self {
-        Self { runs: 2000, confidence: 0.99, shape: Shape::DIRECTED, flaw: None }
+        Self { runs: 2000, confidence: 0.99, input: Input::Plain, undirected: false, flaw: None }
     }
 }
 
@@ -48,7 +49,7 @@ impl Default for Audit {
 pub enum View {
     /// The raw noisy integers of all releases together, which is more than any region receives.
     Releases,
-    /// Every frame into the regions at or below a level.
+    /// The frames from workers into the regions at or below a level.
     Captures,
 }
 
@@ -82,7 +83,9 @@ impl Audit {
         let risk = (1.0 - self.confidence) / (2 * (levels.len() - 1)) as f64;
         let mut findings = Vec::new();
         for &level in &levels {
-            let Some(graphs) = neighbours::neighbours(&job.regions, level, self.shape) else {
+            let Some(graphs) =
+                neighbours::neighbours(&job.regions, level, self.input, self.undirected)
+            else {
                 continue;
             };
             let attack = Attack { job, catalog, flaw: self.flaw, level, graphs };

@@ -1,12 +1,14 @@
 //! The two ends of a link, each with its plan and a value for every slot.
 
+use std::collections::BTreeMap;
+
 use pregion_dc_config::RegionId;
 
 use super::Setting;
 use crate::codec::Malformed;
-use crate::kernel::Field;
+use crate::kernel::{Field, Inbox};
 use crate::plan::PlanEnd;
-use crate::{Batch, Hop, Message, VertexProgram};
+use crate::{Batch, Combiner, Hop, VertexProgram};
 
 pub(crate) struct Outlet<P: VertexProgram> {
     pub plan: PlanEnd,
@@ -33,21 +35,19 @@ impl<P: VertexProgram> Outlet<P> {
         self.plan.copied.carry(program, messages, &mut self.slots);
         self.plan.summed.carry(program, messages, &mut self.slots);
         self.slots.settle();
+        if P::COMBINER != Combiner::Sum {
+            // Many slots may be empty, and a listed one takes half as many bytes again.
+            self.slots.list_if_below(self.plan.slots * 2 / 3);
+        }
 
-        let mut batch = Batch::from_field(&self.slots);
-        let to = self.to;
-        let mut hop = Hop {
-            setting,
-            to,
-            superstep,
-            stage: 0,
-            sampling_rate: 1.0,
-            gain: 1.0,
-            noise_scale: None,
-        };
-        for stage in setting.pipeline.link(setting.region, to).stages.iter() {
+        let mut batch = Batch::from_field(&self.slots, setting.profile.width);
+        let mut hop = Hop::new(setting, self.to, superstep, &batch);
+        for stage in setting.pipeline.link(setting.region, self.to).stages.iter() {
             stage.apply(&mut batch, &mut hop)?;
             hop.stage += 1;
+            if batch.is_held() {
+                break;
+            }
         }
         if hop.noise_scale > self.noise_scale {
             self.noise_scale = hop.noise_scale;
@@ -59,24 +59,37 @@ impl<P: VertexProgram> Outlet<P> {
 
 pub(crate) struct Inlet<P: VertexProgram> {
     pub plan: PlanEnd,
-    slots: Field<P::Message>,
+    /// For each phase that uses this end, since a held batch must be that phase's own.
+    slots: BTreeMap<usize, Field<P::Message>>,
+    phase: usize,
 }
 
 impl<P: VertexProgram> Inlet<P> {
     pub fn new(plan: PlanEnd) -> Self {
-        Self { slots: Field::new(plan.slots, P::COMBINER), plan }
+        Self { plan, slots: BTreeMap::new(), phase: 0 }
     }
 
-    /// Reads a batch into the slots.
-    pub fn read(&mut self, frame: &mut &[u8]) -> Result<(), Malformed> {
-        Batch::read(frame, self.plan.slots, P::Message::WIDTH)?
-            .into_field(&mut self.slots, P::COMBINER);
+    /// Reads a batch into the slots, and combines them into the vertices' `sums`.
+    pub fn receive(
+        &mut self,
+        program: &P,
+        frame: &mut &[u8],
+        (setting, superstep): (&Setting, u32),
+        sums: &mut Field<P::Message>,
+    ) -> Result<(), Malformed> {
+        self.phase = setting.step(superstep).0.phase;
+        let slots = self
+            .slots
+            .entry(self.phase)
+            .or_insert_with(|| Field::new(self.plan.slots, P::COMBINER));
+        Batch::read(frame, self.plan.slots, setting.profile.width)?.into_field(slots, P::COMBINER);
+        self.plan.copied.carry(program, slots, sums);
+        self.plan.summed.carry(program, slots, sums);
         Ok(())
     }
 
-    /// Combines the slots into the vertices' `sums`.
-    pub fn deliver(&self, program: &P, sums: &mut Field<P::Message>) {
-        self.plan.copied.carry(program, &self.slots, sums);
-        self.plan.summed.carry(program, &self.slots, sums);
+    /// The last batch's messages, edge by edge.
+    pub fn inbox(&self) -> Option<Inbox<'_>> {
+        self.slots.get(&self.phase).map(|slots| Inbox::new::<P>(self.plan.copied.rows(), slots))
     }
 }

@@ -16,7 +16,7 @@ use crate::audit::Lab;
 use crate::codec::Malformed;
 use crate::privacy::NoiseKey;
 use crate::program::Profile;
-use crate::{Direction, Ending, Job, Pipeline, Release, Step, VertexProgram};
+use crate::{Combiner, Direction, Ending, Job, Pipeline, Release, Step, VertexProgram};
 
 /// The steps of a superstep, in the order in which a worker calls them. Peers are numbered as the
 /// shard's borders are.
@@ -46,7 +46,7 @@ pub(crate) trait Compute: Send {
     fn releases(&self) -> &[Release];
 
     /// The rows of the result, in the shard's order.
-    fn output(&self) -> Vec<f64>;
+    fn output(&self) -> Result<Vec<f64>, String>;
 }
 
 /// What stays the same for one region throughout a job.
@@ -74,7 +74,10 @@ pub(crate) fn start<P: VertexProgram>(
     setting: Arc<Setting>,
 ) -> Box<dyn Compute> {
     let regions = &setting.job.regions;
-    if setting.pipeline.has_lanes() && regions[setting.region].level > regions.levels()[0] {
+    let has_export_lanes =
+        setting.pipeline.has_lanes() && regions[setting.region].level > regions.levels()[0];
+    // Lanes are refused for other combiners, so they need not be compiled for them.
+    if const { matches!(P::COMBINER, Combiner::Sum) } && has_export_lanes {
         Box::new(private::Private::new(program, shard, setting))
     } else {
         Box::new(plain::Plain::new(program, shard, setting))

@@ -24,8 +24,9 @@ pub(super) struct Plain<P: VertexProgram> {
 
 impl<P: VertexProgram> Plain<P> {
     pub fn new(program: Arc<P>, shard: Shard, setting: Arc<Setting>) -> Self {
-        let degrees = Degrees::count(shard.ids.len(), Some(&shard.local), &shard.borders);
-        let vertices = Arc::new(Vertices::new(shard.ids, &degrees));
+        let mut degrees = Degrees::new(shard.ids.len(), shard.local.is_weighted());
+        degrees.add(Some(&shard.local), &shard.borders);
+        let vertices = Arc::new(Vertices::new(shard.ids, &degrees, shard.region, setting.job.seed));
         let degrees = degrees.in_order_of(&vertices);
         Self {
             routes: Routes::new(
@@ -62,7 +63,7 @@ impl<P: VertexProgram> Compute for Plain<P> {
 
     fn write_frame(&mut self, peer: usize, frame: &mut Vec<u8>) -> Result<(), String> {
         codec::write(frame, &(self.lane.has_active(), &self.own_totals));
-        let outlet = &mut self.routes.get(self.setting.step(self.superstep).1).outlets[peer];
+        let outlet = &mut self.routes.get_mut(self.setting.step(self.superstep).1).outlets[peer];
         outlet.write(&self.program, self.lane.messages(), &self.setting, self.superstep, frame)
     }
 
@@ -76,15 +77,19 @@ impl<P: VertexProgram> Compute for Plain<P> {
         let (is_active, totals): (bool, _) = codec::read(&mut frame)?;
         self.is_any_peer_active |= is_active;
         self.totals.push(totals);
-        let inlet = &mut self.routes.get(self.setting.step(self.superstep).1).inlets[peer];
-        inlet.read(&mut frame)?;
-        inlet.deliver(&self.program, &mut self.sums);
+        let inlet = &mut self.routes.get_mut(self.setting.step(self.superstep).1).inlets[peer];
+        inlet.receive(
+            &self.program,
+            &mut frame,
+            (&self.setting, self.superstep),
+            &mut self.sums,
+        )?;
         codec::expect_end(frame)
     }
 
     fn apply(&mut self) -> Result<Option<Ending>, String> {
         let totals = self.totals.merge(std::mem::take(&mut self.own_totals));
-        let (step, _) = self.setting.step(self.superstep);
+        let (step, direction) = self.setting.step(self.superstep);
         if !self.lane.has_active() && !self.is_any_peer_active {
             return Ok(Some(Ending::Halted));
         }
@@ -95,7 +100,14 @@ impl<P: VertexProgram> Compute for Plain<P> {
         }
         self.sums.settle();
         let sums = self.sums.values();
-        self.lane.apply(step, &totals, self.sums.sparse(), |vertex| sums[vertex]);
+        let route = self.routes.get(direction);
+        self.lane.apply(
+            step,
+            &totals,
+            self.sums.sparse(),
+            |vertex| sums[vertex],
+            (Some(&route.local), &route.inboxes()),
+        );
         Ok(None)
     }
 
@@ -107,7 +119,7 @@ impl<P: VertexProgram> Compute for Plain<P> {
         &[]
     }
 
-    fn output(&self) -> Vec<f64> {
-        self.lane.output(self.setting.profile.columns.len())
+    fn output(&self) -> Result<Vec<f64>, String> {
+        Ok(self.lane.output(self.setting.profile.columns.len()))
     }
 }

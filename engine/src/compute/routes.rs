@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::Setting;
 use super::link::{Inlet, Outlet};
-use crate::kernel::{Edges, Vertices};
+use crate::kernel::{Edges, Inbox, Vertices};
 use crate::plan::PlanEnd;
 use crate::{Direction, VertexProgram};
 
@@ -43,9 +43,17 @@ impl<P: VertexProgram> Routes<P> {
         }
     }
 
-    pub fn get(&mut self, direction: Direction) -> &mut Route<P> {
-        let at = self.routes.iter().position(|route| route.0 == direction).unwrap_or(0);
+    pub fn get(&self, direction: Direction) -> &Route<P> {
+        &self.routes[self.position(direction)].1
+    }
+
+    pub fn get_mut(&mut self, direction: Direction) -> &mut Route<P> {
+        let at = self.position(direction);
         &mut self.routes[at].1
+    }
+
+    fn position(&self, direction: Direction) -> usize {
+        self.routes.iter().position(|route| route.0 == direction).unwrap_or(0)
     }
 
     /// Sorted, the hashes of the two ends' plans come out the same at both.
@@ -64,11 +72,19 @@ impl<P: VertexProgram> Routes<P> {
     }
 
     pub fn noise_scale(&self, peer: usize) -> Option<f64> {
-        self.routes.iter().filter_map(|(_, route)| route.outlets[peer].noise_scale).reduce(f64::max)
+        self.routes
+            .iter()
+            .filter_map(|(_, route)| route.outlets.get(peer)?.noise_scale)
+            .reduce(f64::max)
     }
 }
 
 impl<P: VertexProgram> Route<P> {
+    /// What came from the peers edge by edge, if the program reads that.
+    pub fn inboxes(&self) -> Vec<Inbox<'_>> {
+        self.inlets.iter().filter(|_| P::READS_EACH_MESSAGE).filter_map(Inlet::inbox).collect()
+    }
+
     fn new(
         local: &Adjacency,
         borders: &[Border],

@@ -20,7 +20,8 @@ impl<T: Aggregator> Parts<T> {
 
     /// Merges all parts in the order of the regions, so that each region gets the same bits.
     pub fn merge(&mut self, own: T) -> T {
-        self.peers.insert(self.region.index(), own);
+        // An isolated region hears from no peer.
+        self.peers.insert(self.region.index().min(self.peers.len()), own);
         let mut totals = T::default();
         self.peers.drain(..).for_each(|part| totals.merge(part));
         totals

@@ -1,15 +1,17 @@
 //! What an export lane makes of the noisy releases, and when they are made.
 //!
 //! All of this is post-processing: it reads only what its lane may read, so a mistake here costs
-//! accuracy and never privacy. The rules have no scale of their own, and are the same for every
-//! graph and program.
+//! accuracy and never privacy. The rules have no scale of their own, and know of a program only
+//! its schedule.
 
 mod degrees;
 mod regression;
 mod sums;
+mod weights;
 
 pub(crate) use self::degrees::hidden_degrees;
 pub(crate) use self::sums::{Evidence, HiddenSums, Traffic};
+pub(crate) use self::weights::WeightSample;
 use crate::{Epsilon, Schedule};
 
 /// The clip in mean messages, when noise has a scale of one clip.

@@ -77,19 +77,20 @@ impl HiddenSums {
         self.shape.get(vertex).map_or(0.0, |shape| self.factor * shape + self.shift * shape.abs())
     }
 
-    /// This region's part of the traffic, from each vertex's hidden degree and message.
+    /// This region's part of the traffic, from each vertex's hidden degree, and the mean value and
+    /// mean size of what its edges carry.
     pub fn traffic(
         &mut self,
         hidden_sending: &[f64],
-        messages: impl Iterator<Item = f64>,
+        messages: impl Iterator<Item = (f64, f64)>,
     ) -> Traffic {
         let mut traffic =
             Traffic { shape_net: self.net, shape_gross: self.gross, ..Traffic::default() };
-        for (&edges, message) in hidden_sending.iter().zip(messages) {
-            let message = if message.is_finite() { message } else { 0.0 };
+        for (&edges, (message, size)) in hidden_sending.iter().zip(messages) {
+            let (message, size) = if size.is_finite() { (message, size) } else { (0.0, 0.0) };
             traffic.edges += edges;
             traffic.flow += edges * message;
-            traffic.size += edges * message.abs();
+            traffic.size += edges * size;
         }
         self.own_flow = traffic.flow;
         traffic

@@ -25,6 +25,8 @@ pub(crate) struct Edges {
     is_weighted: bool,
     /// Built at the first push. Programs that keep every vertex active never pay for it.
     by_source: OnceLock<Adjacency>,
+    /// Built only for programs that read messages one by one.
+    rows: OnceLock<Adjacency>,
 }
 
 impl Edges {
@@ -59,6 +61,7 @@ impl Edges {
             blocks,
             is_weighted: rows.is_weighted(),
             by_source: OnceLock::new(),
+            rows: OnceLock::new(),
         }
     }
 
@@ -90,6 +93,11 @@ impl Edges {
                 });
             }
         }
+    }
+
+    /// For each target, its sources.
+    pub fn rows(&self) -> &Adjacency {
+        self.rows.get_or_init(|| self.by_target())
     }
 
     /// One segment at a time, so that its messages stay in the cache for all blocks.

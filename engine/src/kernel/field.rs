@@ -50,6 +50,14 @@ impl<M: Message> Field<M> {
         }
     }
 
+    /// Lists the positions in use, if fewer than `most` are.
+    pub fn list_if_below(&mut self, most: usize) {
+        let used = || (0..).zip(&self.values).filter(|(_, value)| **value != self.identity);
+        if self.used.is_none() && used().take(most).count() < most {
+            self.used = Some(used().map(|(position, _)| position).collect());
+        }
+    }
+
     pub fn clear(&mut self) {
         match &mut self.used {
             Some(used) => used.drain(..).for_each(|at| self.values[at as usize] = self.identity),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Degrees, Field, Vertices, is_sparse};
+use super::{Degrees, Edges, Field, Inbox, SPARSE_RATIO, Vertices, is_sparse};
 use crate::{Aggregator, Step, Vertex, VertexProgram, Vote};
 
 /// Totals are summed per chunk and then over chunks, so this size is part of the result's bits.
@@ -59,7 +59,7 @@ impl<P: VertexProgram> Lane<P> {
         let Self { program, vertices, degrees, states, is_active, .. } = self;
         let nothing = P::COMBINER.identity();
         let send = |index: usize, totals: &mut P::Totals| {
-            let vertex = Vertex { vertices, degrees, index };
+            let vertex = Vertex { vertices, degrees, inboxes: &[], index };
             let state = if clip { &program.clipped(&states[index]) } else { &states[index] };
             program.aggregate(totals, state, vertex, step);
             program.send(state, vertex, step).unwrap_or(nothing)
@@ -81,24 +81,31 @@ impl<P: VertexProgram> Lane<P> {
         };
         let chunks = self.messages.dense().par_chunks_mut(CHUNK).enumerate();
         chunks.map(send_chunk).collect::<Vec<_>>().into_iter().for_each(|part| totals.merge(part));
+        // Active vertices may have nothing to say, as when a search begins.
+        self.messages.list_if_below(states.len() / SPARSE_RATIO);
         totals
     }
 
     /// Updates each vertex that is active or has `incoming(index)`. Only those in `reached`, if
-    /// given, have any.
+    /// given, have any. The `local` edges and the `others` are for programs that read each message.
     pub fn apply(
         &mut self,
         step: Step,
         totals: &P::Totals,
         reached: Option<&[u32]>,
         incoming: impl Fn(usize) -> P::Message + Sync,
+        (local, others): (Option<&Edges>, &[Inbox]),
     ) {
-        let Self { program, vertices, degrees, states, is_active, few_active, .. } = self;
+        let Self { program, vertices, degrees, states, is_active, few_active, messages } = self;
+        let local = local
+            .filter(|_| P::READS_EACH_MESSAGE)
+            .map(|edges| Inbox::new::<P>(edges.rows(), messages));
+        let inboxes = &[others, local.as_slice()].concat();
         let nothing = P::COMBINER.identity();
         let apply = |index: usize, state: &mut P::State, is_active: &mut bool| {
             let incoming = incoming(index);
             if *is_active || incoming != nothing {
-                let vertex = Vertex { vertices, degrees, index };
+                let vertex = Vertex { vertices, degrees, inboxes, index };
                 *is_active = program.apply(state, incoming, totals, vertex, step) == Vote::Active;
             }
             *is_active
@@ -142,6 +149,6 @@ fn first_states<P: VertexProgram>(
     vertices: &Vertices,
     degrees: &Degrees,
 ) -> Vec<P::State> {
-    let init = |index| program.init(Vertex { vertices, degrees, index });
+    let init = |index| program.init(Vertex { vertices, degrees, inboxes: &[], index });
     (0..vertices.len()).into_par_iter().with_min_len(CHUNK).map(init).collect()
 }

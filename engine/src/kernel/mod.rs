@@ -3,16 +3,20 @@
 //! Work is cut into pieces by the data alone, and floats are added in an order fixed by the data
 //! alone, so any number of threads gives the same bits.
 
+mod degrees;
 mod edges;
 mod field;
+mod inbox;
 mod lane;
 mod tile;
 mod vertices;
 
+pub(crate) use degrees::Degrees;
 pub(crate) use edges::Edges;
 pub(crate) use field::Field;
+pub(crate) use inbox::Inbox;
 pub(crate) use lane::Lane;
-pub(crate) use vertices::{Degrees, Vertices};
+pub(crate) use vertices::Vertices;
 
 /// With fewer than one position in this many in use, visiting just those beats visiting all.
 const SPARSE_RATIO: usize = 32;

@@ -27,12 +27,15 @@ pub(super) enum Slots {
     Listed(Vec<u32>),
     /// The receiver can draw this list again, so it need not be sent.
     Drawn(Draw, Vec<u32>),
+    /// The receiver keeps the last batch.
+    AsBefore,
 }
 
 impl Slots {
     pub fn len(&self) -> usize {
         match self {
             Self::All(count) => *count,
+            Self::AsBefore => 0,
             Self::Listed(slots) | Self::Drawn(_, slots) => slots.len(),
         }
     }
@@ -54,32 +57,51 @@ impl Draw {
 }
 
 impl Batch {
-    pub(crate) fn from_field<M: Message>(field: &Field<M>) -> Self {
+    /// Takes the first `width` values of each message.
+    pub(crate) fn from_field<M: Message>(field: &Field<M>, width: usize) -> Self {
         let all = field.values();
+        let in_use = |slot: usize| &all[slot].values()[..width];
         let (slots, values) = match field.sparse() {
-            None => (Slots::All(all.len()), bytemuck::cast_slice(all).to_vec()),
-            Some(used) => {
-                let values = used.iter().flat_map(|&slot| all[slot as usize].values());
-                (Slots::Listed(used.to_vec()), values.copied().collect())
+            None if width == M::WIDTH => {
+                (Slots::All(all.len()), bytemuck::cast_slice(all).to_vec())
             }
+            None => (Slots::All(all.len()), (0..all.len()).flat_map(in_use).copied().collect()),
+            Some(used) => (
+                Slots::Listed(used.to_vec()),
+                used.iter().flat_map(|&slot| in_use(slot as usize)).copied().collect(),
+            ),
         };
-        Self { width: M::WIDTH, slots, groups: None, values, bits: 64, compression: None }
+        Self { width, slots, groups: None, values, bits: 64, compression: None }
     }
 
     pub(crate) fn into_field<M: Message>(mut self, field: &mut Field<M>, combiner: Combiner) {
         self.ungroup();
-        let messages: &[M] = bytemuck::cast_slice(&self.values);
+        // A constant for scalars, so that their loop has no inner one.
+        let width = if M::WIDTH == 1 { 1 } else { self.width };
+        let messages = self.values.chunks_exact(width).map(|values| {
+            let mut message: M = combiner.identity();
+            message.values_mut()[..width].copy_from_slice(values);
+            message
+        });
         match &self.slots {
-            Slots::All(_) => field.dense().copy_from_slice(messages),
+            Slots::AsBefore => {}
+            Slots::All(_) => {
+                field.dense().iter_mut().zip(messages).for_each(|(slot, message)| *slot = message)
+            }
             Slots::Listed(slots) | Slots::Drawn(_, slots) => {
                 field.clear();
                 slots
                     .iter()
                     .zip(messages)
-                    .for_each(|(&slot, &message)| field.add(slot, message, combiner));
+                    .for_each(|(&slot, message)| field.add(slot, message, combiner));
                 field.settle();
             }
         }
+    }
+
+    /// Whether it only tells the receiver to keep the last one.
+    pub(crate) fn is_held(&self) -> bool {
+        self.slots == Slots::AsBefore
     }
 
     /// How many messages there are.
@@ -112,6 +134,7 @@ impl Batch {
         self.ungroup();
         let mut slots = match std::mem::replace(&mut self.slots, Slots::All(0)) {
             Slots::All(count) => (0..count as u32).collect(),
+            Slots::AsBefore => Vec::new(),
             Slots::Listed(slots) | Slots::Drawn(_, slots) => slots,
         };
         let mut kept = 0;

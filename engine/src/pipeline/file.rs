@@ -1,7 +1,5 @@
 //! The TOML form of a pipeline.
 
-use std::sync::Arc;
-
 use pregion_dc_config::{Regions, TomlFile};
 use pregion_tables::InputError;
 use serde::Deserialize;
@@ -9,7 +7,7 @@ use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use super::stage::JobFacts;
-use super::{LinkPipeline, Pipeline, stages};
+use super::{LinkPipeline, Pipeline, Stages, stages};
 use crate::plan::PlanKind;
 use crate::{Catalog, Combiner, Error};
 
@@ -23,6 +21,7 @@ struct File {
     _version: Option<IgnoredAny>,
     #[serde(default)]
     lanes: bool,
+    isolated: Option<Spanned<bool>>,
     all: Option<Spanned<Section>>,
     trusted: Option<Spanned<Section>>,
     downward: Option<Spanned<Section>>,
@@ -43,7 +42,8 @@ struct Section {
 #[derive(Default)]
 struct Choice {
     plan: Option<PlanKind>,
-    stages: Option<(Arc<[Box<dyn crate::Stage>]>, usize)>,
+    /// With how many of them perturb.
+    stages: Option<(Stages, usize)>,
 }
 
 pub(super) fn parse(
@@ -53,6 +53,27 @@ pub(super) fn parse(
     job: &JobFacts,
 ) -> Result<Pipeline, Error> {
     let file: File = source.parse(VERSION)?;
+    let isolated = file.isolated.as_ref().filter(|isolated| *isolated.get_ref());
+    let has_links = file.all.is_some()
+        || file.trusted.is_some()
+        || file.downward.is_some()
+        || !file.pair.is_empty();
+    if let Some(isolated) = isolated.filter(|_| file.lanes || has_links) {
+        return Err(source
+            .fault(
+                isolated,
+                "isolated regions send nothing, so they take no lanes, plans or stages",
+            )
+            .into());
+    }
+    // Read as it stands, a file that lost its contents would protect nothing.
+    if !has_links && !file.lanes && isolated.is_none() {
+        return Err(InputError::in_file(
+            &source.name,
+            "the pipeline is empty; give it an `[all]` section",
+        )
+        .into());
+    }
     if file.lanes {
         check_lanes(job)
             .map_err(|cause| Error::Refused(format!("the pipeline {} {cause}", source.name)))?;
@@ -81,7 +102,10 @@ pub(super) fn parse(
     let link = |(from, to)| {
         let by_level = if regions.is_downward(from, to) { &downward } else { &trusted };
         let choices = || pairs.get(&(from, to)).into_iter().chain([by_level, &all]);
-        let plan = choices().find_map(|choice| choice.plan).unwrap_or_default();
+        let plan = match choices().find_map(|choice| choice.plan).unwrap_or_default() {
+            PlanKind::Cover if job.program.reads_each_message => PlanKind::Source,
+            plan => plan,
+        };
         let (stages, perturbations) =
             choices().find_map(|choice| choice.stages.clone()).unwrap_or_default();
         ((from, to), LinkPipeline { plan, stages, perturbations })
@@ -89,6 +113,7 @@ pub(super) fn parse(
     Ok(Pipeline {
         links: regions.pairs().map(link).collect(),
         has_lanes: file.lanes && regions.has_downward_links(),
+        is_isolated: isolated.is_some() && regions.count() > 1,
     })
 }
 

@@ -20,23 +20,30 @@ use crate::plan::PlanKind;
 use crate::program::Profile;
 use crate::{Catalog, Error, Job};
 
-const PRESETS: [(&str, &str); 5] = [
+const PRESETS: [(&str, &str); 9] = [
     ("private", include_str!("../../presets/private.toml")),
     ("private-full", include_str!("../../presets/private-full.toml")),
     ("exact", include_str!("../../presets/exact.toml")),
     ("pregel", include_str!("../../presets/pregel.toml")),
     ("pgpregel", include_str!("../../presets/pgpregel.toml")),
+    ("pregel-dp", include_str!("../../presets/pregel-dp.toml")),
+    ("monarch", include_str!("../../presets/monarch.toml")),
+    ("monarch-dp", include_str!("../../presets/monarch-dp.toml")),
+    ("pals", include_str!("../../presets/pals.toml")),
 ];
 
 /// A plan and a list of stages for each ordered pair of regions.
 pub struct Pipeline {
     links: BTreeMap<(RegionId, RegionId), LinkPipeline>,
     has_lanes: bool,
+    is_isolated: bool,
 }
+
+type Stages = Arc<[Box<dyn Stage>]>;
 
 pub(crate) struct LinkPipeline {
     pub plan: PlanKind,
-    pub stages: Arc<[Box<dyn Stage>]>,
+    pub stages: Stages,
     /// How many of the stages spend a share of the nominal budget.
     pub perturbations: usize,
 }
@@ -58,12 +65,19 @@ impl Pipeline {
 
     /// Whether every message arrives as it was sent, as far as can be told without running it.
     pub fn is_lossless(&self) -> bool {
-        !self.has_lanes && self.links.values().all(|link| link.stages.is_empty())
+        !self.has_lanes
+            && !self.is_isolated
+            && self.links.values().all(|link| link.stages.is_empty())
     }
 
     /// Whether regions above the floor keep export lanes for those below.
     pub fn has_lanes(&self) -> bool {
         self.has_lanes
+    }
+
+    /// Whether each region works alone on the edges inside it, and sends its peers nothing.
+    pub fn is_isolated(&self) -> bool {
+        self.is_isolated
     }
 
     pub(crate) fn link(&self, from: RegionId, to: RegionId) -> &LinkPipeline {

@@ -9,7 +9,7 @@ use crate::program::Profile;
 ///
 /// A stage must be a pure function of its settings and its arguments.
 pub trait Stage: Send + Sync + 'static {
-    /// Changes `batch`. An error ends the job.
+    /// Changes `batch`. An error fails the job; a private one runs to its end first.
     fn apply(&self, batch: &mut Batch, hop: &mut Hop) -> Result<(), String>;
 
     /// Refuses settings that make no sense, before the job starts.
@@ -40,13 +40,37 @@ pub struct Hop<'a> {
     pub(crate) stage: usize,
     /// The chance that a message has got this far.
     pub(crate) sampling_rate: f64,
-    /// What messages have been multiplied by.
+    /// What the nominal sensitivity and range must be multiplied by to fit the batch.
     pub(crate) gain: f64,
+    /// In how many supersteps a batch gets this far.
+    pub(crate) supersteps: u32,
     /// The scale of the noise added so far.
     pub(crate) noise_scale: Option<f64>,
 }
 
-impl Hop<'_> {
+impl<'a> Hop<'a> {
+    pub(crate) fn new(setting: &'a Setting, to: RegionId, superstep: u32, batch: &Batch) -> Self {
+        let is_relative =
+            setting.profile.nominal.as_ref().is_some_and(|nominal| nominal.is_relative);
+        let gain = match is_relative && setting.pipeline.perturbations() > 0 {
+            true => {
+                batch.values().iter().map(|value| value.abs()).fold(f64::MIN_POSITIVE, f64::max)
+            }
+            false => 1.0,
+        };
+        let supersteps = setting.profile.schedule.supersteps();
+        Self {
+            setting,
+            to,
+            superstep,
+            stage: 0,
+            sampling_rate: 1.0,
+            gain,
+            supersteps,
+            noise_scale: None,
+        }
+    }
+
     /// The sending region.
     pub fn from(&self) -> &Region {
         &self.setting.job.regions[self.setting.region]

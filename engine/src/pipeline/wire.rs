@@ -25,6 +25,7 @@ enum SlotList {
     All,
     Listed(u32),
     Drawn(Draw),
+    AsBefore,
 }
 
 /// The length and element size of each array.
@@ -54,6 +55,7 @@ impl Batch {
         let mut header = Header {
             slots: match &self.slots {
                 Slots::All(_) => SlotList::All,
+                Slots::AsBefore => SlotList::AsBefore,
                 Slots::Listed(slots) => SlotList::Listed(slots.len() as u32),
                 Slots::Drawn(draw, _) => SlotList::Drawn(*draw),
             },
@@ -102,6 +104,7 @@ impl Batch {
         let header: Header = codec::read(input)?;
         let mut slots = match header.slots {
             SlotList::All => Slots::All(slot_count),
+            SlotList::AsBefore => Slots::AsBefore,
             SlotList::Listed(count) if count as usize <= slot_count => {
                 Slots::Listed(vec![0; count as usize])
             }

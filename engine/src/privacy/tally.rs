@@ -21,12 +21,29 @@ impl Clip {
     pub fn new(limit: f64) -> Self {
         Self { steps_per_unit: STEPS_PER_CLIP as f64 / limit }
     }
+
+    /// A message as integers with an L1 norm of at most `most`. One that is not finite counts as zero.
+    #[inline]
+    fn steps(self, message: &[f64], most: i64) -> impl Iterator<Item = i64> {
+        let size = message.iter().map(|value| value.abs()).sum::<f64>() * self.steps_per_unit;
+        let factor = match message {
+            [_, _, ..] if size > most as f64 => self.steps_per_unit * (most as f64 / size),
+            _ => self.steps_per_unit,
+        };
+        // The bound holds by these integers alone, whatever the floats above did.
+        let mut left = if size.is_finite() { most } else { 0 };
+        message.iter().map(move |value| {
+            let part = ((value * factor) as i64).clamp(-left, left);
+            left -= part.abs();
+            part
+        })
+    }
 }
 
 impl Tally {
-    /// For counting edges.
-    pub fn of_edges(vertices: usize) -> Self {
-        Self { sums: vec![0; vertices], width: 1, per_edge: 1 }
+    /// From each vertex's exact count of edges.
+    pub fn of_edges(counts: &[f64]) -> Self {
+        Self { sums: counts.iter().map(|&count| count as i64).collect(), width: 1, per_edge: 1 }
     }
 
     /// For summing clipped messages of `width` values.
@@ -34,29 +51,33 @@ impl Tally {
         Self { sums: vec![0; vertices * width], width, per_edge: STEPS_PER_CLIP }
     }
 
-    /// Adds one edge to `vertex`, as the most that an edge can add.
-    #[inline]
-    pub fn count(&mut self, vertex: usize) {
-        self.sums[vertex * self.width] += self.per_edge;
-    }
-
-    /// Adds one edge's message to `vertex`. A message that is not finite counts as zero.
+    /// Adds one edge's message to `vertex`.
     #[inline]
     pub fn add(&mut self, vertex: usize, message: &[f64], clip: Clip) {
-        let steps = message.iter().map(|value| value.abs()).sum::<f64>() * clip.steps_per_unit;
-        let factor = match message {
-            _ if !steps.is_finite() => return,
-            [_, _, ..] if steps > self.per_edge as f64 => {
-                clip.steps_per_unit * (self.per_edge as f64 / steps)
-            }
-            _ => clip.steps_per_unit,
-        };
-        // The bound holds by these integers alone, whatever the floats above did.
-        let mut left = self.per_edge;
-        for (sum, value) in self.sums[vertex * message.len()..].iter_mut().zip(message) {
-            let part = ((value * factor) as i64).clamp(-left, left);
-            left -= part.abs();
-            *sum += part;
+        let sums = &mut self.sums[vertex * self.width..][..self.width];
+        sums.iter_mut()
+            .zip(clip.steps(message, self.per_edge))
+            .for_each(|(sum, part)| *sum += part);
+    }
+
+    /// As [`Self::add`] for each sender and receiver that `edges` yields, where an edge leaves its
+    /// sender's message as it is. Each message is then clipped only once.
+    pub fn add_all(
+        &mut self,
+        messages: &[f64],
+        clip: Clip,
+        edges: impl Iterator<Item = (usize, usize)>,
+    ) {
+        let (sums, width) = (self.sums.as_mut_slice(), self.width);
+        let parts =
+            messages.chunks_exact(width).flat_map(|message| clip.steps(message, self.per_edge));
+        let parts: Vec<i32> = parts.map(|part| part as i32).collect();
+        let mut add = |sender: usize, receiver: usize| sums[receiver] += i64::from(parts[sender]);
+        match width {
+            1 => edges.for_each(|(sender, receiver)| add(sender, receiver)),
+            _ => edges.for_each(|(sender, receiver)| {
+                (0..width).for_each(|at| add(sender * width + at, receiver * width + at))
+            }),
         }
     }
 

@@ -1,31 +1,70 @@
-use crate::kernel::{Degrees, Vertices};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::Direction;
+use crate::kernel::{Degrees, Inbox, Vertices};
 
 /// The vertex that a program is looking at.
 ///
-/// A degree is 0 or at least 1. Under a private pipeline it may be an estimate, and so a fraction.
+/// A degree is 0 or at least 1. Under a private pipeline degrees and weights may be estimates, and
+/// are estimated only for the directions in which the program sends.
 #[derive(Clone, Copy)]
 pub struct Vertex<'a> {
     pub(crate) vertices: &'a Vertices,
     pub(crate) degrees: &'a Degrees,
+    pub(crate) inboxes: &'a [Inbox<'a>],
     pub(crate) index: usize,
 }
 
 impl<'a> Vertex<'a> {
-    /// Its id, as in the input.
+    /// Its id, as in the input. In a graph of ratings it starts with `user:` or `item:`.
     pub fn id(self) -> &'a str {
         self.vertices.id(self.index)
+    }
+
+    /// A whole number that no other vertex has. It depends on the placement.
+    pub fn number(self) -> f64 {
+        self.vertices.number(self.index)
+    }
+
+    /// Numbers from 0 up to 1 that follow from the job's seed and the id alone.
+    pub fn random(self) -> impl Iterator<Item = f64> + use<> {
+        let seed = blake3::keyed_hash(&self.vertices.random_key, self.id().as_bytes());
+        ChaCha8Rng::from_seed(seed.into()).random_iter()
     }
 
     /// How many edges leave it.
     #[inline]
     pub fn out_degree(self) -> f64 {
-        self.degrees.outgoing[self.index]
+        self.degrees.counts(Direction::Out)[self.index]
     }
 
     /// How many edges reach it.
     #[inline]
     pub fn in_degree(self) -> f64 {
-        self.degrees.incoming[self.index]
+        self.degrees.counts(Direction::In)[self.index]
+    }
+
+    /// The total weight of the edges that leave it. With no weights, each edge weighs 1.
+    #[inline]
+    pub fn out_weight(self) -> f64 {
+        self.degrees.weights(Direction::Out)[self.index]
+    }
+
+    /// The total weight of the edges that reach it.
+    #[inline]
+    pub fn in_weight(self) -> f64 {
+        self.degrees.weights(Direction::In)[self.index]
+    }
+
+    /// Visits each message of this superstep as it was sent, with its edge's weight.
+    ///
+    /// There are any only in `apply`, and only if the program
+    /// [asks for them](crate::VertexProgram::READS_EACH_MESSAGE). A private pipeline may leave some
+    /// out; the combined message and the degree then make up for them with estimates.
+    #[inline]
+    pub fn for_each_message(self, mut visit: impl FnMut(&[f64], f64)) {
+        self.inboxes.iter().for_each(|inbox| inbox.for_each_message(self.index, &mut visit));
     }
 }
 

@@ -92,19 +92,43 @@ pub enum Control {
 pub struct Column {
     /// Its heading.
     pub name: String,
-    /// Whether whoever collects the result rescales it to sum to 1.
-    pub sums_to_one: bool,
+    /// What its values mean.
+    pub kind: ColumnKind,
+}
+
+/// What a column's values mean, and so what whoever collects the result does with them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ColumnKind {
+    /// They are reported as they are.
+    Value,
+    /// They are rescaled to sum to 1.
+    Share,
+    /// They are reported as they are, and infinity means out of reach.
+    Distance,
+    /// Equal values make a group. Each is replaced by the number of its group's first vertex.
+    Group,
 }
 
 impl Column {
-    /// Values that are reported as they are.
+    /// A column of [`ColumnKind::Value`].
     pub fn value(name: impl Into<String>) -> Self {
-        Self { name: name.into(), sums_to_one: false }
+        Self { name: name.into(), kind: ColumnKind::Value }
     }
 
-    /// Values that are reported as shares of their total.
+    /// A column of [`ColumnKind::Share`].
     pub fn share(name: impl Into<String>) -> Self {
-        Self { sums_to_one: true, ..Self::value(name) }
+        Self { name: name.into(), kind: ColumnKind::Share }
+    }
+
+    /// A column of [`ColumnKind::Distance`].
+    pub fn distance(name: impl Into<String>) -> Self {
+        Self { name: name.into(), kind: ColumnKind::Distance }
+    }
+
+    /// A column of [`ColumnKind::Group`].
+    pub fn group(name: impl Into<String>) -> Self {
+        Self { name: name.into(), kind: ColumnKind::Group }
     }
 }
 
@@ -118,11 +142,29 @@ pub struct Nominal {
     pub messages: RangeInclusive<f64>,
     /// The share of messages that `sample` keeps unless it is given a rate.
     pub sampling_rate: f64,
+    pub(crate) is_relative: bool,
+    pub(crate) composes_in_parallel: bool,
 }
 
 impl Nominal {
     /// See the fields.
     pub fn new(sensitivity: f64, messages: RangeInclusive<f64>, sampling_rate: f64) -> Self {
-        Self { sensitivity, messages, sampling_rate }
+        Self {
+            sensitivity,
+            messages,
+            sampling_rate,
+            is_relative: false,
+            composes_in_parallel: false,
+        }
+    }
+
+    /// The sensitivity and the range are in units of the largest message on the link.
+    pub fn relative(self) -> Self {
+        Self { is_relative: true, ..self }
+    }
+
+    /// Each value on a link gets the link's whole budget, not a share of it.
+    pub fn composing_in_parallel(self) -> Self {
+        Self { composes_in_parallel: true, ..self }
     }
 }

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use pregion_graph::Shard;
 
-use super::{Column, Combiner, Nominal, Schedule, VertexProgram};
+use super::{Column, Combiner, Message, Nominal, Schedule, VertexProgram};
 use crate::compute::{self, Compute, Setting};
 
 type Start = dyn Fn(Shard, Arc<Setting>) -> Box<dyn Compute> + Send + Sync;
@@ -19,6 +19,8 @@ pub(crate) struct Profile {
     pub schedule: Schedule,
     pub columns: Vec<Column>,
     pub combiner: Combiner,
+    pub width: usize,
+    pub reads_each_message: bool,
     pub nominal: Option<Nominal>,
 }
 
@@ -29,11 +31,18 @@ impl Program {
             schedule: program.schedule(),
             columns: program.columns(),
             combiner: P::COMBINER,
+            width: program.message_width().clamp(1, P::Message::WIDTH),
+            reads_each_message: P::READS_EACH_MESSAGE,
             nominal: program.nominal(),
         };
         let program = Arc::new(program);
         let start = move |shard, setting| compute::start(Arc::clone(&program), shard, setting);
         Self { profile, start: Box::new(start) }
+    }
+
+    /// Whether its messages add up, as a private pipeline needs.
+    pub fn adds_up(&self) -> bool {
+        self.profile.combiner == Combiner::Sum
     }
 
     /// Its iterations and phases.

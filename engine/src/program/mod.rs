@@ -8,7 +8,7 @@ mod message;
 
 pub use aggregator::{Aggregator, Max};
 pub use context::{Step, Vertex};
-pub use declarations::{Column, Control, Direction, Nominal, Schedule, Vote};
+pub use declarations::{Column, ColumnKind, Control, Direction, Nominal, Schedule, Vote};
 pub(crate) use erased::Profile;
 pub use erased::Program;
 pub use message::{Combiner, Message};
@@ -30,6 +30,15 @@ pub trait VertexProgram: Send + Sync + 'static {
 
     /// How the messages to one vertex become one.
     const COMBINER: Combiner = Combiner::Sum;
+
+    /// Whether `apply` also needs the messages [one by one](Vertex::for_each_message). A sender
+    /// then never sums for a target, so a message crosses a link once for each vertex that sends.
+    const READS_EACH_MESSAGE: bool = false;
+
+    /// How many of a message's values are in use. The rest must be zero, and are not sent.
+    fn message_width(&self) -> usize {
+        Self::Message::WIDTH
+    }
 
     /// How many iterations there are, and which way messages go in each phase of one.
     fn schedule(&self) -> Schedule;

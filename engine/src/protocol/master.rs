@@ -17,6 +17,8 @@ const GRANT: u32 = 256;
 pub struct Master {
     regions: Regions,
     profile: Profile,
+    /// Isolated regions each go at their own pace, and end when they do.
+    is_isolated: bool,
     vertices: u64,
     workers: Vec<WorkerState>,
     granted: u32,
@@ -48,9 +50,11 @@ enum WorkerState {
 impl Master {
     /// Admits `job`, and queues it for every worker.
     pub fn new(job: &Job, catalog: &Catalog) -> Result<Self, Error> {
+        let (program, pipeline) = job.admit(catalog)?;
         let mut master = Self {
             regions: job.regions.clone(),
-            profile: job.admit(catalog)?.0.profile,
+            profile: program.profile,
+            is_isolated: pipeline.is_isolated(),
             vertices: job.vertices,
             workers: job.regions.ids().map(|_| WorkerState::Preparing).collect(),
             granted: 0,
@@ -131,7 +135,8 @@ impl Master {
             self.actions.push_back(MasterAction::Progress(slowest));
         }
         while self.granted < slowest.saturating_add(GRANT) {
-            self.granted = self.granted.saturating_add(2 * GRANT);
+            self.granted =
+                if self.is_isolated { u32::MAX } else { self.granted.saturating_add(2 * GRANT) };
             self.order(&Order::Grant(self.granted));
         }
 
@@ -140,10 +145,13 @@ impl Master {
             _ => None,
         };
         if let Some(ends) = self.workers.iter().map(end).collect::<Option<Vec<_>>>() {
-            if ends.iter().any(|&end| end != ends[0]) {
+            let last =
+                ends.iter().fold(ends[0], |last, &end| if end.0 > last.0 { end } else { last });
+            if !self.is_isolated && ends.iter().any(|&end| end != last) {
                 return Err(Malformed("the regions ended at different points"));
             }
-            self.ended = Some((ends[0].1, now.saturating_sub(started_at)));
+            self.completed = last.0;
+            self.ended = Some((last.1, now.saturating_sub(started_at)));
             self.order(&Order::Collect);
         }
         Ok(())

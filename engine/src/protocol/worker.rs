@@ -28,6 +28,8 @@ pub struct Worker {
     regions: Regions,
     region: RegionId,
     peers: Vec<Peer>,
+    /// How many of them it exchanges frames with: all, or none if the job is isolated.
+    exchanges: usize,
     /// The shard until the job comes, and then the job's compute.
     shard: Option<Shard>,
     compute: Option<Box<dyn Compute>>,
@@ -94,6 +96,7 @@ impl Worker {
             regions,
             region: from,
             peers: peers.map(|to| Peer { inbox: VecDeque::new(), link: link(to) }).collect(),
+            exchanges: shard.borders.len(),
             shard: Some(shard),
             compute: None,
             phase: Phase::AwaitingJob,
@@ -171,7 +174,7 @@ impl Worker {
             return self.prepare(Job::clone(job)).map(|()| true);
         }
         let Some(compute) = &mut self.compute else { return Ok(false) };
-        let (superstep, peers) = (self.superstep, self.peers.len());
+        let (superstep, peers) = (self.superstep, self.exchanges);
         let blame = |peer: &Peer, cause| Party::Region(peer.link.to).blame(&self.regions, cause);
         self.phase = match self.phase {
             Phase::ComparingPlans(at) if at < peers => {
@@ -253,7 +256,9 @@ impl Worker {
                     timeline,
                     releases: compute.releases().to_vec(),
                 }));
-                frame.extend_from_slice(bytemuck::cast_slice(&compute.output()));
+                frame.extend_from_slice(bytemuck::cast_slice(
+                    &compute.output().map_err(Error::Refused)?,
+                ));
                 self.actions.extend([
                     WorkerAction::Send(Party::Master, frame.into()),
                     WorkerAction::Finished,
@@ -265,13 +270,17 @@ impl Worker {
         Ok(true)
     }
 
-    fn prepare(&mut self, job: Job) -> Result<(), Error> {
+    fn prepare(&mut self, mut job: Job) -> Result<(), Error> {
         let _span = info_span!("prepare").entered();
         let shard = self.shard.take().filter(|_| job.regions == self.regions);
-        let shard =
+        let mut shard =
             shard.ok_or_else(|| Error::Refused("the job is for other regions".to_owned()))?;
         let (program, pipeline) = job.admit(&self.catalog)?;
         self.supersteps = program.profile.schedule.supersteps();
+        if pipeline.is_isolated() {
+            shard.borders.clear();
+            (self.exchanges, job.vertices) = (0, shard.ids.len() as u64);
+        }
         let noise = NoiseKey::new(job.noise_seed, self.region)?;
         let setting = Setting {
             job,
@@ -282,7 +291,7 @@ impl Worker {
             lab: self.lab.clone(),
         };
         let compute = self.compute.insert((program.start)(shard, Arc::new(setting)));
-        for (at, peer) in self.peers.iter().enumerate() {
+        for (at, peer) in self.peers[..self.exchanges].iter().enumerate() {
             let frame = codec::to_vec(&Exchange::Plans(compute.plan_digest(at)));
             self.actions.push_back(WorkerAction::Send(Party::Region(peer.link.to), frame.into()));
         }

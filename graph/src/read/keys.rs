@@ -58,6 +58,7 @@ pub(crate) fn checked_id(id: &[u8]) -> Result<&str, String> {
         _ if id.len() > MAX_ID_BYTES => {
             &format!("is longer than the limit of {MAX_ID_BYTES} bytes")
         }
+        Ok("") => "is empty",
         Err(_) => "is not UTF-8; name the encoding, such as --encoding windows-1252",
         Ok(text) if text.contains(char::is_control) => "holds a control character",
         Ok(text) if text.trim() != text || text.contains('\u{feff}') => {

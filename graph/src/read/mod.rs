@@ -1,4 +1,4 @@
-//! Reads edge lists and adjacency lists on all threads.
+//! Reads edge lists, adjacency lists and ratings on all threads.
 
 pub(crate) mod keys;
 mod numbering;
@@ -11,41 +11,59 @@ use rayon::prelude::*;
 use self::keys::{Interner, Key};
 use self::numbering::Numbering;
 use crate::build::{Edge, Weight};
-use crate::{Graph, Shape};
+use crate::{Graph, Ids, MAX_VERTICES, Shape, Side};
 
-const SOURCE: Column = Column {
-    names: &["source", "src", "from", "fromnodeid", "sourceid", "node1", "id1", "u"],
-    required: true,
-};
-const TARGET: Column = Column {
-    names: &[
-        "target",
-        "dst",
-        "to",
-        "tonodeid",
-        "targetid",
-        "destination",
-        "dest",
-        "node2",
-        "id2",
-        "v",
-    ],
-    required: true,
-};
-const WEIGHT: Column = Column { names: &["weight", "w", "distance", "cost"], required: true };
-pub(crate) const VERTEX: Column =
-    Column { names: &["vertex", "id", "node", "nodeid", "vertexid"], required: true };
+const fn column(names: &'static [&'static str]) -> Column {
+    Column { names, required: true }
+}
+
+const SOURCE: Column =
+    column(&["source", "src", "from", "fromnodeid", "sourceid", "node1", "id1", "u"]);
+const TARGET: Column = column(&[
+    "target",
+    "dst",
+    "to",
+    "tonodeid",
+    "targetid",
+    "destination",
+    "dest",
+    "node2",
+    "id2",
+    "v",
+]);
+const WEIGHT: Column = column(&["weight", "w", "distance", "cost"]);
+const USER: Column = column(&["user", "userid", "customer", "customerid"]);
+const ITEM: Column = column(&["item", "itemid", "movie", "movieid", "product", "productid"]);
+const RATING: Column = column(&["rating", "score", "stars"]);
+pub(crate) const VERTEX: Column = column(&["vertex", "id", "node", "nodeid", "vertexid"]);
+
+/// These keep sums, squares and quotients far from overflow.
+const WEIGHTS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
+const MAX_RATING: f64 = 1e9;
+
+/// What the rows of a graph file hold.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rows {
+    /// A source and a target.
+    #[default]
+    Edges,
+    /// A source, a target, and a weight of 0 or more.
+    WeightedEdges,
+    /// A vertex, and then its neighbours.
+    Adjacency,
+    /// A user, an item and a rating. Users and items are separate vertices, even with equal ids.
+    Ratings,
+}
 
 /// How to read a graph file.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
+    /// What the rows hold.
+    pub rows: Rows,
     /// Direction and repeats.
     pub shape: Shape,
-    /// Read a weight of 0 or more for each edge.
-    pub weighted: bool,
-    /// Each row is a vertex and then its neighbours.
-    pub adjacency: bool,
     /// A file that lists every vertex, isolated ones included.
     pub vertices: Option<PathBuf>,
     /// Encoding, delimiter, header and columns.
@@ -59,14 +77,30 @@ struct Part<W> {
     heads: Vec<Key>,
 }
 
+/// One set of ids. Ratings have two, and other graphs one.
+#[derive(Default)]
+struct Space {
+    prefix: &'static str,
+    interner: Interner,
+    /// Known beforehand only if there is a vertex list.
+    numbering: Option<Numbering>,
+}
+
 impl Graph {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
-        match (options.weighted, options.adjacency) {
-            (true, true) => Err(InputError::in_file(path, "adjacency lists have no weights")),
-            (true, false) => read::<f64>(path, options, &[SOURCE, TARGET, WEIGHT]),
-            (false, true) => read::<()>(path, options, &[VERTEX]),
-            (false, false) => read::<()>(path, options, &[SOURCE, TARGET]),
+        let one = || vec![Space::default()];
+        let side = |side: Side| Space { prefix: side.prefix(), ..Space::default() };
+        match options.rows {
+            Rows::Edges => read::<()>(path, options, &[SOURCE, TARGET], one()),
+            Rows::WeightedEdges => read::<f64>(path, options, &[SOURCE, TARGET, WEIGHT], one()),
+            Rows::Adjacency => read::<()>(path, options, &[VERTEX], one()),
+            Rows::Ratings => read::<f64>(
+                path,
+                options,
+                &[USER, ITEM, RATING],
+                vec![side(Side::User), side(Side::Item)],
+            ),
         }
     }
 }
@@ -75,60 +109,93 @@ fn read<W: Weight>(
     path: &Path,
     options: &ReadOptions,
     columns: &[Column],
+    mut spaces: Vec<Space>,
 ) -> Result<Graph, InputError> {
-    let interner = Interner::default();
-    let listed = options.vertices.as_deref().map(|list| vertex_list(list, options, &interner));
-    let listed = listed.transpose()?;
-    let key = |id: &[u8]| {
-        let key = interner.key(id)?;
-        match &listed {
-            Some(listed) if listed.number(key).is_none() => {
-                Err(format!("the vertex {} is not in the vertex list", quoted(id)))
-            }
-            _ => Ok(key),
-        }
-    };
-
-    let schema = Schema { columns, ragged: options.adjacency, has_flags: true };
+    if let Some(list) = &options.vertices {
+        read_vertex_list(list, options, &mut spaces)?;
+    }
+    let schema = Schema { columns, ragged: options.rows == Rows::Adjacency, has_flags: true };
     let table = Table::open(path, schema, &options.table)?;
-    let notes = table.notes().to_vec();
-    let mut parts = table.fold_blocks(|part: &mut Part<W>, row| match options.adjacency {
-        true => part.add_adjacency_row(row, key),
-        false => part.add_edge_row(row, key),
+    let mut notes = table.notes().to_vec();
+    let last = spaces.len() - 1;
+    let mut parts = table.fold_blocks(|part: &mut Part<W>, row| match options.rows {
+        Rows::Adjacency => part.add_adjacency_row(row, &spaces[0]),
+        rows => part.add_edge_row(row, [&spaces[0], &spaces[last]], rows),
     })?;
 
-    let numbering = match listed {
-        Some(listed) => listed,
-        None => Numbering::new(&parts, Part::keys, &interner)
-            .map_err(|e| InputError::in_file(path, e))?,
-    };
-    if numbering.ids.is_empty() {
-        return Err(InputError::in_file(path, "the file has a header but no rows"));
+    let whole_file = |cause: String| InputError::in_file(path, cause);
+    let mut ids = Ids::default();
+    let mut numberings = Vec::new();
+    for (at, space) in spaces.into_iter().enumerate() {
+        let keys = |part| Part::keys(part, at == 0, at == last);
+        let numbering =
+            space.numbering.map_or_else(|| Numbering::new(&parts, keys, &space.interner), Ok);
+        let numbering = numbering.map_err(whole_file)?;
+        notes.extend(numbering.ids.note_on_strays());
+        let first = ids.len() as u32;
+        numbering.ids.iter().for_each(|id| ids.push_prefixed(space.prefix, id));
+        numberings.push((first, numbering));
     }
-    parts.par_iter_mut().flat_map_iter(|part| &mut part.edges).for_each(|edge| {
-        let number = |key| numbering.number(Key(key)).expect("every key was numbered");
-        (edge.source, edge.target) = (number(edge.source), number(edge.target));
+    match ids.len() {
+        0 => return Err(whole_file("the file has a header but no rows".to_owned())),
+        count if count > MAX_VERTICES as usize => {
+            return Err(whole_file(keys::too_many_vertices()));
+        }
+        _ => {}
+    }
+    let number = |(first, numbering): &(u32, Numbering), key| {
+        first + numbering.number(Key(key)).expect("every key was numbered")
+    };
+    parts.par_iter_mut().for_each(|part| {
+        for edge in &mut part.edges {
+            (edge.source, edge.target) =
+                (number(&numberings[0], edge.source), number(&numberings[last], edge.target));
+        }
     });
-    let parts = parts.into_iter().map(|part| part.edges).collect();
-    let mut graph = Graph::from_parts(numbering.ids, parts, options.shape);
+    let mut graph =
+        Graph::from_parts(ids, parts.into_iter().map(|part| part.edges).collect(), options.shape);
     graph.notes.extend(notes);
     Ok(graph)
 }
 
-fn vertex_list(
+fn read_vertex_list(
     path: &Path,
     options: &ReadOptions,
-    interner: &Interner,
-) -> Result<Numbering, InputError> {
+    spaces: &mut [Space],
+) -> Result<(), InputError> {
     let mut table_options = TableOptions::default();
     table_options.encoding = options.table.encoding;
     let schema = Schema { columns: &[VERTEX], ragged: false, has_flags: false };
-    let parts =
-        Table::open(path, schema, &table_options)?.fold_blocks(|keys: &mut Vec<Key>, row| {
-            interner.key(row.field(0)?).map(|key| keys.push(key))
-        })?;
-    Numbering::new(&parts, |keys| keys.iter().copied(), interner)
-        .map_err(|cause| InputError::in_file(path, cause))
+    let parts = Table::open(path, schema, &table_options)?.fold_blocks(
+        |keys: &mut [Vec<Key>; 2], row| {
+            let id = row.field(0)?;
+            let within = |(at, space): (usize, &Space)| {
+                Some((at, id.strip_prefix(space.prefix.as_bytes())?))
+            };
+            let unsided = || format!("{} must start with `user:` or `item:`", quoted(id));
+            let (at, id) = spaces.iter().enumerate().find_map(within).ok_or_else(unsided)?;
+            spaces[at].interner.key(id).map(|key| keys[at].push(key))
+        },
+    )?;
+    for (at, space) in spaces.iter_mut().enumerate() {
+        let numbering = Numbering::new(&parts, |keys| keys[at].iter().copied(), &space.interner);
+        space.numbering = Some(numbering.map_err(|cause| InputError::in_file(path, cause))?);
+    }
+    Ok(())
+}
+
+impl Space {
+    #[inline]
+    fn key(&self, id: &[u8]) -> Result<Key, String> {
+        let key = self.interner.key(id)?;
+        match &self.numbering {
+            Some(listed) if listed.number(key).is_none() => Err(format!(
+                "the vertex {} is not in the vertex list",
+                quoted([self.prefix.as_bytes(), id].concat())
+            )),
+            _ => Ok(key),
+        }
+    }
 }
 
 impl<W: Weight> Part<W> {
@@ -136,36 +203,46 @@ impl<W: Weight> Part<W> {
     fn add_edge_row(
         &mut self,
         row: &Row,
-        key: impl Fn(&[u8]) -> Result<Key, String>,
+        [sources, targets]: [&Space; 2],
+        rows: Rows,
     ) -> Result<(), String> {
-        let (source, target) = (key(row.field(0)?)?.0, key(row.field(1)?)?.0);
+        let (source, target) = (sources.key(row.field(0)?)?.0, targets.key(row.field(1)?)?.0);
         let weight = if W::IS_KEPT { row.number(2)? } else { 1.0 };
-        if weight < 0.0 {
-            return Err(format!("the weight {weight} is negative"));
+        match rows {
+            Rows::WeightedEdges if weight < 0.0 => {
+                return Err(format!("the weight {weight} is negative"));
+            }
+            Rows::WeightedEdges if weight != 0.0 && !WEIGHTS.contains(&weight) => {
+                return Err(format!("the weight {weight:e} is beyond the limits of {WEIGHTS:?}"));
+            }
+            Rows::Ratings if weight.abs() > MAX_RATING => {
+                return Err(format!(
+                    "the rating {weight:e} is beyond the limit of ±{MAX_RATING:e}"
+                ));
+            }
+            _ => self.edges.push(Edge { source, target, weight: W::new(weight) }),
         }
-        self.edges.push(Edge { source, target, weight: W::new(weight) });
         Ok(())
     }
 
-    fn add_adjacency_row(
-        &mut self,
-        row: &Row,
-        key: impl Fn(&[u8]) -> Result<Key, String>,
-    ) -> Result<(), String> {
-        let head = key(row.field(0)?)?;
+    fn add_adjacency_row(&mut self, row: &Row, space: &Space) -> Result<(), String> {
+        let head = space.key(row.field(0)?)?;
         self.heads.push(head);
         for neighbour in row.fields().skip(1).filter(|field| !field.is_empty()) {
             self.edges.push(Edge {
                 source: head.0,
-                target: key(neighbour)?.0,
+                target: space.key(neighbour)?.0,
                 weight: W::default(),
             });
         }
         Ok(())
     }
 
-    fn keys(&self) -> impl Iterator<Item = Key> {
-        let ends = self.edges.iter().flat_map(|edge| [Key(edge.source), Key(edge.target)]);
-        ends.chain(self.heads.iter().copied())
+    fn keys(&self, sources: bool, targets: bool) -> impl Iterator<Item = Key> {
+        let edges = |wanted| if wanted { &self.edges[..] } else { &[] };
+        let sources = edges(sources).iter().map(|edge| Key(edge.source));
+        sources
+            .chain(edges(targets).iter().map(|edge| Key(edge.target)))
+            .chain(self.heads.iter().copied())
     }
 }

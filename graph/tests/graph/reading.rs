@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use pregion_graph::{Graph, MAX_ID_BYTES, ReadOptions};
+use pregion_graph::{Graph, MAX_ID_BYTES, ReadOptions, Rows};
 use pregion_tables::InputError;
 use proptest::prelude::*;
 
@@ -32,18 +32,22 @@ fn ids_are_kept_exactly_and_sorted() {
         assert_eq!(graph.ids().find(id), Some(vertex));
     }
     assert_eq!(graph.ids().find("07"), None);
+    assert!(
+        graph.notes()[0].starts_with("kept 3 id(s) that are not plain whole numbers, such as `-3`")
+    );
 }
 
 #[test]
 fn repeats_are_merged_and_counted_unless_kept() {
     let text = "0 1 5\n1 0 6\n0 1 7\n9 9 8\n";
-    let merged = read(text, |options| options.weighted = true).unwrap();
+    let merged = read(text, |options| options.rows = Rows::WeightedEdges).unwrap();
     assert_eq!(edges(&merged), [("1", "0", 6.0), ("0", "1", 5.0), ("9", "9", 8.0)]);
     assert_eq!(merged.notes(), ["merged 1 repeated edge(s), keeping the first weight"]);
     assert_eq!(read(text, |options| options.shape.keep_duplicates = true).unwrap().edge_count(), 4);
 
-    let undirected =
-        read(text, |options| (options.weighted, options.shape.undirected) = (true, true));
+    let undirected = read(text, |options| {
+        (options.rows, options.shape.undirected) = (Rows::WeightedEdges, true)
+    });
     let undirected = undirected.unwrap();
     assert_eq!(edges(&undirected), [("1", "0", 5.0), ("0", "1", 5.0), ("9", "9", 8.0)]);
     assert_eq!(undirected.edge_count(), 2);
@@ -63,7 +67,7 @@ fn a_vertex_list_adds_isolated_vertices_and_must_be_complete() {
 #[test]
 fn adjacency_lists_need_their_flag() {
     let text = "1 2 3\n4\n2 1\n";
-    let graph = read(text, |options| options.adjacency = true).unwrap();
+    let graph = read(text, |options| options.rows = Rows::Adjacency).unwrap();
     assert_eq!(ids(&graph), ["1", "2", "3", "4"]);
     assert_eq!(edges(&graph), [("2", "1", 1.0), ("1", "2", 1.0), ("1", "3", 1.0)]);
     assert_eq!(read(text, |_| {}).unwrap_err().line(), Some(2));
@@ -81,10 +85,53 @@ fn bad_ids_and_weights_name_their_line() {
         (b"1 2", "no weight"),
     ];
     for (row, cause) in rows {
-        let error =
-            read([b"1 2 3\n", row].concat(), |options| options.weighted = true).unwrap_err();
+        let error = read([b"1 2 3\n", row].concat(), |options| options.rows = Rows::WeightedEdges)
+            .unwrap_err();
         assert!(error.line() == Some(2) && error.to_string().contains(cause), "{error}");
     }
+}
+
+#[test]
+fn users_and_items_are_separate_vertices() {
+    let text = "rating,movieId,userId\n4,5,5\n-1.5,10,5\n3,5,ann\n";
+    let graph = read(text, |options| options.rows = Rows::Ratings).unwrap();
+    assert_eq!(ids(&graph), ["user:5", "user:ann", "item:5", "item:10"]);
+    assert_eq!(
+        edges(&graph),
+        [("user:5", "item:5", 4.0), ("user:ann", "item:5", 3.0), ("user:5", "item:10", -1.5)]
+    );
+    assert!(
+        graph.ids().iter().enumerate().all(|(vertex, id)| graph.ids().find(id) == Some(vertex))
+    );
+
+    let listed = |list: &str| {
+        let list = file(list);
+        read("5 5 1\n", |options| {
+            (options.rows, options.vertices) = (Rows::Ratings, Some(list.path().into()))
+        })
+    };
+    assert_eq!(ids(&listed("item:5\nuser:5\nuser:2\n").unwrap()), ["user:2", "user:5", "item:5"]);
+    assert!(
+        listed("user:5\n").unwrap_err().to_string().contains("`item:5` is not in the vertex list")
+    );
+    assert!(listed("5\n").unwrap_err().to_string().contains("must start with"));
+}
+
+#[test]
+fn whether_a_rating_is_held_out_depends_on_no_other() {
+    let all: Vec<_> = (0..10_000).map(|at| (at / 100, at % 100, 1.0)).collect();
+    let held = |ratings: &[(u32, u32, f64)], seed| {
+        let mut graph = Graph::from_ratings(100, 100, ratings);
+        let held = graph.hold_out(0.1, seed);
+        assert_eq!(graph.edge_count() as usize + held.len(), ratings.len());
+        held
+    };
+    assert!((900..1100).contains(&held(&all, 0).len()));
+    assert_eq!(
+        held(&all[..5000], 0),
+        Vec::from_iter(held(&all, 0).into_iter().filter(|row| row.0 < 50))
+    );
+    assert_ne!(held(&all, 0), held(&all, 1));
 }
 
 proptest! {

@@ -6,6 +6,8 @@ use pregion_engine::Epsilon;
 use pregion_tables::{Delimiter, Encoding};
 use serde::Serialize;
 
+use super::RatingOptions;
+
 /// What every algorithm takes.
 #[derive(clap::Args, Serialize)]
 #[group(id = "run")]
@@ -27,14 +29,18 @@ pub(crate) struct Options {
     /// Threads per process [default: one per core]
     #[arg(long, value_name = "N", help_heading = "Regions")]
     pub threads: Option<NonZeroU16>,
+    /// Run all regions in this process, with no network; the scores are the same
+    #[arg(long, conflicts_with = "capture", help_heading = "Regions")]
+    pub in_process: bool,
 
-    /// What crosses between regions: private, private-full, exact, pregel, pgpregel, or a TOML file
-    #[arg(long, value_name = "NAME|FILE", default_value = "private", help_heading = "Privacy")]
-    pub pipeline: String,
+    /// What crosses between regions: private, private-full, exact, pregel, pgpregel, pregel-dp,
+    /// monarch, monarch-dp, pals, or a TOML file [default: private if messages add up, else exact]
+    #[arg(long, value_name = "NAME|FILE", help_heading = "Privacy")]
+    pub pipeline: Option<String>,
     /// The privacy budget; smaller is more private
     #[arg(long, value_name = "E", default_value_t = Epsilon::ONE, help_heading = "Privacy")]
     pub epsilon: Epsilon,
-    /// Seeds placement and sampling; never the noise
+    /// Seeds placement, sampling and first factors; never the noise
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Privacy")]
     pub seed: u64,
     /// Repeatable noise, for experiments; the report then claims no guarantee
@@ -55,6 +61,10 @@ pub(crate) struct Options {
     /// Write ids as they are, even those that a spreadsheet would run as formulas
     #[arg(long, help_heading = "Output")]
     pub raw_ids: bool,
+
+    #[arg(skip)]
+    #[serde(flatten)]
+    pub ratings: Option<RatingOptions>,
 }
 
 #[derive(clap::Args, Serialize)]
@@ -77,7 +87,7 @@ pub(crate) struct Input {
     /// Each row is a vertex and then its neighbours
     #[arg(long, requires = "graph", conflicts_with = "columns")]
     pub adjacency: bool,
-    /// The source and target columns, by name or by position from 1
+    /// The source, target and any weight column, by name or by position from 1
     #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "graph")]
     pub columns: Vec<String>,
     /// Whether the first row is a header [default: detected]
@@ -108,6 +118,9 @@ fn displayed<S: serde::Serializer>(
 }
 
 /// A path need not be UTF-8, and that must not cost the user the report.
-fn lossy_path<S: serde::Serializer>(path: &Option<PathBuf>, out: S) -> Result<S::Ok, S::Error> {
+pub(super) fn lossy_path<S: serde::Serializer>(
+    path: &Option<PathBuf>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
     displayed(&path.as_ref().map(|path| path.display()), out)
 }

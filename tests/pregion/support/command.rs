@@ -5,13 +5,25 @@ use std::process::Command;
 
 use serde_json::Value;
 
-pub struct Sandbox(tempfile::TempDir);
+pub struct Sandbox {
+    folder: tempfile::TempDir,
+    binary: PathBuf,
+}
 
 impl Sandbox {
     pub fn new() -> Self {
-        let sandbox = Self(tempfile::tempdir().unwrap());
+        let sandbox = Self {
+            folder: tempfile::tempdir().unwrap(),
+            binary: env!("CARGO_BIN_EXE_pregion").into(),
+        };
         std::fs::create_dir(sandbox.path("tmp")).unwrap();
         sandbox
+    }
+
+    pub fn running_example(self, name: &str) -> Self {
+        let binary = self.binary.with_file_name("examples").join(name);
+        assert!(binary.exists(), "build the examples first, as a plain `cargo test` does");
+        Self { binary, ..self }
     }
 
     pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
@@ -20,7 +32,7 @@ impl Sandbox {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -37,10 +49,10 @@ impl Sandbox {
     }
 
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_pregion"));
+        let mut command = Command::new(&self.binary);
         command
             .args(arguments.split_whitespace())
-            .current_dir(&self.0)
+            .current_dir(&self.folder)
             .env("TMPDIR", self.path("tmp"));
         command
     }

@@ -3,7 +3,7 @@
 use bytes::Bytes;
 use pregion::{
     Algorithm, Catalog, Error, Graph, Job, Level, Outcome, Pipeline, Placement, Region, RegionId,
-    Regions, Simulation, TomlFile, Topology,
+    Regions, Scores, Simulation, TomlFile, Topology,
 };
 use pregion_engine::Party;
 
@@ -72,8 +72,12 @@ impl Trial {
         self.simulation().unwrap().run().unwrap()
     }
 
+    pub fn scores(&self) -> Scores {
+        self.outcome().scores(&self.placement).unwrap()
+    }
+
     pub fn column(&self, column: usize) -> Vec<f64> {
-        self.outcome().scores(&self.placement).column(column)
+        self.scores().column(column)
     }
 
     pub fn payload_bytes(&self) -> u64 {

@@ -22,3 +22,8 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let values: Vec<_> = values.into_iter().collect();
     values.iter().sum::<f64>() / values.len() as f64
 }
+
+/// An algorithm's settings from JSON. What is left out keeps its default.
+pub fn settings<A: pregion::Algorithm>(json: &str) -> A {
+    serde_json::from_str(json).unwrap()
+}

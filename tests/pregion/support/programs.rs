@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 /// Does all that could leak: it reads both degrees, halts, falls silent, and sends signed vectors
 /// that may be huge or not finite.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Unruly;
 
 impl Algorithm for Unruly {

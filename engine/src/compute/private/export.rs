@@ -3,6 +3,7 @@
 use super::tier::Tier;
 use crate::codec::{self, Malformed};
 use crate::estimate::{self, Evidence, HiddenSums, Traffic};
+use crate::kernel::Inbox;
 use crate::{Direction, Message, VertexProgram};
 
 pub(super) struct ExportLane<P: VertexProgram> {
@@ -22,7 +23,7 @@ pub(super) struct ExportLane<P: VertexProgram> {
 impl<P: VertexProgram> ExportLane<P> {
     pub fn new(tier: Tier<P>, undirected: bool) -> Self {
         Self {
-            hidden_sums: vec![vec![HiddenSums::default(); P::Message::WIDTH]; tier.phases()],
+            hidden_sums: vec![vec![HiddenSums::default(); tier.width()]; tier.phases()],
             tier,
             totals: P::Totals::default(),
             undirected,
@@ -36,18 +37,20 @@ impl<P: VertexProgram> ExportLane<P> {
     pub fn learn_degrees(&mut self, releases: &[(Direction, Vec<f64>)], scale: f64) {
         let known = self.tier.lane.degrees();
         let mut whole = known.clone();
+        let weight = self
+            .tier
+            .typical_weights
+            .as_ref()
+            .map_or(1.0, |all| all.iter().sum::<f64>() / all.len() as f64);
         for (direction, noisy) in releases {
-            let (along, against) = (known.along(*direction), known.along(direction.reversed()));
+            let (along, against) = (known.counts(*direction), known.counts(direction.reversed()));
+            // With one phase, an error in 1/degree feeds straight back; over two, it mostly cancels.
             let hidden =
                 estimate::hidden_degrees(noisy, along, against, scale, self.tier.phases() == 1);
             for direction in
                 std::iter::once(*direction).chain(self.undirected.then(|| direction.reversed()))
             {
-                whole
-                    .along_mut(direction)
-                    .iter_mut()
-                    .zip(&hidden)
-                    .for_each(|(degree, more)| *degree += more);
+                whole.add_estimates(direction, &hidden, weight);
                 self.hidden_degrees[direction as usize] = Some(hidden.clone());
             }
         }
@@ -59,11 +62,28 @@ impl<P: VertexProgram> ExportLane<P> {
         let (step, direction) = self.tier.step();
         self.own_traffic.clear();
         if let Some(hidden) = &self.hidden_degrees[direction as usize] {
-            let messages = |part: usize| {
-                self.tier.messages().iter().map(move |message| message.values()[part])
-            };
-            let sums = self.hidden_sums[step.phase].iter_mut().enumerate();
-            self.own_traffic.extend(sums.map(|(part, sums)| sums.traffic(hidden, messages(part))));
+            let Tier { program, typical_weights, .. } = &self.tier;
+            let carried = typical_weights.as_ref().map(|weights| {
+                Vec::from_iter(
+                    self.tier
+                        .messages()
+                        .iter()
+                        .map(|&message| typically_carried(&**program, message, weights)),
+                )
+            });
+            for (part, sums) in self.hidden_sums[step.phase].iter_mut().enumerate() {
+                let value = |message: &P::Message| message.values()[part];
+                self.own_traffic.push(match &carried {
+                    Some(carried) => sums.traffic(
+                        hidden,
+                        carried.iter().map(|(mean, size)| (value(mean), value(size))),
+                    ),
+                    None => sums.traffic(
+                        hidden,
+                        self.tier.messages().iter().map(|m| (value(m), value(m).abs())),
+                    ),
+                });
+            }
         }
         self.traffic.clone_from(&self.own_traffic);
     }
@@ -92,15 +112,16 @@ impl<P: VertexProgram> ExportLane<P> {
     }
 
     /// Takes in noisy hidden sums, in units of the `clip`.
-    pub fn learn_sums(&mut self, noisy: &[P::Message], clip: f64, scale: f64) {
+    pub fn learn_sums(&mut self, noisy: &[f64], clip: f64, scale: f64) {
+        let width = self.tier.width();
         self.for_each_part(|sums, evidence, part| {
-            sums.correct(evidence, |vertex| noisy[vertex].values()[part], clip, scale);
+            sums.correct(evidence, |vertex| noisy[vertex * width + part], clip, scale);
         });
     }
 
-    pub fn apply(&mut self, totals: &P::Totals) {
+    pub fn apply(&mut self, totals: &P::Totals, below: &[Inbox]) {
         let hidden = &self.hidden_sums[self.tier.step().0.phase];
-        self.tier.apply(totals, |vertex| {
+        let estimate = |vertex| {
             let mut estimate = P::Message::splat(0.0);
             estimate
                 .values_mut()
@@ -108,7 +129,8 @@ impl<P: VertexProgram> ExportLane<P> {
                 .zip(hidden)
                 .for_each(|(value, sums)| *value = sums.at(vertex));
             estimate
-        });
+        };
+        self.tier.apply(totals, estimate, below);
     }
 
     /// Each value of the message is estimated on its own.
@@ -123,10 +145,27 @@ impl<P: VertexProgram> ExportLane<P> {
                 part: (part, P::Message::WIDTH),
                 traffic,
                 hidden_sending,
-                receiving: self.tier.lane.degrees().along(direction.reversed()),
+                receiving: self.tier.lane.degrees().counts(direction.reversed()),
                 hidden_receiving: self.hidden_degrees[direction.reversed() as usize].as_deref(),
             };
             visit(sums, &evidence, part);
         }
     }
+}
+
+/// The mean of what edges of these `weights` make of a message, and its mean size.
+fn typically_carried<P: VertexProgram>(
+    program: &P,
+    message: P::Message,
+    weights: &[f64],
+) -> (P::Message, P::Message) {
+    let nothing = P::Message::splat(0.0);
+    let (mut mean, mut size) = (nothing, nothing);
+    for &weight in weights.iter().filter(|_| message != nothing) {
+        for (part, value) in program.along(message, weight).values().iter().enumerate() {
+            mean.values_mut()[part] += value / weights.len() as f64;
+            size.values_mut()[part] += value.abs() / weights.len() as f64;
+        }
+    }
+    (mean, size)
 }

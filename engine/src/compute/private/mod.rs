@@ -16,10 +16,11 @@ use pregion_graph::Shard;
 
 use self::export::ExportLane;
 use self::releases::Releases;
-use self::tier::Tier;
+use self::tier::{Known, Tier};
 use super::{Compute, Parts, Setting};
 use crate::codec::{self, Malformed};
-use crate::kernel::{Degrees, Vertices};
+use crate::estimate::WeightSample;
+use crate::kernel::{Degrees, Inbox, Vertices};
 use crate::privacy::labels::{Export, Inside, Link};
 use crate::{Ending, Release, VertexProgram};
 
@@ -67,13 +68,18 @@ impl<P: VertexProgram> Private<P> {
 
         // Numbering by any protected edge would change the order in which export lanes add floats.
         let floor_borders = borders.iter().filter(|border| level_of(border.peer) == levels[0]);
-        let floor_degrees = Degrees::count(ids.len(), None, floor_borders);
-        let vertices = Arc::new(Vertices::new(ids, &floor_degrees));
+        let mut floor_degrees = Degrees::new(ids.len(), false);
+        floor_degrees.add(None, floor_borders);
+        let vertices = Arc::new(Vertices::new(ids, &floor_degrees, region, setting.job.seed));
 
-        let mut known = Degrees::count(vertices.len(), None, []);
+        let mut known = Known {
+            degrees: Degrees::new(vertices.len(), local.is_weighted()),
+            weights: local.is_weighted().then(WeightSample::default),
+        };
         let mut tier = |level: Level, local| {
             let borders = borders.extract_if(.., |border| level_of(border.peer) == level).collect();
-            let edges = protected::TierEdges::new(local, borders, undirected);
+            let edges =
+                protected::TierEdges::new(local, borders, undirected, setting.profile.width);
             Tier::new(&program, &setting, &vertices, edges, &mut known)
         };
         let export =
@@ -117,6 +123,10 @@ impl<P: VertexProgram> Lanes<P> {
     }
 }
 
+fn inboxes<P: VertexProgram>(lanes: &[Export<ExportLane<P>>]) -> Vec<Inbox<'_>> {
+    lanes.iter().flat_map(|lane| lane.get().tier.inboxes()).collect()
+}
+
 impl<P: VertexProgram> Compute for Private<P> {
     fn plan_digest(&self, peer: usize) -> [u8; 32] {
         let peer = &self.peers[peer];
@@ -142,7 +152,7 @@ impl<P: VertexProgram> Compute for Private<P> {
         for lane in &lanes.exports[..peer.lane] {
             frame.extend(peer.link.send(lane.map(ExportLane::write_traffic)));
         }
-        frame.extend(lanes.update(peer, |tier| tier.write_batch(peer.position))?);
+        frame.extend(lanes.update(peer, |tier| tier.write_batch(peer.position)));
         if peer.lane > 0 && self.releases.is_due(self.superstep) {
             let messages = lanes.floor().tier.messages();
             frame.extend(
@@ -177,9 +187,12 @@ impl<P: VertexProgram> Compute for Private<P> {
             self.releases.release_sums(&mut self.lanes, self.superstep)?;
         }
         let Lanes { exports, inside, .. } = &mut self.lanes;
-        exports.iter_mut().for_each(|lane| lane.get_mut().apply(&totals));
-        let below = exports[exports.len() - 1].get().tier.sums();
-        inside.update(|tier| tier.apply(&totals, |vertex| below[vertex]));
+        for lane in 0..exports.len() {
+            let (below, rest) = exports.split_at_mut(lane);
+            rest[0].get_mut().apply(&totals, &inboxes(below));
+        }
+        let (below, inboxes) = (exports[exports.len() - 1].get().tier.sums(), inboxes(exports));
+        inside.update(|tier| tier.apply(&totals, |vertex| below[vertex], &inboxes));
         Ok(None)
     }
 
@@ -191,10 +204,15 @@ impl<P: VertexProgram> Compute for Private<P> {
         self.releases.made()
     }
 
-    fn output(&self) -> Vec<f64> {
-        self.lanes
-            .inside
-            .map(|tier| tier.lane.output(self.setting.profile.columns.len()))
-            .for_master()
+    fn output(&self) -> Result<Vec<f64>, String> {
+        let Lanes { exports, inside, .. } = &self.lanes;
+        let output = |tier: &Tier<P>| {
+            let mut tiers = exports.iter().map(|lane| &lane.get().tier).chain([tier]);
+            match tiers.find_map(|tier| tier.failure.clone()) {
+                Some(cause) => Err(cause),
+                None => Ok(tier.lane.output(self.setting.profile.columns.len())),
+            }
+        };
+        inside.map(output).for_master()
     }
 }

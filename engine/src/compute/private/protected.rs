@@ -1,37 +1,46 @@
 //! A tier's edges one by one, as a release needs them. Vertices are in the shard's order.
 //!
 //! A release is summed by the region that receives. Senders ship the floor lane's messages, which
-//! are public, so no protected sum ever meets a lossy stage.
+//! are public, so no release's sum ever meets a lossy stage.
 
 use pregion_graph::{Adjacency, Border, Crossing};
 
 use crate::codec::{self, Malformed};
+use crate::privacy::{Clip, Tally};
 use crate::{Direction, Message};
 
-pub(super) struct TierEdges<M> {
+pub(super) struct TierEdges {
     /// The edges within the region, which belong to the inside lane's tier.
     pub local: Option<Adjacency>,
     pub borders: Vec<Border>,
     pub undirected: bool,
+    width: usize,
     /// For each border, the message of each of the peer's vertices that sends over it.
-    inputs: Vec<Vec<M>>,
+    inputs: Vec<Vec<f64>>,
 }
 
-impl<M: Message> TierEdges<M> {
-    pub fn new(local: Option<Adjacency>, borders: Vec<Border>, undirected: bool) -> Self {
-        Self { inputs: vec![Vec::new(); borders.len()], local, borders, undirected }
+impl TierEdges {
+    pub fn new(
+        local: Option<Adjacency>,
+        borders: Vec<Border>,
+        undirected: bool,
+        width: usize,
+    ) -> Self {
+        Self { inputs: vec![Vec::new(); borders.len()], local, borders, undirected, width }
     }
 
-    pub fn write_inputs(
+    pub fn write_inputs<M: Message>(
         &self,
         peer: usize,
         direction: Direction,
         message: impl Fn(u32) -> M,
     ) -> Vec<u8> {
         let senders = &direction.sent_over(&self.borders[peer]).own_ends;
-        let mut bytes = Vec::with_capacity(2 * M::WIDTH * senders.len());
+        let mut bytes = Vec::with_capacity(2 * self.width * senders.len());
         for &sender in senders {
-            bytes.extend(message(sender).values().iter().flat_map(|&value| shortened(value)));
+            bytes.extend(
+                message(sender).values()[..self.width].iter().flat_map(|&value| shortened(value)),
+            );
         }
         bytes
     }
@@ -45,66 +54,53 @@ impl<M: Message> TierEdges<M> {
         let Crossing { edges, sources, .. } = direction.received_over(&self.borders[peer]);
         let senders =
             if direction == Direction::Out { *sources as usize } else { edges.row_count() };
-        let bytes = codec::take(frame, 2 * M::WIDTH * senders)?;
-        self.inputs[peer].resize(senders, M::splat(0.0));
-        let values: &mut [f64] = bytemuck::cast_slice_mut(&mut self.inputs[peer]);
-        values
-            .iter_mut()
-            .zip(bytes.as_chunks().0)
-            .for_each(|(value, &bytes)| *value = lengthened(bytes));
+        let bytes = codec::take(frame, 2 * self.width * senders)?;
+        self.inputs[peer] = bytes.as_chunks().0.iter().map(|&bytes| lengthened(bytes)).collect();
         Ok(())
     }
 
-    /// Visits each edge's sending end, if that is in this region, with the edge's weight.
-    pub fn for_each_sender(&self, direction: Direction, mut visit: impl FnMut(usize, Option<f64>)) {
-        if let Some(local) = &self.local {
-            for_each_edge(local, direction, |sender, _, weight| visit(sender, weight));
-        }
-        for Crossing { edges, own_ends, .. } in
-            self.borders.iter().map(|border| direction.sent_over(border))
-        {
-            for_each_edge(edges, direction, |sender, _, weight| {
-                visit(own_ends[sender] as usize, weight)
-            });
-        }
-    }
-
-    /// Visits each edge's receiving end, if that is in this region, with its message and weight.
-    pub fn for_each_message(
+    /// Adds each edge that ends in this region. `own` holds the messages of the region's vertices,
+    /// and `along` changes a message by a weight.
+    pub fn tally(
         &self,
+        tally: &mut Tally,
         direction: Direction,
-        own_message: impl Fn(u32) -> M,
-        mut visit: impl FnMut(usize, M, Option<f64>),
+        own: &[f64],
+        clip: Clip,
+        along: &dyn Fn(&mut [f64], f64),
     ) {
-        if let Some(local) = &self.local {
-            let messages: Vec<_> = (0..local.row_count() as u32).map(own_message).collect();
-            for_each_edge(local, direction, |sender, receiver, weight| {
-                visit(receiver, messages[sender], weight)
-            });
-        }
-        for (border, messages) in self.borders.iter().zip(&self.inputs) {
-            let Crossing { edges, own_ends, .. } = direction.received_over(border);
-            for_each_edge(edges, direction, |sender, receiver, weight| {
-                visit(own_ends[receiver] as usize, messages[sender], weight);
-            });
-        }
-    }
-}
-
-/// Visits each edge's sender, receiver and weight.
-#[inline]
-fn for_each_edge(
-    edges: &Adjacency,
-    direction: Direction,
-    mut visit: impl FnMut(usize, usize, Option<f64>),
-) {
-    for target in 0..edges.row_count() {
-        for (source, weight) in edges.edges(target) {
-            let (sender, receiver) = match direction {
-                Direction::Out => (source as usize, target),
-                Direction::In => (target, source as usize),
+        let crossings =
+            self.borders.iter().map(|border| direction.received_over(border)).zip(&self.inputs);
+        let crossings = crossings
+            .map(|(crossing, messages)| (&crossing.edges, &messages[..], Some(&crossing.own_ends)));
+        for (edges, messages, own_ends) in
+            self.local.iter().map(|local| (local, own, None)).chain(crossings)
+        {
+            let ends = |source: u32, target: usize| {
+                let (sender, receiver) = match direction {
+                    Direction::Out => (source as usize, target),
+                    Direction::In => (target, source as usize),
+                };
+                (sender, own_ends.map_or(receiver, |own_ends| own_ends[receiver] as usize))
             };
-            visit(sender, receiver, edges.is_weighted().then_some(weight));
+            let targets = 0..edges.row_count();
+            if !edges.is_weighted() {
+                let row =
+                    |target| edges.row(target).iter().map(move |&source| ends(source, target));
+                tally.add_all(messages, clip, targets.flat_map(row));
+                continue;
+            }
+            let mut carried = vec![0.0; self.width];
+            for target in targets {
+                for (source, weight) in edges.edges(target) {
+                    let (sender, receiver) = ends(source, target);
+                    carried.copy_from_slice(&messages[sender * self.width..][..self.width]);
+                    if carried.iter().any(|&value| value != 0.0) {
+                        along(&mut carried, weight);
+                        tally.add(receiver, &carried, clip);
+                    }
+                }
+            }
         }
     }
 }

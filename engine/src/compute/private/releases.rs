@@ -6,7 +6,7 @@ use super::Lanes;
 use super::tier::Tier;
 use crate::compute::Setting;
 use crate::privacy::{Accountant, Clip, Tally};
-use crate::{Direction, Message, Release, Released, VertexProgram, estimate};
+use crate::{Direction, Release, Released, VertexProgram, estimate};
 
 pub(super) struct Releases {
     accountant: Accountant,
@@ -43,12 +43,7 @@ impl Releases {
         let mut by_lane = vec![Vec::new(); lanes.exports.len()];
         for &direction in &self.degrees {
             let tally = |tier: &Tier<P>| tier.tally_degrees(direction);
-            let views = release::<P, f64>(
-                &mut self.accountant,
-                Released::Degrees(direction),
-                lanes,
-                tally,
-            )?;
+            let views = release(&mut self.accountant, Released::Degrees(direction), lanes, tally)?;
             by_lane
                 .iter_mut()
                 .zip(views)
@@ -85,12 +80,12 @@ impl Releases {
 
 /// Releases the total of `tally` over the tiers above the floor. Each export lane's view is that,
 /// less the tiers that the lane reads anyway, in whole units and in the kernel's order.
-fn release<P: VertexProgram, M: Message>(
+fn release<P: VertexProgram>(
     accountant: &mut Accountant,
     of: Released,
     lanes: &Lanes<P>,
     tally: impl Fn(&Tier<P>) -> Tally,
-) -> Result<Vec<Vec<M>>, String> {
+) -> Result<Vec<Vec<f64>>, String> {
     let middle: Vec<_> = lanes.exports[1..].iter().map(|lane| tally(&lane.get().tier)).collect();
     let protected = lanes.inside.map(|tier| {
         let mut total = tally(tier);
@@ -102,7 +97,7 @@ fn release<P: VertexProgram, M: Message>(
     let per_step = 1.0 / release.steps_per_unit as f64;
     let view = |noisy: &[i64]| {
         let units: Vec<f64> = noisy.iter().map(|&steps| steps as f64 * per_step).collect();
-        lanes.vertices.reordered(bytemuck::cast_slice(&units))
+        lanes.vertices.reordered(&units, units.len() / lanes.vertices.len().max(1))
     };
     let mut views = vec![view(&noisy)];
     for known in middle {

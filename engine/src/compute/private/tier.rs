@@ -6,43 +6,73 @@ use super::protected::TierEdges;
 use crate::codec::{self, Malformed};
 use crate::compute::Setting;
 use crate::compute::routes::Routes;
-use crate::kernel::{Degrees, Field, Lane, Vertices};
+use crate::estimate::WeightSample;
+use crate::kernel::{Degrees, Field, Inbox, Lane, Vertices};
 use crate::privacy::{Clip, Tally};
-use crate::{Combiner, Direction, Message, Step, VertexProgram};
+use crate::{Batch, Combiner, Direction, Message, Step, VertexProgram};
+
+/// What the tiers so far show, in the shard's order.
+pub(super) struct Known {
+    pub degrees: Degrees,
+    pub weights: Option<WeightSample>,
+}
 
 /// A region's edges of one level, and the lane that they carry.
 pub(super) struct Tier<P: VertexProgram> {
     pub lane: Lane<P>,
-    program: Arc<P>,
+    /// A few weights like those that the lane may read, if edges have weights.
+    pub typical_weights: Option<Vec<f64>>,
+    /// The first error of a stage, kept until the results are collected.
+    pub failure: Option<String>,
+    pub program: Arc<P>,
     setting: Arc<Setting>,
     vertices: Arc<Vertices>,
     routes: Routes<P>,
-    edges: TierEdges<P::Message>,
+    edges: TierEdges,
+    /// In this tier alone, and in the shard's order.
+    degrees: Degrees,
     sums: Field<P::Message>,
     superstep: u32,
 }
 
 impl<P: VertexProgram> Tier<P> {
-    /// `known` holds the degrees in the tiers below, and gains this one's.
+    /// `known` covers the tiers below, and gains this one.
     pub fn new(
         program: &Arc<P>,
         setting: &Arc<Setting>,
         vertices: &Arc<Vertices>,
-        edges: TierEdges<P::Message>,
-        known: &mut Degrees,
+        edges: TierEdges,
+        known: &mut Known,
     ) -> Self {
-        known.add(edges.local.as_ref(), &edges.borders);
+        let mut degrees = Degrees::new(vertices.len(), known.weights.is_some());
+        degrees.add(edges.local.as_ref(), &edges.borders);
+        known.degrees.merge(&degrees);
+        if let Some(sample) = &mut known.weights {
+            sample.add(
+                edges
+                    .borders
+                    .iter()
+                    .flat_map(|border| [&border.outgoing.edges, &border.incoming.edges]),
+            );
+        }
         let none = Adjacency::new(false);
         let local = edges.local.as_ref().unwrap_or(&none);
         Self {
-            lane: Lane::new(Arc::clone(program), Arc::clone(vertices), known.in_order_of(vertices)),
+            lane: Lane::new(
+                Arc::clone(program),
+                Arc::clone(vertices),
+                known.degrees.in_order_of(vertices),
+            ),
+            typical_weights: known.weights.as_ref().map(WeightSample::typical),
             routes: Routes::new(local, &edges.borders, edges.undirected, vertices, setting),
             program: Arc::clone(program),
             setting: Arc::clone(setting),
             vertices: Arc::clone(vertices),
             edges,
+            degrees,
             sums: Field::new(vertices.len(), Combiner::Sum),
             superstep: 0,
+            failure: None,
         }
     }
 
@@ -52,6 +82,14 @@ impl<P: VertexProgram> Tier<P> {
 
     pub fn phases(&self) -> usize {
         self.setting.profile.schedule.phases.len()
+    }
+
+    pub fn width(&self) -> usize {
+        self.setting.profile.width
+    }
+
+    pub fn inboxes(&self) -> Vec<Inbox<'_>> {
+        self.routes.get(self.step().1).inboxes()
     }
 
     pub fn plan_digest(&self, peer: usize) -> [u8; 32] {
@@ -73,17 +111,22 @@ impl<P: VertexProgram> Tier<P> {
         self.lane.send(self.step().0, false)
     }
 
-    pub fn write_batch(&mut self, peer: usize) -> Result<Vec<u8>, String> {
+    /// A stage that fails must not end the job, since when it fails could depend on a protected edge.
+    pub fn write_batch(&mut self, peer: usize) -> Vec<u8> {
         let mut bytes = Vec::new();
-        let outlet = &mut self.routes.get(self.step().1).outlets[peer];
-        outlet.write(
+        let outlet = &mut self.routes.get_mut(self.step().1).outlets[peer];
+        if let Err(cause) = outlet.write(
             &self.program,
             self.lane.messages(),
             &self.setting,
             self.superstep,
             &mut bytes,
-        )?;
-        Ok(bytes)
+        ) {
+            self.failure.get_or_insert(cause);
+            Batch::from_field(&Field::<P::Message>::new(0, Combiner::Sum), self.width())
+                .write(&mut bytes);
+        }
+        bytes
     }
 
     pub fn write_release_inputs(&self, peer: usize, floor_messages: &[P::Message]) -> Vec<u8> {
@@ -108,9 +151,13 @@ impl<P: VertexProgram> Tier<P> {
         has_release_inputs: bool,
     ) -> Result<(), Malformed> {
         let direction = self.step().1;
-        let inlet = &mut self.routes.get(direction).inlets[peer];
-        inlet.read(&mut frame)?;
-        inlet.deliver(&self.program, &mut self.sums);
+        let inlet = &mut self.routes.get_mut(direction).inlets[peer];
+        inlet.receive(
+            &self.program,
+            &mut frame,
+            (&self.setting, self.superstep),
+            &mut self.sums,
+        )?;
         if has_release_inputs {
             self.edges.read_inputs(peer, direction, &mut frame)?;
         }
@@ -126,33 +173,48 @@ impl<P: VertexProgram> Tier<P> {
             .for_each(|(sum, &more)| *sum = Combiner::Sum.combine(*sum, more));
     }
 
-    /// Updates each vertex from its sum and `more`.
-    pub fn apply(&mut self, totals: &P::Totals, more: impl Fn(usize) -> P::Message + Sync) {
-        let (step, sums) = (self.step().0, self.sums.values());
-        self.lane
-            .apply(step, totals, None, |vertex| Combiner::Sum.combine(sums[vertex], more(vertex)));
+    /// Updates each vertex from its sum and `more`. The tiers `below` are for programs that read
+    /// each message.
+    pub fn apply(
+        &mut self,
+        totals: &P::Totals,
+        more: impl Fn(usize) -> P::Message + Sync,
+        below: &[Inbox],
+    ) {
+        let ((step, direction), sums) = (self.step(), self.sums.values());
+        let route = self.routes.get(direction);
+        let local = self.edges.local.as_ref().map(|_| &route.local);
+        let incoming = |vertex| Combiner::Sum.combine(sums[vertex], more(vertex));
+        self.lane.apply(step, totals, None, incoming, (local, &[below, &route.inboxes()].concat()));
     }
 
     pub fn tally_degrees(&self, direction: Direction) -> Tally {
-        let mut tally = Tally::of_edges(self.vertices.len());
-        self.edges.for_each_sender(direction, |vertex, _| tally.count(vertex));
-        tally
+        Tally::of_edges(self.degrees.counts(direction))
     }
 
     /// Sums the floor lane's messages over this tier's edges, each transformed and then clipped.
     pub fn tally_messages(&self, floor_messages: &[P::Message], clip: Clip) -> Tally {
-        let mut tally = Tally::of_messages(self.vertices.len(), P::Message::WIDTH);
+        let mut tally = Tally::of_messages(self.vertices.len(), self.width());
         if self.setting.lab.as_ref().is_some_and(|lab| lab.skips_clip()) {
             tally = tally.without_clip();
         }
-        let own = |vertex: u32| floor_messages[self.vertices.index(vertex) as usize];
-        self.edges.for_each_message(self.step().1, own, |vertex, message, weight| {
-            let is_sent = message != P::Message::splat(0.0);
-            let carried = weight
-                .filter(|_| is_sent)
-                .map_or(message, |weight| self.program.along(message, weight));
-            tally.add(vertex, carried.values(), clip);
+        let width = self.width();
+        let senders = self.edges.local.iter().flat_map(|local| 0..local.row_count() as u32);
+        let own = senders.flat_map(|vertex| {
+            &floor_messages[self.vertices.index(vertex) as usize].values()[..width]
         });
+        let along = |values: &mut [f64], weight| {
+            let mut message = P::Message::splat(0.0);
+            message.values_mut()[..width].copy_from_slice(values);
+            values.copy_from_slice(&self.program.along(message, weight).values()[..width]);
+        };
+        self.edges.tally(
+            &mut tally,
+            self.step().1,
+            &own.copied().collect::<Vec<_>>(),
+            clip,
+            &along,
+        );
         tally
     }
 }

@@ -2,6 +2,7 @@
 
 mod combine;
 mod compress;
+mod hold;
 mod perturb;
 mod quantize;
 mod sample;
@@ -13,6 +14,7 @@ pub(crate) const PERTURB: &str = "perturb";
 
 pub(crate) fn register(catalog: Catalog) -> Catalog {
     catalog
+        .with_stage::<hold::Hold>("hold")
         .with_stage::<sample::Sample>("sample")
         .with_stage::<combine::Combine>("combine")
         .with_stage::<perturb::Perturb>(PERTURB)

@@ -15,6 +15,8 @@ const NO_SENSITIVITY: &str = "the program states no nominal sensitivity";
 pub(super) struct Perturb {
     /// Whether earlier sampling at rate p raises a budget ε to ln(1 + ε/p); true if left out.
     amplify: Option<bool>,
+    /// Whether the links that perturb share one budget; true if left out.
+    split_over_links: Option<bool>,
 }
 
 impl Stage for Perturb {
@@ -25,9 +27,10 @@ impl Stage for Perturb {
         let setting = hop.setting;
         let nominal = setting.profile.nominal.as_ref().ok_or(NO_SENSITIVITY)?;
         let sizes = batch.group_sizes();
-        let shares = f64::from(setting.profile.schedule.supersteps())
-            * setting.pipeline.perturbations() as f64
-            * sizes.len() as f64;
+        let links =
+            if self.split_over_links == Some(false) { 1 } else { setting.pipeline.perturbations() };
+        let values = if nominal.composes_in_parallel { 1 } else { sizes.len() };
+        let shares = f64::from(hop.supersteps) * links as f64 * values as f64;
         let mut epsilon = setting.job.epsilon.get() / shares;
         if self.amplify != Some(false) && hop.sampling_rate < 1.0 {
             epsilon = (epsilon / hop.sampling_rate).ln_1p();

@@ -50,6 +50,9 @@ impl Stage for Sample {
     }
 
     fn check_job(&self, job: &JobFacts) -> Result<(), String> {
-        self.rate(job.program).and(super::require_sums(job))
+        if self.rate != Some(1.0) {
+            super::require_sums(job)?;
+        }
+        self.rate(job.program).map(drop)
     }
 }

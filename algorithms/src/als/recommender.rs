@@ -1,0 +1,41 @@
+use pregion_engine::Scores;
+
+use super::RatingRange;
+use super::least_squares::dot;
+
+/// Predicts ratings from the scores of an [`Als`](super::Als) job.
+pub struct Recommender<'a> {
+    scores: &'a Scores,
+    range: RatingRange,
+    overall_mean: f64,
+}
+
+impl<'a> Recommender<'a> {
+    /// Predictions will be clamped to `range`.
+    pub fn new(scores: &'a Scores, range: RatingRange) -> Self {
+        // A vertex that knew of no mean has 0 for one.
+        let means: Vec<_> = scores.column(0).into_iter().filter(|&mean| mean != 0.0).collect();
+        Self { scores, range, overall_mean: means.iter().sum::<f64>() / means.len().max(1) as f64 }
+    }
+
+    /// The rating that a user would give an item, each by vertex number. Where one is unknown, the
+    /// mean and the other's bias are all there is to go on.
+    pub fn predict(&self, user: Option<usize>, item: Option<usize>) -> f64 {
+        self.range.clamp(match (user, item) {
+            (Some(user), Some(item)) => self.liking(user, item),
+            (Some(known), None) | (None, Some(known)) => self.baseline(known),
+            (None, None) => self.overall_mean,
+        })
+    }
+
+    /// The prediction before it is clamped, which orders even the items that reach the top rating.
+    pub fn liking(&self, user: usize, item: usize) -> f64 {
+        let item = self.scores.row(item);
+        self.baseline(user) + item[1] + dot(&self.scores.row(user)[2..], &item[2..])
+    }
+
+    fn baseline(&self, vertex: usize) -> f64 {
+        let row = self.scores.row(vertex);
+        row[1] + if row[0] == 0.0 { self.overall_mean } else { row[0] }
+    }
+}

@@ -1,0 +1,111 @@
+//! Shortest paths from one vertex. A vertex speaks only when its distance has just fallen.
+
+use pregion_engine::{
+    Algorithm, Column, Combiner, Direction, Input, Program, Schedule, Step, Vertex, VertexProgram,
+    Vote,
+};
+use serde::{Deserialize, Serialize};
+
+/// Counts the edges on a shortest path from one vertex to each other
+#[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bfs {
+    /// The vertex to start from
+    #[arg(long, value_name = "V")]
+    pub source: String,
+    /// Stop after so many steps [default: when no distance changes]
+    #[arg(long, value_name = "N")]
+    pub iterations: Option<u32>,
+}
+
+/// Adds up the weights on a shortest path from one vertex to each other
+#[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sssp {
+    /// The vertex to start from
+    #[arg(long, value_name = "V")]
+    pub source: String,
+    /// Stop after so many steps [default: when no distance changes]
+    #[arg(long, value_name = "N")]
+    pub iterations: Option<u32>,
+}
+
+impl Algorithm for Bfs {
+    const NAME: &'static str = "bfs";
+
+    fn program(self) -> Result<Program, String> {
+        Ok(Program::new(Paths {
+            source: self.source,
+            iterations: self.iterations,
+            counts_edges: true,
+        }))
+    }
+
+    fn named_vertices(&self) -> &[String] {
+        std::slice::from_ref(&self.source)
+    }
+}
+
+impl Algorithm for Sssp {
+    const NAME: &'static str = "sssp";
+
+    fn program(self) -> Result<Program, String> {
+        Ok(Program::new(Paths {
+            source: self.source,
+            iterations: self.iterations,
+            counts_edges: false,
+        }))
+    }
+
+    fn input(&self) -> Input {
+        Input::Weighted
+    }
+
+    fn named_vertices(&self) -> &[String] {
+        std::slice::from_ref(&self.source)
+    }
+}
+
+struct Paths {
+    source: String,
+    iterations: Option<u32>,
+    counts_edges: bool,
+}
+
+impl VertexProgram for Paths {
+    type State = f64;
+    type Message = f64;
+    type Totals = ();
+    const COMBINER: Combiner = Combiner::Min;
+
+    fn schedule(&self) -> Schedule {
+        Schedule::new(self.iterations.unwrap_or(u32::MAX), [Direction::Out])
+    }
+
+    fn init(&self, vertex: Vertex) -> f64 {
+        if vertex.id() == self.source { 0.0 } else { f64::INFINITY }
+    }
+
+    #[inline]
+    fn send(&self, distance: &f64, _: Vertex, _: Step) -> Option<f64> {
+        Some(distance + f64::from(self.counts_edges))
+    }
+
+    #[inline]
+    fn along(&self, distance: f64, weight: f64) -> f64 {
+        if self.counts_edges { distance } else { distance + weight }
+    }
+
+    #[inline]
+    fn apply(&self, distance: &mut f64, offered: f64, (): &(), _: Vertex, _: Step) -> Vote {
+        crate::keep_lower(distance, offered)
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        vec![Column::distance("distance")]
+    }
+
+    fn output(&self, distance: &f64, row: &mut [f64]) {
+        row[0] = *distance;
+    }
+}

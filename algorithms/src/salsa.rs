@@ -1,0 +1,87 @@
+//! Lempel and Moran's SALSA: two random walks that each go backward and forward along edges in
+//! turn. One starts evenly on the vertices with an edge in, and the other on those with an edge out.
+
+use pregion_engine::{
+    Algorithm, Column, Direction, Nominal, Program, Schedule, Step, Vertex, VertexProgram, Vote,
+};
+use serde::{Deserialize, Serialize};
+
+/// Scores vertices as hubs and authorities by random walks
+#[derive(Debug, Clone, clap::Args, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Salsa {
+    /// How many iterations to run
+    #[arg(long, value_name = "N", default_value_t = crate::DEFAULT_ITERATIONS)]
+    pub iterations: u32,
+}
+
+impl Default for Salsa {
+    fn default() -> Self {
+        Self { iterations: crate::DEFAULT_ITERATIONS }
+    }
+}
+
+impl Algorithm for Salsa {
+    const NAME: &'static str = "salsa";
+
+    fn program(self) -> Result<Program, String> {
+        Ok(Program::new(Walks(self)))
+    }
+}
+
+struct Walks(Salsa);
+
+const AUTHORITY_WALK: usize = 0;
+const HUB_WALK: usize = 1;
+
+impl VertexProgram for Walks {
+    /// For each phase, how much of each walk waits at the vertex to leave in that phase.
+    type State = [[f64; 2]; 2];
+    type Message = [f64; 2];
+    type Totals = ();
+
+    fn schedule(&self) -> Schedule {
+        Schedule::new(self.0.iterations, [Direction::In, Direction::Out])
+    }
+
+    fn init(&self, vertex: Vertex) -> Self::State {
+        let starts_if = |degree: f64| f64::from(degree > 0.0);
+        [[starts_if(vertex.in_degree()), 0.0], [0.0, starts_if(vertex.out_degree())]]
+    }
+
+    #[inline]
+    fn send(&self, waiting: &Self::State, vertex: Vertex, step: Step) -> Option<[f64; 2]> {
+        let degree = if step.phase == 0 { vertex.in_degree() } else { vertex.out_degree() };
+        (degree > 0.0).then(|| waiting[step.phase].map(|mass| mass / degree))
+    }
+
+    #[inline]
+    fn apply(
+        &self,
+        waiting: &mut Self::State,
+        mut incoming: [f64; 2],
+        (): &(),
+        _: Vertex,
+        step: Step,
+    ) -> Vote {
+        // The hub walk's first step is forward, so it sits out the first superstep.
+        if (step.iteration, step.phase) == (0, 0) {
+            incoming[HUB_WALK] = waiting[1][HUB_WALK];
+        }
+        waiting[1 - step.phase] = incoming;
+        Vote::Active
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        vec![Column::share("authority"), Column::share("hub")]
+    }
+
+    fn output(&self, waiting: &Self::State, row: &mut [f64]) {
+        row.copy_from_slice(&[waiting[0][AUTHORITY_WALK], waiting[1][HUB_WALK]]);
+    }
+
+    fn nominal(&self) -> Option<Nominal> {
+        Some(Nominal::new(1.0, 0.0..=f64::MAX, 1.0))
+    }
+}

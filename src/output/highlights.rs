@@ -1,0 +1,75 @@
+//! The few rows of a result that the summary shows.
+
+use pregion_engine::ColumnKind;
+use pregion_graph::Side;
+
+use super::Finished;
+use super::text::{self, Align};
+use crate::accuracy::top;
+
+const ROWS: usize = 10;
+const MOST_COLUMNS: usize = 3;
+
+pub(super) fn of(run: &Finished) -> String {
+    let first = run.scores.column(0);
+    match run.scores.columns()[0].kind {
+        _ if run.has_sides && run.scores.columns().len() > 1 => {
+            let is_item = |vertex| matches!(Side::of(run.ids.get(vertex)), Some((Side::Item, _)));
+            vertices(run, "best-liked item", highest(run.scores.column(1), is_item), 2)
+        }
+        ColumnKind::Distance => {
+            let reached = first.iter().filter(|distance| distance.is_finite()).count() as u64;
+            let table = vertices(
+                run,
+                "farthest",
+                highest(first.clone(), |vertex| first[vertex].is_finite()),
+                MOST_COLUMNS,
+            );
+            format!("  {} reached\n{table}", text::counted(reached, "vertex", "vertices"))
+        }
+        ColumnKind::Group => groups(run, &first),
+        _ => vertices(run, "top vertex", top(&first, ROWS), MOST_COLUMNS),
+    }
+}
+
+fn highest(mut values: Vec<f64>, is_wanted: impl Fn(usize) -> bool) -> Vec<usize> {
+    (0..values.len())
+        .filter(|&vertex| !is_wanted(vertex))
+        .for_each(|vertex| values[vertex] = f64::NEG_INFINITY);
+    top(&values, ROWS).into_iter().filter(|&vertex| is_wanted(vertex)).collect()
+}
+
+fn vertices(run: &Finished, title: &str, vertices: Vec<usize>, columns: usize) -> String {
+    let names = run
+        .scores
+        .columns()
+        .iter()
+        .take(columns)
+        .map(|column| (column.name.as_str(), Align::Right));
+    let headings: Vec<_> =
+        [(title, Align::Left), ("region", Align::Left)].into_iter().chain(names).collect();
+    let row = |vertex| {
+        let region = &run.job.regions[run.placement.regions()[vertex]];
+        let values =
+            run.scores.row(vertex).iter().take(columns).map(|&value| text::significant(value, 4));
+        [text::shortened(run.plain_id(vertex).0), region.name.clone()]
+            .into_iter()
+            .chain(values)
+            .collect()
+    };
+    text::table(&headings, &vertices.into_iter().map(row).collect::<Vec<_>>())
+}
+
+fn groups(run: &Finished, first_members: &[f64]) -> String {
+    let mut sizes = vec![0.0; first_members.len()];
+    first_members.iter().for_each(|&first| sizes[first as usize] += 1.0);
+    let count = sizes.iter().filter(|&&size| size > 0.0).count();
+    let row = |first: usize| vec![text::shortened(run.ids.get(first)), sizes[first].to_string()];
+    let rows: Vec<_> = top(&sizes, ROWS.min(count)).into_iter().map(row).collect();
+    let name = &run.scores.columns()[0].name;
+    let total = text::counted(count as u64, name, &format!("{name}s"));
+    format!(
+        "  {total}\n{}",
+        text::table(&[("largest", Align::Left), ("vertices", Align::Right)], &rows)
+    )
+}
