@@ -7,7 +7,6 @@ import os
 import statistics
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 
 from harness import print_table, run
@@ -48,37 +47,48 @@ def openflights(data: Path, folder: Path) -> list[object]:
     return ["--graph", graph, "--placement", placement]
 
 
+def inputs(algorithm: str, data: Path, folder: Path) -> dict[str, list[object]]:
+    if algorithm == "als":
+        return {"movielens-small": ["--graph", data / "ratings/movielens-small/ratings.csv"]}
+    graphs: dict[str, list[object]] = {
+        title: ["--graph", data / "graphs" / f"{file}.txt.gz"] for title, file in GRAPHS.items()
+    }
+    return graphs | {"OpenFlights by country": openflights(data / "openflights", folder)}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--algorithm", default="pagerank")
-    parser.add_argument("--epsilons", default="0,0.1,0.3,1,3,10")
-    parser.add_argument("--others", default="pgpregel", help="other pipelines, run at ε = 1")
+    parser.add_argument("algorithm")
+    parser.add_argument("pipelines", nargs="+", metavar="PIPELINE[:EPSILON]")
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--only", help="the title of the one input to use")
     options = parser.parse_args()
-    data = Path(os.environ["PREGION_DATA"])
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        inputs: dict[str, list[object]] = {
-            title: ["--graph", data / "graphs" / f"{file}.txt.gz"] for title, file in GRAPHS.items()
-        }
-        inputs["OpenFlights by country"] = openflights(data / "openflights", folder)
+        graphs = inputs(options.algorithm, Path(os.environ["PREGION_DATA"]), folder)
+        graphs = {title: flags for title, flags in graphs.items() if options.only in (None, title)}
 
         def cell(flags: list[object]) -> str:
-            job = [options.algorithm, *flags, "--wan", "off", "--seed"]
+            job = [options.algorithm, *flags, "--in-process", "--seed"]
             runs = [run(folder, *job, seed)["accuracy"] for seed in range(options.seeds)]
-            precision, error = (
-                statistics.mean(r[key] for r in runs) for key in ("precision", "are")
-            )
-            return f"{precision:.3f} / {error:.1%}" if error < 10 else f"{precision:.3f} / >1000%"
 
-        def table() -> Iterator[list[str]]:
-            setups = [("private", epsilon) for epsilon in options.epsilons.split(",")]
-            for pipeline, epsilon in setups + [(p, "1") for p in options.others.split(",") if p]:
-                flags = ["--pipeline", pipeline, "--epsilon", epsilon]
-                yield [f"`{pipeline}`, ε = {epsilon}", *(cell(i + flags) for i in inputs.values())]
+            def mean(key: str) -> float:
+                return statistics.fmean(accuracy[key] for accuracy in runs)
 
-        print_table(["", *inputs], table())
+            if options.algorithm == "als":
+                return f"{mean('rmse'):.3f}"
+            # Exact HITS scores reach 1e-40, against which a relative error says nothing.
+            error = "" if options.algorithm == "hits" else f" / {mean('are'):.1%}"
+            return f"{mean('precision'):.3f}{error}"
+
+        def row(setup: str) -> list[str]:
+            pipeline, _, epsilon = setup.partition(":")
+            flags = ["--pipeline", pipeline, "--epsilon", epsilon or "1"]
+            title = f"`{pipeline}`" + (f", ε = {epsilon}" if epsilon else "")
+            return [title, *(cell(graph + flags) for graph in graphs.values())]
+
+        print_table(["", *graphs], map(row, options.pipelines))
 
 
 if __name__ == "__main__":

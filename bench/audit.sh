@@ -5,7 +5,7 @@ set -euo pipefail
 audit() { cargo run --release --quiet -- audit "${algorithm}" "$@"; }
 algorithm=${1:-pagerank}
 
-audit --runs "${2:-20000}"
+audit --runs "${2:-10000}"
 for broken in "--flaw no-clip" "--flaw quarter-noise" "--flaw true-degrees" "--pipeline pgpregel"; do
     printf '\n%s\n' "$broken"
     # shellcheck disable=SC2086

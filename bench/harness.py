@@ -19,7 +19,9 @@ def binary() -> Path:
 
 
 def pregion(*arguments: object) -> str:
-    done = subprocess.run([binary(), *map(str, arguments)], check=False, capture_output=True, text=True)
+    done = subprocess.run(
+        [binary(), *map(str, arguments)], check=False, capture_output=True, text=True
+    )
     if done.returncode != 0:
         raise SystemExit(done.stderr)
     return done.stdout

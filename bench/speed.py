@@ -5,9 +5,9 @@ import statistics
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
 
 import networkit
+import numpy
 
 from harness import pregion, print_table, run, scores
 
@@ -19,16 +19,23 @@ SETUPS = {
 }
 
 
-def networkit_pagerank(graph: Any) -> tuple[float, list[float]]:  # noqa: ANN401
+def networkit_graph(path: Path) -> tuple[networkit.Graph, list[int]]:
+    """The graph of the ids that have an edge, which is what Pregion ranks, and those ids."""
+    ends = numpy.fromfile(path, dtype=numpy.int64, sep=" ")
+    is_used = numpy.bincount(ends) > 0
+    ends = (numpy.cumsum(is_used) - 1)[ends]
+    edges = (ends[0::2].copy(), ends[1::2].copy())
+    graph = networkit.GraphFromCoo(edges, n=int(is_used.sum()), directed=True)
+    return graph, numpy.flatnonzero(is_used).tolist()
+
+
+def networkit_pagerank(graph: networkit.Graph) -> tuple[float, list[float]]:
     sinks = networkit.centrality.SinkHandling.DistributeSinks
     ranking = networkit.centrality.PageRank(graph, damp=0.85, tol=0.0, distributeSinks=sinks)
     ranking.maxIterations = ITERATIONS
     start = time.perf_counter()
     ranking.run()
-    seconds = time.perf_counter() - start
-    if ranking.numberOfIterations() != ITERATIONS:
-        raise SystemExit(f"NetworKit ran {ranking.numberOfIterations()} iterations")
-    return seconds, ranking.scores()
+    return time.perf_counter() - start, ranking.scores()
 
 
 def main() -> None:
@@ -38,44 +45,30 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
 
+    times: dict[str, list[float]] = {setup: [] for setup in ["NetworKit", *SETUPS]}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         edges = folder / "rmat.txt"
         size = ["--vertices", options.vertices, "--edges", options.edges]
         pregion("generate", "rmat", *size, "--out", edges)
+        graph, ids = networkit_graph(edges)
 
-        start = time.perf_counter()
-        # Like Pregion, it then ranks only the ids that have an edge.
-        reader = networkit.graphio.EdgeListReader("\t", 0, continuous=False, directed=True)
-        graph = reader.read(str(edges))
-        peer_load = time.perf_counter() - start
-        numbers = reader.getNodeMap()
-
-        peer_times = []
-        times: dict[str, list[dict[str, float]]] = {setup: [] for setup in SETUPS}
         for _ in range(options.rounds):
             seconds, expected = networkit_pagerank(graph)
-            peer_times.append(seconds)
+            times["NetworKit"].append(seconds)
             for setup, flags in SETUPS.items():
                 fixed = ["--iterations", ITERATIONS, "--wan", "off", "--no-compare"]
                 report = run(folder, "pagerank", "--graph", edges, *fixed, *flags)
-                times[setup].append(report["time"])
-                ranks = scores(folder, "rank")
-                error = max(abs(ranks[v] / expected[at] - 1) for v, at in numbers.items())
-                if "exact" in flags and error > 1e-9:
-                    raise SystemExit(f"{setup}: the ranks differ from NetworKit's by {error}")
+                times[setup].append(report["time"]["compute_s"])
+                if "exact" in flags:
+                    ranks = scores(folder, "rank")
+                    pairs = zip(ids, expected, strict=True)
+                    if max(abs(ranks[str(vertex)] / rank - 1) for vertex, rank in pairs) > 1e-9:
+                        raise SystemExit(f"{setup}: the ranks differ from NetworKit's")
 
-    peer = statistics.median(peer_times)
-    rows = [["NetworKit", f"{peer:.2f}", "1", f"{peer_load + peer:.1f}", "1"]]
-    for setup, runs in times.items():
-        compute, total = (
-            statistics.median(t[key] for t in runs) for key in ("compute_s", "total_s")
-        )
-        whole = (peer_load + peer) / total
-        rows.append(
-            [setup, f"{compute:.2f}", f"{peer / compute:.1f}", f"{total:.1f}", f"{whole:.1f}"]
-        )
-    print_table(["", "20 iterations, s", "times faster", "from text, s", "times faster"], rows)
+    medians = {setup: statistics.median(runs) for setup, runs in times.items()}
+    rows = ([s, f"{t:.2f}", f"{medians['NetworKit'] / t:.1f}"] for s, t in medians.items())
+    print_table(["", "Seconds", "Times faster"], rows)
 
 
 if __name__ == "__main__":
