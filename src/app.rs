@@ -2,14 +2,16 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, Command, CommandFactory, FromArgMatches, Parser, Subcommand};
+use pregion_algorithms::peel::{PeelRounds, RaiseRounds};
 use pregion_algorithms::{Als, Bfs, Hits, PageRank, Salsa, Sssp, Wcc};
 use pregion_engine::{Algorithm, Catalog, Stage};
 use serde::de::DeserializeOwned;
 use tracing::Level;
 use tracing_subscriber::fmt::format::FmtSpan;
 
-use crate::commands::run::{RatingOptions, Run};
-use crate::commands::{audit, generate, run, trace};
+use crate::commands::run::RatingOptions;
+use crate::commands::run::peel::PeelOptions;
+use crate::commands::{audit, generate, ppg, run, trace};
 use crate::failure::Failure;
 use crate::local;
 
@@ -43,6 +45,8 @@ enum Action {
     Generate(generate::Options),
     #[command(subcommand)]
     Trace(trace::Options),
+    #[command(subcommand)]
+    Ppg(ppg::Options),
     #[command(hide = true)]
     Worker(local::WorkerOptions),
 }
@@ -71,6 +75,7 @@ impl Default for App {
             .with_algorithm::<Hits>()
             .with_algorithm::<Salsa>()
             .with_als()
+            .with_peeling()
             .with_algorithm::<Bfs>()
             .with_algorithm::<Sssp>()
             .with_algorithm::<Wcc>()
@@ -88,7 +93,7 @@ impl App {
             audit: |matches, catalog| audit::run(&parsed::<A>(matches), &parsed(matches), catalog),
             add_run_options: |command| command,
             run: |matches, catalog, verbosity| {
-                Run::new(&parsed::<A>(matches), parsed(matches), catalog, verbosity)?.execute()
+                run::algorithm::run(parsed::<A>(matches), parsed(matches), catalog, verbosity)
             },
         });
         self
@@ -104,10 +109,30 @@ impl App {
                     (parsed(matches), parsed(matches), parsed(matches));
                 ratings.range = als.rating_range;
                 options.ratings = Some(ratings);
-                Run::new(&als, options, catalog, verbosity)?.execute()
+                run::algorithm::run(als, options, catalog, verbosity)
             };
         }
         app
+    }
+
+    /// Peeling is two programs, whose settings follow from the graph.
+    fn with_peeling(mut self) -> Self {
+        self.catalog = self.catalog.with_algorithm::<PeelRounds>().with_algorithm::<RaiseRounds>();
+        self.algorithms.push(Entry {
+            name: PeelRounds::NAME,
+            add_settings: |command| {
+                PeelOptions::augment_args(command)
+                    .about("Finds the densest community, by peeling in rounds")
+            },
+            add_run_options: |command| command,
+            run: |matches, catalog, verbosity| {
+                run::peel::run(&parsed(matches), parsed(matches), catalog, verbosity)
+            },
+            audit: |_, _| {
+                Err(Failure::BadInput("peeling adds no noise, so it has no ε to audit".to_owned()))
+            },
+        });
+        self
     }
 
     /// Adds a stage that pipeline files may name.
@@ -130,6 +155,7 @@ impl App {
                 (entry.audit)(matches, &self.catalog)
             }
             Action::Generate(options) => generate::run(&options),
+            Action::Ppg(options) => ppg::run(&options),
             Action::Trace(options) => trace::run(&options),
             Action::Worker(options) => local::serve(&options, self.catalog),
         };

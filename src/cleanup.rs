@@ -101,7 +101,7 @@ impl Scratch {
     }
 
     /// Moves every file up into the parent folder. A signal comes before all of them or after.
-    pub fn publish(self) -> io::Result<()> {
+    pub fn publish(&self) -> io::Result<()> {
         let files = std::fs::read_dir(&self.0)?.map(|entry| Ok(entry?.file_name()));
         let files = files.collect::<io::Result<Vec<_>>>()?;
         for file in &files {

@@ -20,5 +20,11 @@ pub use pregion_engine::{
     Pipeline, Program, Release, Released, Schedule, Scores, Simulation, Stage, Step, StepTime,
     Vertex, VertexProgram, Vote,
 };
-pub use pregion_graph::{Graph, Ids, Placement, ReadOptions, Rows, Shape, Shard, Side, generate};
+pub use pregion_graph::{
+    Graph, Ids, Placement, ReadOptions, Rows, Shape, Shard, Side, VertexData, generate,
+};
 pub use pregion_tables::InputError;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/peeling.md")]
+struct PeelingGuide;

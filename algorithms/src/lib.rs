@@ -5,6 +5,8 @@ mod als;
 mod hits;
 mod pagerank;
 mod paths;
+pub mod peel;
+pub mod ppg;
 mod salsa;
 mod wcc;
 

@@ -1,7 +1,7 @@
 use pregion_net_traces::Conditions;
 use pregion_tables::InputError;
 
-use crate::{RegionId, Regions, TomlFile, topology_file};
+use crate::{Level, Region, RegionId, Regions, TomlFile, topology_file};
 
 const PRESETS: [(&str, &str); 2] = [
     ("five-aws", include_str!("../presets/five-aws.toml")),
@@ -46,6 +46,22 @@ impl Topology {
     /// The regions.
     pub fn regions(&self) -> &Regions {
         &self.regions
+    }
+
+    /// Only the regions of `level` or higher, of which there must be one, and their ids here.
+    pub fn at_or_above(&self, level: Level) -> (Self, Vec<RegionId>) {
+        let members: Vec<_> =
+            self.regions.ids().filter(|&id| self.regions[id].level >= level).collect();
+        // Equal shares, since theirs might all be 0.
+        let regions: Vec<_> =
+            members.iter().map(|&id| Region { share: 1.0, ..self.regions[id].clone() }).collect();
+        let regions = regions.try_into().expect("a region of that level or higher");
+        let row =
+            |&from: &RegionId| members.iter().map(|&to| self.link(from, to).clone()).collect();
+        (
+            Self { source: self.source.clone(), regions, links: members.iter().map(row).collect() },
+            members,
+        )
     }
 
     /// The link from one region to another.

@@ -14,13 +14,15 @@ const VERSION: u32 = 1;
 pub struct Capture(BTreeMap<RegionId, File>);
 
 impl Capture {
-    /// Creates `FROM--TO.bin` in `folder` for each peer of `from`.
+    /// Creates `FROM--TO.bin` in `folder` for each peer of `from`, or adds to an earlier job's.
     pub fn create(folder: &Path, regions: &Regions, from: RegionId) -> io::Result<Self> {
         let create = |to: RegionId| {
-            let mut file = File::create(
-                folder.join(format!("{}--{}.bin", regions[from].name, regions[to].name)),
-            )?;
-            file.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat()).map(|()| (to, file))
+            let path = folder.join(format!("{}--{}.bin", regions[from].name, regions[to].name));
+            let mut file = File::options().create(true).append(true).open(path)?;
+            if file.metadata()?.len() == 0 {
+                file.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())?;
+            }
+            Ok((to, file))
         };
         regions.peers(from).map(create).collect::<io::Result<_>>().map(Self)
     }

@@ -8,7 +8,7 @@ use crate::pipeline::{JobFacts, stages};
 use crate::{Error, Program, Stage};
 
 /// An algorithm's settings. They travel from the master to the workers, and into the report.
-pub trait Algorithm: Clone + Serialize + DeserializeOwned + 'static {
+pub trait Algorithm: Clone + Serialize + DeserializeOwned + Send + 'static {
     /// What jobs and the command line call it.
     const NAME: &'static str;
 

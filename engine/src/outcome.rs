@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use pregion_dc_config::RegionId;
+use pregion_dc_config::{RegionId, Regions};
 use pregion_graph::Placement;
 use serde::{Deserialize, Serialize};
 
@@ -61,6 +61,12 @@ pub struct LinkUse {
     pub noise_scale: Option<f64>,
 }
 
+impl LinkUse {
+    pub(crate) fn idle(from: RegionId, to: RegionId) -> Self {
+        Self { from, to, payload_bytes: 0, wire_bytes: 0, setup_bytes: 0, noise_scale: None }
+    }
+}
+
 /// How one region spent one superstep.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -79,6 +85,40 @@ pub struct Scores {
 }
 
 impl Outcome {
+    /// The account of no job at all.
+    pub fn idle(regions: &Regions) -> Self {
+        Self {
+            supersteps: 0,
+            iterations: 0,
+            ending: Ending::Halted,
+            compute_time: Duration::ZERO,
+            links: regions.pairs().map(|(from, to)| LinkUse::idle(from, to)).collect(),
+            timelines: vec![Vec::new(); regions.count()],
+            releases: Vec::new(),
+            columns: Vec::new(),
+            rows: Vec::new(),
+        }
+    }
+
+    /// Adds the supersteps, time and traffic of a later job, whose regions were these `members`.
+    pub fn add(&mut self, later: Self, members: &[RegionId]) {
+        self.supersteps += later.supersteps;
+        self.iterations += later.iterations;
+        self.compute_time += later.compute_time;
+        for more in later.links {
+            let ends = (members[more.from.index()], members[more.to.index()]);
+            for link in self.links.iter_mut().filter(|link| (link.from, link.to) == ends) {
+                link.payload_bytes += more.payload_bytes;
+                link.wire_bytes += more.wire_bytes;
+                link.setup_bytes += more.setup_bytes;
+            }
+        }
+        members
+            .iter()
+            .zip(later.timelines)
+            .for_each(|(region, steps)| self.timelines[region.index()].extend(steps));
+    }
+
     /// Merges the regions' rows, given where each vertex was, and finishes each column by its kind.
     pub fn scores(&self, placement: &Placement) -> Result<Scores, Error> {
         let width = self.columns.len();
@@ -122,6 +162,11 @@ impl Outcome {
 }
 
 impl Scores {
+    /// `values` holds one row after another.
+    pub fn new(columns: Vec<Column>, values: Vec<f64>) -> Self {
+        Self { columns, values }
+    }
+
     /// The columns.
     pub fn columns(&self) -> &[Column] {
         &self.columns

@@ -1,7 +1,7 @@
 use rayon::prelude::*;
 
 use crate::build::{self, Edge, Weight};
-use crate::{Adjacency, Ids};
+use crate::{Adjacency, Ids, VertexData};
 
 /// How a list of edges is to be understood.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -27,6 +27,7 @@ pub struct Graph {
     pub(crate) incoming: Adjacency,
     pub(crate) undirected: bool,
     pub(crate) notes: Vec<String>,
+    pub(crate) data: VertexData,
 }
 
 impl Graph {
@@ -67,7 +68,13 @@ impl Graph {
         let (incoming, merged) = build::by_target(parts, ids.len(), shape);
         let kept = if W::IS_KEPT { ", keeping the first weight" } else { "" };
         let notes = (merged > 0).then(|| format!("merged {merged} repeated edge(s){kept}"));
-        Self { ids, incoming, undirected: shape.undirected, notes: notes.into_iter().collect() }
+        Self {
+            ids,
+            incoming,
+            undirected: shape.undirected,
+            notes: notes.into_iter().collect(),
+            data: VertexData::default(),
+        }
     }
 
     /// The vertices' ids. A vertex's number is its position here.

@@ -45,13 +45,25 @@ impl Ids {
         let (mut low, mut high) = (0, self.len());
         while low < high {
             let middle = low.midpoint(high);
-            match compare(self.get(middle).as_bytes(), id.as_bytes()) {
+            match Self::compare(self.get(middle).as_bytes(), id.as_bytes()) {
                 Ordering::Less => low = middle + 1,
                 Ordering::Equal => return Some(middle),
                 Ordering::Greater => high = middle,
             }
         }
         None
+    }
+
+    /// The order of ids.
+    pub fn compare(a: &[u8], b: &[u8]) -> Ordering {
+        let digits = |id: &[u8]| if is_whole_number(id) { id.len() } else { usize::MAX };
+        match (Side::of_bytes(a), Side::of_bytes(b)) {
+            (None, None) => digits(a).cmp(&digits(b)).then_with(|| a.cmp(b)),
+            (Some((side, a)), Some((other_side, b))) => {
+                side.cmp(&other_side).then_with(|| Self::compare(a, b))
+            }
+            (a, b) => a.is_some().cmp(&b.is_some()),
+        }
     }
 
     /// Among whole numbers, an id such as `1.0` or `N/A` is more often a slip than a vertex.
@@ -71,17 +83,6 @@ impl Ids {
     pub(crate) fn push_prefixed(&mut self, prefix: &str, id: &str) {
         self.text.extend([prefix, id]);
         self.ends.push(self.text.len() as u64);
-    }
-}
-
-pub(crate) fn compare(a: &[u8], b: &[u8]) -> Ordering {
-    let digits = |id: &[u8]| if is_whole_number(id) { id.len() } else { usize::MAX };
-    match (Side::of_bytes(a), Side::of_bytes(b)) {
-        (None, None) => digits(a).cmp(&digits(b)).then_with(|| a.cmp(b)),
-        (Some((side, a)), Some((other_side, b))) => {
-            side.cmp(&other_side).then_with(|| compare(a, b))
-        }
-        (a, b) => a.is_some().cmp(&b.is_some()),
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod adjacency;
 mod build;
+mod derive;
 pub mod generate;
 mod graph;
 mod ids;
@@ -12,11 +13,14 @@ mod placement;
 mod ratings;
 mod read;
 mod shard;
+mod vertex_data;
 
 pub use adjacency::Adjacency;
+pub use derive::Origin;
 pub use graph::{Graph, Shape};
 pub use ids::{Ids, MAX_ID_BYTES, MAX_VERTICES};
 pub use placement::Placement;
 pub use ratings::Side;
 pub use read::{ReadOptions, Rows};
 pub use shard::{Border, Crossing, Shard, ShardError};
+pub use vertex_data::{VertexData, read_vertex_weights};

@@ -81,7 +81,7 @@ fn run_job(
     let progress = Progress::new(false);
     progress.count("Running the job on neighbouring graphs", Some(audit.total_runs(&job) as u64));
     let findings = audit.run(&job, catalog, || progress.advance())?;
-    drop(progress);
+    progress.clear();
 
     let bound = findings.iter().map(|finding| finding.epsilon_at_least).fold(0.0, f64::max);
     let claimed = match claim {

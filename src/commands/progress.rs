@@ -37,6 +37,11 @@ impl Progress {
         }
     }
 
+    /// Takes the bar away, so that output can follow.
+    pub fn clear(&self) {
+        self.0.iter().for_each(ProgressBar::finish_and_clear);
+    }
+
     pub fn advance(&self) {
         self.0.iter().for_each(|bar| bar.inc(1));
     }

@@ -36,7 +36,7 @@ pub(crate) fn write(
     write().map_err(Failure::writing(&staged.path().with_file_name(name)))
 }
 
-pub(crate) fn publish(staged: Scratch) -> Result<(), Failure> {
+pub(crate) fn publish(staged: &Scratch) -> Result<(), Failure> {
     let folder = staged.path().with_file_name("");
     staged.publish().map_err(Failure::writing(&folder))
 }
@@ -85,7 +85,7 @@ impl Destination {
             }
             Self::Special(file) => text::printed(buffered(file, contents).map(drop)),
             Self::File(staged, name) => {
-                write(&staged, name, contents).and_then(|()| publish(staged))
+                write(&staged, name, contents).and_then(|()| publish(&staged))
             }
         }
     }

@@ -12,6 +12,26 @@ const MOST_COLUMNS: usize = 3;
 
 pub(super) fn of(run: &Finished) -> String {
     let first = run.scores.column(0);
+    if let Some(peeled) = &run.peeled {
+        let size = text::counted(peeled.vertices as u64, "vertex", "vertices");
+        let stored = if peeled.peval_supersteps == 0 {
+            "  The public graph's stored result was used.\n"
+        } else {
+            ""
+        };
+        let woken = peeled.updated_vertices.map(|count| {
+            format!(
+                "  The private edges woke {}.\n",
+                text::counted(count as u64, "vertex", "vertices")
+            )
+        });
+        let last = vertices(run, "last to go", top(&first, ROWS.min(peeled.vertices)), 1);
+        return format!(
+            "  Density {} among {size}.\n{stored}{}\n{last}",
+            text::significant(peeled.density, 5),
+            woken.unwrap_or_default()
+        );
+    }
     match run.scores.columns()[0].kind {
         _ if run.has_sides && run.scores.columns().len() > 1 => {
             let is_item = |vertex| matches!(Side::of(run.ids.get(vertex)), Some((Side::Item, _)));

@@ -10,7 +10,7 @@ pub(crate) mod text;
 
 use std::time::Duration;
 
-use pregion_dc_config::Topology;
+use pregion_dc_config::{RegionId, Topology};
 use pregion_engine::{Guarantee, Job, LinkUse, Outcome, Pipeline, Program, Scores};
 use pregion_graph::{Ids, Placement, Side};
 
@@ -36,6 +36,7 @@ pub(crate) struct Finished<'a> {
     pub scores: Scores,
     pub guarantee: Guarantee,
     pub quality: Quality,
+    pub peeled: Option<Peeled>,
     pub times: Times,
 }
 
@@ -53,6 +54,18 @@ pub(crate) enum Quality {
     },
 }
 
+/// What peeling found.
+#[derive(serde::Serialize)]
+pub(crate) struct Peeled {
+    pub density: f64,
+    pub vertices: usize,
+    pub peval_supersteps: u32,
+    pub updated_vertices: Option<usize>,
+    #[serde(skip)]
+    pub owner: Option<RegionId>,
+}
+
+#[derive(Default)]
 pub(crate) struct Times {
     /// Reading, placing and cutting the graph.
     pub load: Duration,

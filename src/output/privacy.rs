@@ -22,6 +22,19 @@ impl Finished<'_> {
     /// The claim, and then who is protected from whom.
     pub(super) fn privacy_statement(&self) -> Vec<String> {
         let (regions, epsilon) = (&self.job.regions, self.job.epsilon);
+        if let Some(owner) = self.peeled.as_ref().and_then(|peeled| peeled.owner) {
+            let is_trusted = |level| level >= regions[owner].level;
+            let mut sentences = vec![format!(
+                "The private edges can be seen by {}.",
+                names(regions, is_trusted, "and")
+            )];
+            let others = names(regions, |level| !is_trusted(level), "or");
+            sentences.extend(
+                (!others.is_empty())
+                    .then(|| format!("Nothing that depends on them went to {others}.")),
+            );
+            return sentences;
+        }
         let sentence = match self.guarantee {
             Guarantee::Proved if self.pipeline.is_isolated() => {
                 "Proved, with ε = 0: no region sends another anything.".to_owned()

@@ -26,6 +26,7 @@ pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
             "compute_s": outcome.compute_time.as_secs_f64(),
             "total_s": times.total.as_secs_f64(),
         },
+        "result": run.peeled,
         "privacy": run.privacy(),
         "accuracy": accuracy(&run.quality),
         "wan": {

@@ -7,6 +7,8 @@ mod bad_input;
 mod examples;
 mod interruptions;
 mod pagerank;
+mod peeling;
+mod peeling_runs;
 mod pipelines;
 mod privacy;
 mod private_runs;

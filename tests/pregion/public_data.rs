@@ -264,3 +264,20 @@ fn recorded_traces_have_their_recorded_rates() {
     let mbps = stamps.lines().count() as f64 * 1500.0 * 8.0 / milliseconds / 1e3;
     assert_close(&[pregion_net_traces::load(&path).unwrap().mean_mbps()], &[mbps], 1e-9);
 }
+
+#[test]
+#[ignore = "needs PREGION_DATA"]
+fn peeling_finds_the_known_densities() {
+    for (name, known) in [("graphs/facebook_combined.txt.gz", 77.35), (WIKI_VOTE, 46.28)] {
+        let sandbox = Sandbox::new().with("g", std::fs::read(data(name)).unwrap());
+        sandbox.succeeds("ppg index --graph g --out i");
+        let answer: serde_json::Value =
+            serde_json::from_str(&sandbox.succeeds("ppg peel --index i")).unwrap();
+        let greedy = answer["density"].as_f64().unwrap();
+        let in_rounds = sandbox.run("peel --graph g")["result"]["density"].as_f64().unwrap();
+        assert!(
+            (greedy - known).abs() < 0.015 && in_rounds >= 0.97 * greedy,
+            "{greedy}, {in_rounds}"
+        );
+    }
+}

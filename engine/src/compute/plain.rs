@@ -26,7 +26,13 @@ impl<P: VertexProgram> Plain<P> {
     pub fn new(program: Arc<P>, shard: Shard, setting: Arc<Setting>) -> Self {
         let mut degrees = Degrees::new(shard.ids.len(), shard.local.is_weighted());
         degrees.add(Some(&shard.local), &shard.borders);
-        let vertices = Arc::new(Vertices::new(shard.ids, &degrees, shard.region, setting.job.seed));
+        let vertices = Arc::new(Vertices::new(
+            shard.ids,
+            shard.data,
+            &degrees,
+            shard.region,
+            setting.job.seed,
+        ));
         let degrees = degrees.in_order_of(&vertices);
         Self {
             routes: Routes::new(

@@ -23,21 +23,30 @@ pub(crate) struct Lane<P: VertexProgram> {
 
 impl<P: VertexProgram> Lane<P> {
     pub fn new(program: Arc<P>, vertices: Arc<Vertices>, degrees: Degrees) -> Self {
-        let count = vertices.len();
-        Self {
-            states: first_states(&*program, &vertices, &degrees),
+        let mut lane = Self {
+            messages: Field::new(vertices.len(), P::COMBINER),
+            degrees: Degrees::new(0, false),
             program,
             vertices,
-            degrees,
-            is_active: vec![true; count],
-            few_active: (count == 0).then(Vec::new),
-            messages: Field::new(count, P::COMBINER),
-        }
+            states: Vec::new(),
+            is_active: Vec::new(),
+            few_active: None,
+        };
+        lane.restart(degrees);
+        lane
     }
 
     /// Starts again with other degrees, before the first superstep.
     pub fn restart(&mut self, degrees: Degrees) {
-        self.states = first_states(&*self.program, &self.vertices, &degrees);
+        let vertex =
+            |index| Vertex { vertices: &self.vertices, degrees: &degrees, inboxes: &[], index };
+        let all = (0..self.vertices.len()).into_par_iter().with_min_len(CHUNK).map(vertex);
+        self.states = all.clone().map(|vertex| self.program.init(vertex)).collect();
+        self.is_active = all.map(|vertex| self.program.starts_active(vertex)).collect();
+        self.few_active = list_if_few(
+            &self.is_active,
+            self.is_active.iter().filter(|&&is_active| is_active).count(),
+        );
         self.degrees = degrees;
     }
 
@@ -130,8 +139,7 @@ impl<P: VertexProgram> Lane<P> {
             };
         let chunks = states.par_chunks_mut(CHUNK).zip(is_active.par_chunks_mut(CHUNK));
         let active = chunks.enumerate().map(apply_chunk).sum();
-        let list = || (0..states.len() as u32).filter(|&index| is_active[index as usize]).collect();
-        *few_active = (active == 0 || is_sparse(active, states.len())).then(list);
+        *few_active = list_if_few(is_active, active);
     }
 
     /// A row of `columns` values for each vertex, in the shard's order.
@@ -144,11 +152,9 @@ impl<P: VertexProgram> Lane<P> {
     }
 }
 
-fn first_states<P: VertexProgram>(
-    program: &P,
-    vertices: &Vertices,
-    degrees: &Degrees,
-) -> Vec<P::State> {
-    let init = |index| program.init(Vertex { vertices, degrees, inboxes: &[], index });
-    (0..vertices.len()).into_par_iter().with_min_len(CHUNK).map(init).collect()
+fn list_if_few(is_active: &[bool], active: usize) -> Option<Vec<u32>> {
+    let list = || {
+        (0..).zip(is_active).filter(|(_, is_active)| **is_active).map(|(index, _)| index).collect()
+    };
+    (active == 0 || is_sparse(active, is_active.len())).then(list)
 }

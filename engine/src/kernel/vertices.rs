@@ -1,5 +1,5 @@
 use pregion_dc_config::{MAX_REGIONS, RegionId};
-use pregion_graph::Ids;
+use pregion_graph::{Ids, VertexData};
 use rayon::prelude::*;
 
 use super::Degrees;
@@ -9,6 +9,7 @@ use crate::Direction;
 /// often share cache lines.
 pub(crate) struct Vertices {
     ids: Ids,
+    data: VertexData,
     region: RegionId,
     /// The shard's number for each of the kernel's.
     in_shard: Vec<u32>,
@@ -19,7 +20,7 @@ pub(crate) struct Vertices {
 
 impl Vertices {
     /// `degrees` are in the shard's order.
-    pub fn new(ids: Ids, degrees: &Degrees, region: RegionId, seed: u64) -> Self {
+    pub fn new(ids: Ids, data: VertexData, degrees: &Degrees, region: RegionId, seed: u64) -> Self {
         let key = |vertex: usize| {
             let degree =
                 degrees.counts(Direction::Out)[vertex] + degrees.counts(Direction::In)[vertex];
@@ -31,7 +32,7 @@ impl Vertices {
         let mut in_kernel = vec![0; ids.len()];
         (0..).zip(&in_shard).for_each(|(index, &vertex)| in_kernel[vertex as usize] = index);
         let random_key = blake3::derive_key("pregion vertex seed 1", &seed.to_le_bytes());
-        Self { ids, region, in_shard, in_kernel, random_key }
+        Self { ids, data, region, in_shard, in_kernel, random_key }
     }
 
     pub fn len(&self) -> usize {
@@ -40,6 +41,10 @@ impl Vertices {
 
     pub fn id(&self, index: usize) -> &str {
         self.ids.get(self.in_shard[index] as usize)
+    }
+
+    pub fn data(&self, index: usize) -> &[f64] {
+        self.data.get(self.in_shard[index] as usize)
     }
 
     /// Unique across regions, and independent of every edge.

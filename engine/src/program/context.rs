@@ -22,6 +22,12 @@ impl<'a> Vertex<'a> {
         self.vertices.id(self.index)
     }
 
+    /// The numbers that [the graph](pregion_graph::Graph::with_data) gives it to start from.
+    /// A private pipeline takes them to be public.
+    pub fn data(self) -> &'a [f64] {
+        self.vertices.data(self.index)
+    }
+
     /// A whole number that no other vertex has. It depends on the placement.
     pub fn number(self) -> f64 {
         self.vertices.number(self.index)

@@ -43,8 +43,13 @@ pub trait VertexProgram: Send + Sync + 'static {
     /// How many iterations there are, and which way messages go in each phase of one.
     fn schedule(&self) -> Schedule;
 
-    /// A vertex's first state. Every vertex starts active.
+    /// A vertex's first state.
     fn init(&self, vertex: Vertex) -> Self::State;
+
+    /// Whether it takes part in the first superstep.
+    fn starts_active(&self, _vertex: Vertex) -> bool {
+        true
+    }
 
     /// What an active vertex sends, if anything.
     fn send(&self, state: &Self::State, vertex: Vertex, step: Step) -> Option<Self::Message>;

@@ -174,9 +174,8 @@ impl Master {
             compute_time,
             links: Vec::new(),
             timelines: Vec::new(),
-            releases: Vec::new(),
             columns: self.profile.columns.clone(),
-            rows: Vec::new(),
+            ..Outcome::idle(&self.regions)
         };
         for worker in self.workers.drain(..) {
             if let WorkerState::Collected(Account { links, timeline, releases }, rows) = worker {

@@ -83,19 +83,13 @@ impl Worker {
         if from.index() >= regions.count() || !peers.clone().eq(regions.peers(from)) {
             return Err(Error::Refused("the shard was cut for other regions".to_owned()));
         }
-        let link = |to| LinkUse {
-            from,
-            to,
-            payload_bytes: 0,
-            wire_bytes: 0,
-            setup_bytes: 0,
-            noise_scale: None,
-        };
         Ok(Self {
             catalog,
             regions,
             region: from,
-            peers: peers.map(|to| Peer { inbox: VecDeque::new(), link: link(to) }).collect(),
+            peers: peers
+                .map(|to| Peer { inbox: VecDeque::new(), link: LinkUse::idle(from, to) })
+                .collect(),
             exchanges: shard.borders.len(),
             shard: Some(shard),
             compute: None,

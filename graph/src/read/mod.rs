@@ -32,8 +32,9 @@ const TARGET: Column = column(&[
     "v",
 ]);
 const WEIGHT: Column = column(&["weight", "w", "distance", "cost"]);
-const USER: Column = column(&["user", "userid", "customer", "customerid"]);
-const ITEM: Column = column(&["item", "itemid", "movie", "movieid", "product", "productid"]);
+const USER: Column = column(&["user", "userid", "customer", "customerid", "source", "from"]);
+const ITEM: Column =
+    column(&["item", "itemid", "movie", "movieid", "product", "productid", "target", "to"]);
 const RATING: Column = column(&["rating", "score", "stars"]);
 pub(crate) const VERTEX: Column = column(&["vertex", "id", "node", "nodeid", "vertexid"]);
 
@@ -50,6 +51,8 @@ pub enum Rows {
     Edges,
     /// A source, a target, and a weight of 0 or more.
     WeightedEdges,
+    /// As `WeightedEdges` if the file has weights, and else as `Edges`.
+    EdgesWithAnyWeights,
     /// A vertex, and then its neighbours.
     Adjacency,
     /// A user, an item and a rating. Users and items are separate vertices, even with equal ids.
@@ -62,6 +65,8 @@ pub enum Rows {
 pub struct ReadOptions {
     /// What the rows hold.
     pub rows: Rows,
+    /// Sources are users and targets are items, as they always are for ratings.
+    pub has_sides: bool,
     /// Direction and repeats.
     pub shape: Shape,
     /// A file that lists every vertex, isolated ones included.
@@ -89,33 +94,37 @@ struct Space {
 impl Graph {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
-        let one = || vec![Space::default()];
         let side = |side: Side| Space { prefix: side.prefix(), ..Space::default() };
+        let (mut columns, mut spaces) = match options.has_sides || options.rows == Rows::Ratings {
+            true => (vec![USER, ITEM], vec![side(Side::User), side(Side::Item)]),
+            false => (vec![SOURCE, TARGET], vec![Space::default()]),
+        };
         match options.rows {
-            Rows::Edges => read::<()>(path, options, &[SOURCE, TARGET], one()),
-            Rows::WeightedEdges => read::<f64>(path, options, &[SOURCE, TARGET, WEIGHT], one()),
-            Rows::Adjacency => read::<()>(path, options, &[VERTEX], one()),
-            Rows::Ratings => read::<f64>(
-                path,
-                options,
-                &[USER, ITEM, RATING],
-                vec![side(Side::User), side(Side::Item)],
-            ),
+            Rows::Edges => {}
+            Rows::WeightedEdges => columns.push(WEIGHT),
+            Rows::EdgesWithAnyWeights => columns.push(Column { required: false, ..WEIGHT }),
+            Rows::Ratings => columns.push(RATING),
+            Rows::Adjacency => (columns, spaces) = (vec![VERTEX], vec![Space::default()]),
+        }
+        if let Some(list) = &options.vertices {
+            read_vertex_list(list, options, &mut spaces)?;
+        }
+        let schema =
+            Schema { columns: &columns, ragged: options.rows == Rows::Adjacency, has_flags: true };
+        let table = Table::open(path, schema, &options.table)?;
+        match columns.len() == 3 && (columns[2].required || table.has(2)) {
+            true => read::<f64>(path, table, options, spaces),
+            false => read::<()>(path, table, options, spaces),
         }
     }
 }
 
 fn read<W: Weight>(
     path: &Path,
+    table: Table,
     options: &ReadOptions,
-    columns: &[Column],
-    mut spaces: Vec<Space>,
+    spaces: Vec<Space>,
 ) -> Result<Graph, InputError> {
-    if let Some(list) = &options.vertices {
-        read_vertex_list(list, options, &mut spaces)?;
-    }
-    let schema = Schema { columns, ragged: options.rows == Rows::Adjacency, has_flags: true };
-    let table = Table::open(path, schema, &options.table)?;
     let mut notes = table.notes().to_vec();
     let last = spaces.len() - 1;
     let mut parts = table.fold_blocks(|part: &mut Part<W>, row| match options.rows {
@@ -184,6 +193,21 @@ fn read_vertex_list(
     Ok(())
 }
 
+pub(crate) fn checked_weight(weight: f64) -> Result<f64, String> {
+    match weight {
+        ..0.0 => Err(format!("the weight {weight} is negative")),
+        _ if weight == 0.0 || WEIGHTS.contains(&weight) => Ok(weight),
+        _ => Err(format!("the weight {weight:e} is beyond the limits of {WEIGHTS:?}")),
+    }
+}
+
+fn checked_rating(rating: f64) -> Result<f64, String> {
+    match rating.abs() <= MAX_RATING {
+        true => Ok(rating),
+        false => Err(format!("the rating {rating:e} is beyond the limit of ±{MAX_RATING:e}")),
+    }
+}
+
 impl Space {
     #[inline]
     fn key(&self, id: &[u8]) -> Result<Key, String> {
@@ -207,21 +231,12 @@ impl<W: Weight> Part<W> {
         rows: Rows,
     ) -> Result<(), String> {
         let (source, target) = (sources.key(row.field(0)?)?.0, targets.key(row.field(1)?)?.0);
-        let weight = if W::IS_KEPT { row.number(2)? } else { 1.0 };
-        match rows {
-            Rows::WeightedEdges if weight < 0.0 => {
-                return Err(format!("the weight {weight} is negative"));
-            }
-            Rows::WeightedEdges if weight != 0.0 && !WEIGHTS.contains(&weight) => {
-                return Err(format!("the weight {weight:e} is beyond the limits of {WEIGHTS:?}"));
-            }
-            Rows::Ratings if weight.abs() > MAX_RATING => {
-                return Err(format!(
-                    "the rating {weight:e} is beyond the limit of ±{MAX_RATING:e}"
-                ));
-            }
-            _ => self.edges.push(Edge { source, target, weight: W::new(weight) }),
-        }
+        let weight = match (W::IS_KEPT, rows) {
+            (false, _) => 1.0,
+            (true, Rows::Ratings) => checked_rating(row.number(2)?)?,
+            (true, _) => checked_weight(row.number(2)?)?,
+        };
+        self.edges.push(Edge { source, target, weight: W::new(weight) });
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::keys::{Interner, Key, too_many_vertices};
-use crate::{Ids, MAX_VERTICES, ids};
+use crate::{Ids, MAX_VERTICES};
 
 pub(super) struct Numbering {
     pub ids: Ids,
@@ -60,7 +60,7 @@ impl Numbering {
         if ids.len() + others.len() > MAX_VERTICES as usize {
             return Err(too_many_vertices());
         }
-        others.par_sort_unstable_by(|a, b| ids::compare(&a.0, &b.0));
+        others.par_sort_unstable_by(|a, b| Ids::compare(&a.0, &b.0));
         let mut by_ticket = vec![0; others.len()];
         for (id, ticket) in others {
             by_ticket[ticket as usize] = ids.len() as u32;

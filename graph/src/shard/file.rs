@@ -9,7 +9,7 @@ use bytemuck::Pod;
 use pregion_dc_config::RegionId;
 
 use super::{Border, Crossing, Shard};
-use crate::{Adjacency, Ids};
+use crate::{Adjacency, Ids, VertexData};
 
 const MAGIC: [u8; 8] = *b"PRGSHARD";
 const VERSION: u32 = 1;
@@ -44,6 +44,8 @@ impl Shard {
         out.value([self.region.0, self.borders.len() as u8, flags[0], flags[1]])?;
         out.array(self.ids.text.as_bytes())?;
         out.array(&self.ids.ends)?;
+        out.array(&self.data.values)?;
+        out.array(&self.data.ends)?;
         out.adjacency(&self.local)?;
         for border in &self.borders {
             out.value(border.peer.0)?;
@@ -73,6 +75,7 @@ impl Shard {
         let [region, border_count, undirected, weighted] = input.value::<[u8; 4]>()?;
         let text = String::from_utf8(input.array()?).map_err(|_| ShardError::Damaged)?;
         let ids = Ids { text, ends: input.array()? };
+        let data = VertexData { values: input.array()?, ends: input.array()? };
         let local = input.adjacency(weighted != 0)?;
         let mut borders = Vec::new();
         for _ in 0..border_count {
@@ -80,8 +83,14 @@ impl Shard {
             let outgoing = input.crossing(weighted != 0)?;
             borders.push(Border { peer, outgoing, incoming: input.crossing(weighted != 0)? });
         }
-        let shard =
-            Self { region: RegionId(region), undirected: undirected != 0, ids, local, borders };
+        let shard = Self {
+            region: RegionId(region),
+            undirected: undirected != 0,
+            ids,
+            data,
+            local,
+            borders,
+        };
         let hash = input.hasher.finalize();
         let is_whole = hash == input.value::<[u8; 32]>()? && input.left == 0;
         if is_whole && shard.is_consistent() { Ok(shard) } else { Err(ShardError::Damaged) }
@@ -108,6 +117,8 @@ impl Shard {
         };
         self.ids.ends.is_sorted()
             && self.ids.ends.iter().all(|&end| self.ids.text.is_char_boundary(end as usize))
+            && self.data.ends.is_sorted()
+            && self.data.ends.last().is_none_or(|&end| end <= self.data.values.len() as u64)
             && rows_fit(&self.local, own)
             && self.local.row_count() == own
             && self.borders.iter().all(|Border { outgoing, incoming, .. }| {

@@ -6,7 +6,7 @@ mod split;
 use pregion_dc_config::RegionId;
 
 pub use self::file::ShardError;
-use crate::{Adjacency, Ids};
+use crate::{Adjacency, Ids, VertexData};
 
 /// A region's own vertices, and the edges with an end among them.
 #[derive(Debug, Clone, PartialEq)]
@@ -18,6 +18,8 @@ pub struct Shard {
     pub undirected: bool,
     /// The region's own vertices, numbered by position.
     pub ids: Ids,
+    /// What each starts from, if anything.
+    pub data: VertexData,
     /// For each own vertex, the own vertices that have an edge to it.
     pub local: Adjacency,
     /// The edges shared with each other region, in the topology's order.

@@ -18,10 +18,17 @@ impl Graph {
     /// # Panics
     /// If `placement` was made for another graph or for more regions.
     pub fn into_shards(self, placement: &Placement, regions: &Regions) -> Vec<Shard> {
-        let Self { ids: all_ids, incoming, undirected, .. } = self;
-        let shard = |region, ids, local, borders| Shard { region, undirected, ids, local, borders };
+        let Self { ids: all_ids, incoming, undirected, data, .. } = self;
+        let shard = |region, ids, data, local, borders| Shard {
+            region,
+            undirected,
+            ids,
+            data,
+            local,
+            borders,
+        };
         if regions.count() == 1 {
-            return vec![shard(RegionId(0), all_ids, incoming, Vec::new())];
+            return vec![shard(RegionId(0), all_ids, data, incoming, Vec::new())];
         }
         assert_eq!(placement.regions().len(), all_ids.len(), "the placement is another graph's");
 
@@ -57,7 +64,7 @@ impl Graph {
                 let incoming = crossings[region.index()][peer.index()].1.take()?;
                 Some(Border { peer, outgoing, incoming })
             });
-            shard(region, ids, local, borders.collect())
+            shard(region, ids, data.of(&members[region.index()]), local, borders.collect())
         };
         regions.ids().zip(ids).zip(locals).map(assemble).collect()
     }

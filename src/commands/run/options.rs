@@ -1,12 +1,11 @@
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 
-use clap::builder::BoolishValueParser;
 use pregion_engine::Epsilon;
-use pregion_tables::{Delimiter, Encoding};
 use serde::Serialize;
 
 use super::RatingOptions;
+use crate::commands::input::{Input, lossy_path};
 
 /// What every algorithm takes.
 #[derive(clap::Args, Serialize)]
@@ -67,60 +66,9 @@ pub(crate) struct Options {
     pub ratings: Option<RatingOptions>,
 }
 
-#[derive(clap::Args, Serialize)]
-#[command(next_help_heading = "Graph")]
-pub(crate) struct Input {
-    /// An edge list, plain or compressed, or - for standard input [default: a generated graph]
-    #[arg(long, value_name = "FILE")]
-    #[serde(serialize_with = "lossy_path")]
-    pub graph: Option<PathBuf>,
-    /// The list of all vertices, isolated ones included
-    #[arg(long, value_name = "FILE", requires = "graph")]
-    #[serde(serialize_with = "lossy_path")]
-    pub vertices: Option<PathBuf>,
-    /// Each edge goes both ways
-    #[arg(long)]
-    pub undirected: bool,
-    /// Count an edge as often as it is listed
-    #[arg(long)]
-    pub keep_duplicates: bool,
-    /// Each row is a vertex and then its neighbours
-    #[arg(long, requires = "graph", conflicts_with = "columns")]
-    pub adjacency: bool,
-    /// The source, target and any weight column, by name or by position from 1
-    #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "graph")]
-    pub columns: Vec<String>,
-    /// Whether the first row is a header [default: detected]
-    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
-    pub header: Option<bool>,
-    /// What separates fields: space, tab, `,`, `;`, `|` or `::` [default: detected]
-    #[arg(long, value_name = "D")]
-    #[serde(serialize_with = "displayed")]
-    pub delimiter: Option<Delimiter>,
-    /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1252
-    #[arg(long, value_name = "NAME")]
-    #[serde(serialize_with = "displayed")]
-    pub encoding: Option<Encoding>,
-}
-
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Wan {
     Replay,
     Off,
-}
-
-fn displayed<S: serde::Serializer>(
-    value: &Option<impl ToString>,
-    out: S,
-) -> Result<S::Ok, S::Error> {
-    value.as_ref().map(ToString::to_string).serialize(out)
-}
-
-/// A path need not be UTF-8, and that must not cost the user the report.
-pub(super) fn lossy_path<S: serde::Serializer>(
-    path: &Option<PathBuf>,
-    out: S,
-) -> Result<S::Ok, S::Error> {
-    displayed(&path.as_ref().map(|path| path.display()), out)
 }

@@ -10,8 +10,8 @@ use pregion_graph::{Adjacency, Graph, Ids, Side};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::options::{Input, lossy_path};
 use crate::accuracy;
+use crate::commands::input::{Input, lossy_path};
 use crate::failure::Failure;
 use crate::output::scores::push_text;
 
@@ -65,7 +65,9 @@ impl RatingOptions {
         let tests =
             match &self.test {
                 Some(path) => {
-                    let tests = input.read_test_ratings(path)?;
+                    let mut options = input.read_options(pregion_engine::Input::Ratings)?;
+                    (options.vertices, options.shape.keep_duplicates) = (None, true);
+                    let tests = Graph::read(path, &options)?;
                     let find = |vertex| graph.ids().find(tests.ids().get(vertex));
                     let found: Vec<_> = (0..tests.ids().len()).map(find).collect();
                     ratings(&tests)

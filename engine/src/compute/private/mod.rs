@@ -52,7 +52,7 @@ struct Peer {
 
 impl<P: VertexProgram> Private<P> {
     pub fn new(program: Arc<P>, shard: Shard, setting: Arc<Setting>) -> Self {
-        let Shard { ids, local, mut borders, undirected, region, .. } = shard;
+        let Shard { ids, data, local, mut borders, undirected, region, .. } = shard;
         let regions = &setting.job.regions;
         let (levels, own_level) = (regions.levels(), regions[region].level);
         let level_of = |peer| own_level.min(regions[peer].level);
@@ -70,7 +70,7 @@ impl<P: VertexProgram> Private<P> {
         let floor_borders = borders.iter().filter(|border| level_of(border.peer) == levels[0]);
         let mut floor_degrees = Degrees::new(ids.len(), false);
         floor_degrees.add(None, floor_borders);
-        let vertices = Arc::new(Vertices::new(ids, &floor_degrees, region, setting.job.seed));
+        let vertices = Arc::new(Vertices::new(ids, data, &floor_degrees, region, setting.job.seed));
 
         let mut known = Known {
             degrees: Degrees::new(vertices.len(), local.is_weighted()),

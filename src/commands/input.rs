@@ -1,0 +1,133 @@
+//! The flags that say where a graph comes from and how to read it.
+
+use std::path::PathBuf;
+
+use clap::builder::BoolishValueParser;
+use pregion_engine::Input as Needs;
+use pregion_graph::{Graph, ReadOptions, Rows, generate};
+use pregion_tables::{Delimiter, Encoding};
+use serde::Serialize;
+
+use crate::failure::Failure;
+
+/// Vertices and edges for a few seconds' work.
+const GENERATED_GRAPH: (u32, u64) = (100_000, 1_200_000);
+const GENERATED_RATINGS: (u32, u64) = (10_000, 400_000);
+
+#[derive(clap::Args, Serialize)]
+#[command(next_help_heading = "Graph")]
+pub(crate) struct Input {
+    /// An edge list, plain or compressed, or - for standard input [default: a generated graph]
+    #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "lossy_path")]
+    pub graph: Option<PathBuf>,
+    /// The list of all vertices, isolated ones included
+    #[arg(long, value_name = "FILE", requires = "graph")]
+    #[serde(serialize_with = "lossy_path")]
+    pub vertices: Option<PathBuf>,
+    /// Each edge goes both ways
+    #[arg(long)]
+    pub undirected: bool,
+    /// Count an edge as often as it is listed
+    #[arg(long)]
+    pub keep_duplicates: bool,
+    /// Each row is a vertex and then its neighbours
+    #[arg(long, requires = "graph", conflicts_with = "columns")]
+    pub adjacency: bool,
+    /// The source, target and any weight column, by name or by position from 1
+    #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "graph")]
+    pub columns: Vec<String>,
+    /// Whether the first row is a header [default: detected]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub header: Option<bool>,
+    /// What separates fields: space, tab, `,`, `;`, `|` or `::` [default: detected]
+    #[arg(long, value_name = "D")]
+    #[serde(serialize_with = "displayed")]
+    pub delimiter: Option<Delimiter>,
+    /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1252
+    #[arg(long, value_name = "NAME")]
+    #[serde(serialize_with = "displayed")]
+    pub encoding: Option<Encoding>,
+}
+
+impl Input {
+    /// What to call the graph.
+    pub fn name(&self, has_sides: bool) -> String {
+        match &self.graph {
+            Some(path) => path.display().to_string(),
+            None if has_sides => "generated ratings".to_owned(),
+            None => "a generated social graph".to_owned(),
+        }
+    }
+
+    pub fn load(&self, options: &ReadOptions) -> Result<Graph, Failure> {
+        let _span = tracing::info_span!("read graph").entered();
+        match &self.graph {
+            Some(path) => Ok(Graph::read(path, options)?),
+            None if options.has_sides => {
+                Err(Failure::BadInput("--bipartite needs a --graph".to_owned()))
+            }
+            None => generated(options).map_err(Failure::Other),
+        }
+    }
+
+    pub fn read_options(&self, needs: Needs) -> Result<ReadOptions, Failure> {
+        let refuse = |cause: &str| Err(Failure::BadInput(cause.to_owned()));
+        let mut options = ReadOptions::default();
+        options.rows = match needs {
+            Needs::Weighted | Needs::Ratings if self.adjacency => {
+                return refuse("--adjacency lists have no weights, and this job needs them");
+            }
+            Needs::Ratings if self.undirected => {
+                return refuse("--undirected has no meaning for ratings");
+            }
+            Needs::Ratings => Rows::Ratings,
+            Needs::Weighted => Rows::WeightedEdges,
+            _ if self.adjacency => Rows::Adjacency,
+            _ => Rows::Edges,
+        };
+        options.shape.undirected = self.undirected || needs == Needs::Undirected;
+        options.shape.keep_duplicates = self.keep_duplicates;
+        options.vertices = self.vertices.clone();
+        options.table.columns = self.columns.clone();
+        options.table.header = self.header;
+        options.table.delimiter = self.delimiter;
+        options.table.encoding = self.encoding;
+        Ok(options)
+    }
+}
+
+fn generated(&ReadOptions { rows, shape, .. }: &ReadOptions) -> Result<Graph, String> {
+    if rows == Rows::Ratings {
+        return Ok(Graph::from_ratings(
+            0,
+            0,
+            &generate::ratings(GENERATED_RATINGS.0, GENERATED_RATINGS.1, 0)?,
+        ));
+    }
+    let (vertices, edges) = GENERATED_GRAPH;
+    let edges = generate::social(vertices, edges, 0)?;
+    // Ids are shuffled, so this is as good as random.
+    let weighted = edges.iter().map(|&(from, to)| (from, to, f64::from((from + to) % 10 + 1)));
+    Ok(match rows {
+        Rows::WeightedEdges | Rows::EdgesWithAnyWeights => {
+            Graph::from_weighted_edges(vertices, &weighted.collect::<Vec<_>>(), shape)
+        }
+        _ => Graph::from_edges(vertices, &edges, shape),
+    })
+}
+
+fn displayed<S: serde::Serializer>(
+    value: &Option<impl ToString>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    value.as_ref().map(ToString::to_string).serialize(out)
+}
+
+/// A path need not be UTF-8, and that must not cost the user the report.
+pub(crate) fn lossy_path<S: serde::Serializer>(
+    path: &Option<PathBuf>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    displayed(&path.as_ref().map(|path| path.display()), out)
+}

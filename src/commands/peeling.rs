@@ -1,0 +1,65 @@
+//! Reads the public and private graphs of both forms of peeling.
+
+use std::path::{Path, PathBuf};
+
+use pregion_algorithms::peel::{Metric, Peeling};
+use pregion_engine::Input as Needs;
+use pregion_graph::{Graph, ReadOptions, Rows, Shape, read_vertex_weights};
+use pregion_tables::Encoding;
+use serde::Serialize;
+
+use super::input::{Input, lossy_path};
+use crate::failure::Failure;
+
+#[derive(clap::Args, Serialize)]
+pub(crate) struct PublicOptions {
+    /// Rows join a user to an item, which are separate vertices even with equal ids
+    #[arg(long, conflicts_with = "adjacency")]
+    pub bipartite: bool,
+    /// Rows of a vertex and its own weight, for Fraudar
+    #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "lossy_path")]
+    vertex_weights: Option<PathBuf>,
+}
+
+impl PublicOptions {
+    /// Reads the public graph, with its weights if it has any and they are wanted.
+    pub fn load(&self, input: &Input, wants_weights: bool) -> Result<(Graph, Peeling), Failure> {
+        if input.keep_duplicates {
+            return Err(Failure::BadInput(
+                "peeling counts each edge once, so it takes no --keep-duplicates".to_owned(),
+            ));
+        }
+        let mut options = input.read_options(Needs::Undirected)?;
+        options.has_sides = self.bipartite;
+        if wants_weights && options.rows == Rows::Edges {
+            options.rows = Rows::EdgesWithAnyWeights;
+        }
+        let public = input.load(&options)?;
+        let mut settings = Peeling::default();
+        settings.bipartite = self.bipartite;
+        if let Some(path) = &self.vertex_weights {
+            settings.vertex_weights = read_vertex_weights(path, input.encoding, public.ids())?;
+        }
+        Ok((public, settings))
+    }
+
+    /// Under DW, a private graph needs weights if the public one has them.
+    pub fn read_private(
+        path: &Path,
+        encoding: Option<Encoding>,
+        bipartite: bool,
+        metric: Metric,
+        is_public_weighted: bool,
+    ) -> Result<Graph, Failure> {
+        let mut options = ReadOptions::default();
+        (options.shape, options.has_sides, options.table.encoding) =
+            (Shape::UNDIRECTED, bipartite, encoding);
+        options.rows = match metric {
+            Metric::Dw if is_public_weighted => Rows::WeightedEdges,
+            Metric::Dw => Rows::EdgesWithAnyWeights,
+            _ => Rows::Edges,
+        };
+        Ok(Graph::read(path, &options)?)
+    }
+}

@@ -1,0 +1,121 @@
+//! A run of one vertex program, scored against the exact result or on test ratings.
+
+use pregion_dc_config::Topology;
+use pregion_engine::{Algorithm, Catalog, Input, Job, Pipeline, Scores, Simulation};
+use pregion_graph::{Graph, Placement};
+use pregion_tables::quoted;
+
+use super::ratings::Evaluation;
+use super::{Options, Run};
+use crate::Accuracy;
+use crate::failure::Failure;
+use crate::output::{Finished, Quality, files};
+
+pub(crate) fn run<A: Algorithm>(
+    algorithm: A,
+    options: Options,
+    catalog: &Catalog,
+    verbosity: u8,
+) -> Result<(), Failure> {
+    let adds_up = algorithm.clone().program().map_err(Failure::BadInput)?.adds_up();
+    Run::with(
+        options,
+        if adds_up { "private" } else { "exact" },
+        (catalog, verbosity),
+        move |run| {
+            run.algorithm(
+                run.job(&algorithm, &run.topology)?,
+                algorithm.input(),
+                algorithm.named_vertices(),
+            )
+        },
+    )
+}
+
+impl Run<'_> {
+    fn algorithm(
+        &self,
+        mut job: Job,
+        needs: Input,
+        named_vertices: &[String],
+    ) -> Result<(), Failure> {
+        // Whatever can be refused is refused before the graph is read.
+        let (program, pipeline) = job.admit(self.catalog)?;
+        let Options { input, ratings, .. } = &self.options;
+        let graph_name = input.name(needs == Input::Ratings);
+        self.progress.stage(format!("Loading {graph_name}"));
+        let mut graph = input.load(&input.read_options(needs)?)?;
+        if let Some(stranger) = named_vertices.iter().find(|id| graph.ids().find(id).is_none()) {
+            return Err(Failure::BadInput(format!(
+                "{graph_name} has no vertex {}",
+                quoted(stranger)
+            )));
+        }
+        let evaluation = ratings
+            .as_ref()
+            .map(|ratings| ratings.prepare(&mut graph, input, job.seed))
+            .transpose()?;
+        let placement = self.place(&graph)?;
+        let (ids, edges) = (graph.ids().clone(), graph.edge_count());
+        let notes = [graph.notes(), placement.notes()].concat();
+        let to_compare =
+            (!self.options.no_compare && !pipeline.is_lossless()).then(|| graph.clone());
+
+        let (outcome, times) = self.compute(&mut job, &self.topology, graph, &placement)?;
+        let scores = outcome.scores(&placement)?;
+        let exact = to_compare.map(|graph| self.exact_scores(&job, graph)).transpose()?;
+        if let Some((out, evaluation)) =
+            self.out.as_ref().zip(evaluation.as_ref().filter(|e| e.wants_recommendations()))
+        {
+            files::write(out, "recommendations.csv", |file| {
+                evaluation.write_recommendations(file, &ids, &scores, self.options.raw_ids)
+            })?;
+        }
+        self.finish(Finished {
+            options: &self.options,
+            topology: &self.topology,
+            job: &job,
+            program: &program,
+            guarantee: job.guarantee(&pipeline),
+            pipeline: &pipeline,
+            graph_name,
+            has_sides: needs == Input::Ratings,
+            ids,
+            edges,
+            notes,
+            placement,
+            outcome,
+            quality: quality(&scores, exact, evaluation.as_ref()),
+            scores,
+            peeled: None,
+            times,
+        })
+    }
+
+    /// The same program on the whole graph in one region.
+    fn exact_scores(&self, job: &Job, graph: Graph) -> Result<Scores, Failure> {
+        self.progress.stage("Comparing with the exact result".to_owned());
+        let _span = tracing::info_span!("exact run").entered();
+        let mut job = job.clone();
+        job.regions = Topology::load("single")?.regions().clone();
+        job.pipeline = Pipeline::source("exact")?;
+        let placement = Placement::by_share(graph.ids(), &job.regions, 0);
+        let shards = graph.into_shards(&placement, &job.regions);
+        Ok(Simulation::new(&job, shards, self.catalog)?.run()?.scores(&placement)?)
+    }
+}
+
+fn quality(scores: &Scores, exact: Option<Scores>, evaluation: Option<&Evaluation>) -> Quality {
+    match (evaluation, exact) {
+        (Some(tests), exact) => Quality::Tested {
+            rmse: tests.rmse(scores),
+            exact_rmse: exact.and_then(|exact| tests.rmse(&exact)),
+            rows: tests.test_rows(),
+            cold_rows: tests.cold_rows,
+        },
+        (None, Some(exact)) => {
+            Quality::Compared(Accuracy::measure(&scores.column(0), &exact.column(0)))
+        }
+        (None, None) => Quality::Unmeasured,
+    }
+}

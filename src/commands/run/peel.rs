@@ -1,0 +1,213 @@
+//! `pregion run peel`: PEVAL on the public graph in all regions, unless its result is stored, and
+//! then INCEVAL for a private graph in the regions that its owner trusts.
+
+use std::path::PathBuf;
+
+use pregion_algorithms::peel::{Metric, PeelRounds, RaiseRounds, Rounds, Thresholds, Weighed};
+use pregion_dc_config::RegionId;
+use pregion_engine::{Catalog, Column, Guarantee, Outcome, Scores};
+use pregion_graph::{Graph, Placement};
+use serde::Serialize;
+
+use super::{Options, Run};
+use crate::commands::input::lossy_path;
+use crate::commands::peeling::PublicOptions;
+use crate::failure::Failure;
+use crate::output::{Finished, Peeled, Quality, Times, files};
+
+const STORED_IN_OUT: &str = "peeling.bin";
+
+#[derive(clap::Args, Serialize)]
+pub(crate) struct PeelOptions {
+    /// What density means
+    #[arg(long, default_value = "dg")]
+    metric: Metric,
+    #[command(flatten)]
+    #[serde(flatten)]
+    public: PublicOptions,
+    /// How fast thresholds rise; less takes more supersteps and comes closer to the densest
+    #[arg(long, value_name = "E", default_value_t = 0.5)]
+    eta: f64,
+    /// Private edges to add to the graph
+    #[arg(long, value_name = "FILE", requires = "owner")]
+    #[serde(serialize_with = "lossy_path")]
+    private: Option<PathBuf>,
+    /// The region that holds them; only regions of its level or higher take part
+    #[arg(long, value_name = "REGION", requires = "private")]
+    owner: Option<String>,
+    /// Where the public graph's result is kept [default: peeling.bin in the output folder]
+    #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "lossy_path")]
+    stored: Option<PathBuf>,
+}
+
+/// A weighed graph with its rounds, and the work that it took to get them.
+struct Solved {
+    weighed: Weighed,
+    placement: Placement,
+    rounds: Rounds,
+    outcome: Outcome,
+    times: Times,
+}
+
+pub(crate) fn run(
+    peel: &PeelOptions,
+    options: Options,
+    catalog: &Catalog,
+    verbosity: u8,
+) -> Result<(), Failure> {
+    Run::with(options, "exact", (catalog, verbosity), |run| run.peel(peel))
+}
+
+impl Run<'_> {
+    fn peel(&self, peel: &PeelOptions) -> Result<(), Failure> {
+        if !matches!(self.options.pipeline.as_deref(), Some("exact" | "pregel")) {
+            let cause = "peeling needs exact weights, so its pipeline is exact or pregel; private edges \
+                         are kept from lower regions by --private and --owner instead";
+            return Err(Failure::BadInput(cause.to_owned()));
+        }
+        let (input, regions) = (&self.options.input, self.topology.regions());
+        let owner = peel
+            .owner
+            .as_deref()
+            .map(|name| regions.find(name))
+            .transpose()
+            .map_err(Failure::BadInput)?;
+        let graph_name = input.name(peel.public.bipartite);
+        self.progress.stage(format!("Loading {graph_name}"));
+        let (public, mut settings) = peel.public.load(input, peel.metric == Metric::Dw)?;
+        if peel.metric != Metric::Fd && !settings.vertex_weights.is_empty() {
+            return Err(Failure::BadInput(
+                "--vertex-weights count only with --metric fd".to_owned(),
+            ));
+        }
+        let is_weighted = public.incoming().is_weighted();
+        let read_private = |path| {
+            PublicOptions::read_private(
+                path,
+                input.encoding,
+                settings.bipartite,
+                peel.metric,
+                is_weighted,
+            )
+        };
+        let private = peel.private.as_deref().map(read_private).transpose()?;
+        settings.metric = peel.metric;
+        let weighed = Weighed::new(&public, &settings).map_err(Failure::BadInput)?;
+        let thresholds = Thresholds::new(&weighed, peel.eta).map_err(Failure::BadInput)?;
+        let loops = public.edge_count() - weighed.graph().edge_count();
+        drop(public);
+
+        let mut solved = self.peval(weighed, thresholds, peel)?;
+        let mut notes = solved.placement.notes().to_vec();
+        notes.extend((loops > 0).then(|| format!("left out {loops} loop(s)")));
+        let (peval_supersteps, mut updated_vertices) = (solved.outcome.supersteps, None);
+        if let Some((private, owner)) = private.zip(owner) {
+            updated_vertices = Some(self.inceval(&mut solved, thresholds, &private, owner)?);
+        }
+
+        let Solved { weighed, placement, rounds, outcome, times } = solved;
+        let (first_dense, density) = rounds.densest(&weighed);
+        let rows =
+            rounds.rounds().iter().flat_map(|&round| [round.into(), (round >= first_dense).into()]);
+        let vertices = rounds.rounds().iter().filter(|&&round| round >= first_dense).count();
+        let mut job = self.job(&PeelRounds(thresholds), &self.topology)?;
+        let (program, pipeline) = job.admit(self.catalog)?;
+        job.settings =
+            serde_json::to_string(peel).map_err(Failure::cannot("record the settings"))?;
+        job.vertices = weighed.graph().ids().len() as u64;
+        self.finish(Finished {
+            options: &self.options,
+            topology: &self.topology,
+            job: &job,
+            program: &program,
+            guarantee: Guarantee::None,
+            pipeline: &pipeline,
+            graph_name,
+            has_sides: settings.bipartite,
+            ids: weighed.graph().ids().clone(),
+            edges: weighed.graph().edge_count(),
+            notes: [weighed.graph().notes(), &notes].concat(),
+            placement,
+            outcome,
+            scores: Scores::new(["round", "dense"].map(Column::value).into(), rows.collect()),
+            quality: Quality::Unmeasured,
+            peeled: Some(Peeled { density, vertices, peval_supersteps, updated_vertices, owner }),
+            times,
+        })
+    }
+
+    fn peval(
+        &self,
+        weighed: Weighed,
+        thresholds: Thresholds,
+        peel: &PeelOptions,
+    ) -> Result<Solved, Failure> {
+        let placement = self.place(weighed.graph())?;
+        let path =
+            peel.stored.clone().or(self.options.out.as_ref().map(|out| out.join(STORED_IN_OUT)));
+        if let Some(path) = path.as_ref().filter(|path| path.exists()) {
+            match Rounds::open(path, &weighed, thresholds)? {
+                Some(rounds) => {
+                    let times = Times { load: self.start.elapsed(), ..Times::default() };
+                    return Ok(Solved {
+                        weighed,
+                        placement,
+                        rounds,
+                        outcome: Outcome::idle(self.topology.regions()),
+                        times,
+                    });
+                }
+                // The output folder holds one run's results, so there it is simply replaced.
+                None if peel.stored.is_none() => {}
+                None => {
+                    let cause = "was stored for another graph, metric or --eta; remove it or name another file";
+                    return Err(Failure::BadInput(format!("{} {cause}", path.display())));
+                }
+            }
+        }
+        let destination = path.as_deref().map(files::Destination::new).transpose()?;
+        let mut job = self.job(&PeelRounds(thresholds), &self.topology)?;
+        let (outcome, times) =
+            self.compute(&mut job, &self.topology, weighed.for_rounds(), &placement)?;
+        let rounds = Rounds::new(&outcome.scores(&placement)?);
+        if let Some(destination) = destination {
+            destination.write(|file| file.write_all(&rounds.to_bytes(&weighed, thresholds)))?;
+        }
+        Ok(Solved { weighed, placement, rounds, outcome, times })
+    }
+
+    /// Lower regions are not so much as started. Returns how many vertices were woken.
+    fn inceval(
+        &self,
+        solved: &mut Solved,
+        thresholds: Thresholds,
+        private: &Graph,
+        owner: RegionId,
+    ) -> Result<usize, Failure> {
+        let joined = solved.rounds.join(&solved.weighed, private).map_err(Failure::BadInput)?;
+        let home = |public: &Option<u32>| {
+            public.map_or(owner, |vertex| solved.placement.regions()[vertex as usize])
+        };
+        let homes: Vec<_> = joined.public_numbers.iter().map(home).collect();
+
+        // The owner stands in for every vertex of the lower regions, whatever the private graph is.
+        let (trusted, members) = self.topology.at_or_above(self.topology.regions()[owner].level);
+        let host = |home: &RegionId| {
+            members.binary_search(home).or(members.binary_search(&owner)).unwrap_or(0)
+        };
+        let hosts =
+            Placement::from(Vec::from_iter(homes.iter().map(|home| RegionId(host(home) as u8))));
+        let mut job = self.job(&RaiseRounds(thresholds), &trusted)?;
+        let (outcome, times) = self.compute(&mut job, &trusted, joined.graph, &hosts)?;
+        let scores = outcome.scores(&hosts)?;
+
+        solved.times.setup += times.setup;
+        solved.times.load =
+            times.load - (solved.times.setup - times.setup) - solved.outcome.compute_time;
+        solved.outcome.add(outcome, &members);
+        (solved.weighed, solved.placement, solved.rounds) =
+            (joined.weighed, homes.into(), Rounds::new(&scores));
+        Ok(scores.column(2).into_iter().filter(|&updated| updated > 0.0).count())
+    }
+}
