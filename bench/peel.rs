@@ -20,7 +20,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 const PUBLIC: (u32, u64) = (1_800_000, 5_200_000);
 const PRIVATE: (usize, usize) = (9, 28);
 const QUERIES: usize = 300;
-const SUPERSTEP_QUERIES: usize = 2;
+const SUPERSTEP_QUERIES: usize = 4;
 
 fn main() -> Result<()> {
     let mut rng = ChaCha8Rng::seed_from_u64(0);
@@ -57,9 +57,12 @@ fn main() -> Result<()> {
             let ids = order.iter().map(|key| joined.graph().ids().get(key.1 as usize));
             assert!(index.repeel(metric, &graphs[0])?.order().eq(ids), "the orders differ");
 
-            let time =
-                |private| timed(|| index.repeel(metric, private).map(|order| order.density())).0;
-            let mut times: Vec<_> = graphs.iter().map(time).collect();
+            let time = |private| {
+                let (seconds, density) =
+                    timed(|| index.repeel(metric, private).map(|order| order.density()));
+                density.map(|_| seconds)
+            };
+            let mut times = graphs.iter().map(time).collect::<std::result::Result<Vec<_>, _>>()?;
             times.sort_by(f64::total_cmp);
             let [median, slow] = [50, 99].map(|percent| scratch / times[QUERIES * percent / 100]);
 

@@ -1,6 +1,8 @@
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use pregion_graph::generate;
 
 use crate::failure::Failure;
@@ -41,21 +43,27 @@ enum Kind {
 pub(crate) fn run(options: &Options) -> Result<(), Failure> {
     let &Options { kind, vertices, edges, seed, .. } = options;
     let out = files::Destination::new(&options.out)?;
-    let write_edges = |edges: Vec<(u32, u32)>, out: &mut dyn Write| {
-        edges.into_iter().try_for_each(|(source, target)| writeln!(out, "{source}\t{target}"))
+    let is_gzip = options.out.extension().is_some_and(|extension| extension == "gz");
+    let write = |rows: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
+        out.write(|file| {
+            if !is_gzip {
+                return rows(file);
+            }
+            let mut packed = BufWriter::new(GzEncoder::new(file, Compression::fast()));
+            rows(&mut packed)?;
+            packed.into_inner()?.finish().map(drop)
+        })
     };
-    match kind {
-        Kind::Rmat | Kind::Social => {
-            let generator =
-                if matches!(kind, Kind::Rmat) { generate::rmat } else { generate::social };
-            let edges = generator(vertices, edges, seed).map_err(Failure::BadInput)?;
-            out.write(|out| write_edges(edges, out))
-        }
+    let generator = match kind {
+        Kind::Rmat => generate::rmat,
+        Kind::Social => generate::social,
         Kind::Ratings => {
             let ratings = generate::ratings(vertices, edges, seed).map_err(Failure::BadInput)?;
-            out.write(|out| write_ratings(&ratings, out))
+            return write(&|out| write_ratings(&ratings, out));
         }
-    }
+    };
+    let edges = generator(vertices, edges, seed).map_err(Failure::BadInput)?;
+    write(&|out| edges.iter().try_for_each(|(source, target)| writeln!(out, "{source}\t{target}")))
 }
 
 fn write_ratings(ratings: &[(u32, u32, f64)], out: &mut dyn Write) -> io::Result<()> {

@@ -44,7 +44,7 @@ impl PublicOptions {
         Ok((public, settings))
     }
 
-    /// Under DW, a private graph needs weights if the public one has them.
+    /// Under DW, a private graph needs weights if the public one has them. It may be empty.
     pub fn read_private(
         path: &Path,
         encoding: Option<Encoding>,
@@ -60,6 +60,10 @@ impl PublicOptions {
             Metric::Dw => Rows::EdgesWithAnyWeights,
             _ => Rows::Edges,
         };
-        Ok(Graph::read(path, &options)?)
+        options.lacks_flags = true;
+        match Graph::read(path, &options) {
+            Err(error) if error.has_no_rows() => Ok(Graph::from_edges(0, &[], Shape::UNDIRECTED)),
+            read => Ok(read?),
+        }
     }
 }

@@ -64,6 +64,12 @@ pub(crate) fn run(options: &Options) -> Result<(), Failure> {
 }
 
 fn index(options: &IndexOptions) -> Result<(), Failure> {
+    let same_file = |path: &Path| path.canonicalize().ok();
+    if same_file(&options.out)
+        .is_some_and(|out| Some(out) == options.input.graph.as_deref().and_then(same_file))
+    {
+        return Err(Failure::BadInput("--out would replace the graph itself".to_owned()));
+    }
     let out = files::Destination::new(&options.out)?;
     let progress = Progress::new(false);
     let name = options.input.name(options.public.bipartite);
@@ -103,12 +109,19 @@ fn peel(options: &PeelOptions) -> Result<(), Failure> {
         let refuse =
             |cause| Failure::BadInput(format!("{}: {cause}", name.as_deref().unwrap_or_default()));
         let community = index.repeel(options.metric, &private).map_err(refuse)?.community();
+        let mut notes = private.notes().to_vec();
+        if path.is_some() && private.ids().is_empty() {
+            notes.push("the private graph is empty".to_owned());
+        }
+        if options.metric == Metric::Dw && !index.is_weighted() {
+            notes.push("the public graph has no weights, so each of its edges weighs 1".to_owned());
+        }
         let answer = json!({
             "private": name,
             "metric": options.metric,
             "density": community.density,
             "vertices": community.vertices,
-            "notes": private.notes(),
+            "notes": notes,
         });
         text::print(&format!("{answer}\n"))
     };

@@ -5,9 +5,6 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
-
 use super::text;
 use crate::cleanup::Scratch;
 use crate::failure::Failure;
@@ -25,15 +22,16 @@ pub(crate) fn write(
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
     let name = name.as_ref();
+    let path = staged.path().with_file_name(name);
     let write = || {
         let file = File::create(staged.path().join(name))?;
-        if name.extension().is_some_and(|extension| extension == "gz") {
-            buffered(GzEncoder::new(file, Compression::fast()), contents)?.finish().map(drop)
-        } else {
-            buffered(file, contents).map(drop)
+        // Whoever could not read the file that this replaces should not be able to read this one.
+        if let Ok(earlier) = path.metadata() {
+            file.set_permissions(earlier.permissions())?;
         }
+        buffered(file, contents).map(drop)
     };
-    write().map_err(Failure::writing(&staged.path().with_file_name(name)))
+    write().map_err(Failure::writing(&path))
 }
 
 pub(crate) fn publish(staged: &Scratch) -> Result<(), Failure> {
@@ -63,13 +61,17 @@ impl Destination {
         if path == Path::new("-") {
             return Ok(Self::StandardOutput);
         }
+        let is_descriptor =
+            ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|name| path.starts_with(name));
         let resolved = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         match (resolved.parent(), resolved.file_name()) {
-            (Some(folder), Some(name)) if resolved.is_file() || !resolved.exists() => {
+            (Some(folder), Some(name))
+                if !is_descriptor && (resolved.is_file() || !resolved.exists()) =>
+            {
                 let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
                 Ok(Self::File(stage(folder)?, name.to_owned()))
             }
-            _ => File::options().write(true).open(path).map(Self::Special).map_err(|cause| {
+            _ => File::options().append(true).open(path).map(Self::Special).map_err(|cause| {
                 Failure::BadInput(format!("cannot write {}: {cause}", path.display()))
             }),
         }

@@ -7,12 +7,28 @@ pub struct InputError {
     path: PathBuf,
     line: Option<u64>,
     cause: String,
+    has_no_rows: bool,
 }
 
 impl InputError {
     /// A fault of the file as a whole.
     pub fn in_file(path: impl AsRef<Path>, cause: impl fmt::Display) -> Self {
-        Self { path: path.as_ref().to_owned(), line: None, cause: cause.to_string() }
+        Self {
+            path: path.as_ref().to_owned(),
+            line: None,
+            cause: cause.to_string(),
+            has_no_rows: false,
+        }
+    }
+
+    /// A file that is sound, but holds no data.
+    pub fn no_rows(path: impl AsRef<Path>, cause: impl fmt::Display) -> Self {
+        Self { has_no_rows: true, ..Self::in_file(path, cause) }
+    }
+
+    /// Whether the only fault is that the file holds no data.
+    pub fn has_no_rows(&self) -> bool {
+        self.has_no_rows
     }
 
     /// A fault on one line, counted from 1.

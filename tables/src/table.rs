@@ -48,7 +48,7 @@ impl Table {
     /// Opens a file, or standard input for `-`, and finds the columns of `schema` in it.
     pub fn open(path: &Path, schema: Schema, options: &TableOptions) -> Result<Self, InputError> {
         let mut rest = Blocks::new(path.to_owned(), source::open(path, options.encoding)?);
-        let empty = || InputError::in_file(path, "the file is empty, or has only comments");
+        let empty = || InputError::no_rows(path, "the file is empty, or has only comments");
         let has_rows = |block: &Result<Block, _>| match block {
             Ok(block) => block.lines().any(|(_, line)| !only_delimiters(line)),
             Err(_) => true,

@@ -174,7 +174,8 @@ proptest! {
     #[test]
     fn densities_are_true_and_within_their_factors_of_the_best(case in cases(4, 14)) {
         let (public, private, settings) = case.parts();
-        let (joined, _) = Weighed::new(&public, &settings).unwrap().joined(&private).unwrap();
+        let weighed = Weighed::new(&public, &settings).unwrap();
+        let (joined, _) = weighed.joined(&private).unwrap();
         let ids: Vec<_> = joined.graph().ids().iter().collect();
         prop_assume!(ids.len() <= 13);
         let densities = case.densities(&ids, &public, &settings);
@@ -185,9 +186,10 @@ proptest! {
         assert_close(&[greedy.density], &[densities[set(&|at| greedy.vertices.iter().any(|id| id == ids[at]))]], 1e-7);
         prop_assert!(greedy.density >= best / 2.0 - 1e-7);
 
-        let rounds = in_rounds(&PeelRounds(Thresholds::new(&joined, 0.1).unwrap()), &joined.for_rounds(), 0);
+        let rounds = in_rounds(&PeelRounds(Thresholds::new(&weighed, 0.25).unwrap()), &joined.for_rounds(), 0);
         let (first, density) = rounds.densest(&joined);
         assert_close(&[density], &[densities[set(&|at| rounds.rounds()[at] >= first)]], 1e-7);
-        prop_assert!(density >= best / (2.0 * 1.1 * 1.1) - 1e-7);
+        let has_grown_little = 4 * ids.len() <= 5 * public.ids().len();
+        prop_assert!(!has_grown_little || density >= best / (2.0 * 1.25 * 1.25) - 1e-7);
     }
 }

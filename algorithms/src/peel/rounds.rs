@@ -18,7 +18,8 @@ pub struct Thresholds {
 
 impl Thresholds {
     /// Thresholds that grow by 1 + `eta`, fixed by the public graph. The densest set left after any
-    /// round is then at least 1 / (2 (1 + `eta`)²) as dense as the densest there is.
+    /// round is then at least 1 / (2 (1 + `eta`)²) as dense as the densest there is. With a private
+    /// graph, that holds as long as it adds at most `eta` times as many vertices as there were.
     pub fn new(public: &Weighed, eta: f64) -> Result<Self, String> {
         crate::require((0.01..=10.0).contains(&eta), "--eta must be from 0.01 to 10")?;
         let (edges, growth) = (public.graph.incoming(), 1.0 + eta);

@@ -45,7 +45,8 @@ impl Scale {
             total += if steps >= 0.0 { steps / 2.0 } else { f64::NAN };
             (source != target).then_some(steps)
         });
-        let too_heavy = "weights must be 0 or more, and a private graph's total at most 100 times the public graph's";
+        let too_heavy =
+            "the weights are negative, or too heavy beside the public graph's to be summed exactly";
         crate::require(total < MOST_STEPS - PUBLIC_STEPS * 2.0, too_heavy).map(|()| weighed)
     }
 }

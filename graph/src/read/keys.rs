@@ -60,6 +60,10 @@ pub(crate) fn checked_id(id: &[u8]) -> Result<&str, String> {
         }
         Ok("") => "is empty",
         Err(_) => "is not UTF-8; name the encoding, such as --encoding windows-1252",
+        // Two different ids could both have become this.
+        Ok(text) if text.contains(char::REPLACEMENT_CHARACTER) => {
+            "holds bytes that its encoding does not have"
+        }
         Ok(text) if text.contains(char::is_control) => "holds a control character",
         Ok(text) if text.trim() != text || text.contains('\u{feff}') => {
             "has an invisible character or a space at an end"

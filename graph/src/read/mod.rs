@@ -67,6 +67,8 @@ pub struct ReadOptions {
     pub rows: Rows,
     /// Sources are users and targets are items, as they always are for ratings.
     pub has_sides: bool,
+    /// The user has no flags for this file, so messages must not suggest any.
+    pub lacks_flags: bool,
     /// Direction and repeats.
     pub shape: Shape,
     /// A file that lists every vertex, isolated ones included.
@@ -109,9 +111,24 @@ impl Graph {
         if let Some(list) = &options.vertices {
             read_vertex_list(list, options, &mut spaces)?;
         }
-        let schema =
-            Schema { columns: &columns, ragged: options.rows == Rows::Adjacency, has_flags: true };
+        let schema = Schema {
+            columns: &columns,
+            ragged: options.rows == Rows::Adjacency,
+            has_flags: !options.lacks_flags,
+        };
         let table = Table::open(path, schema, &options.table)?;
+        let has_other_columns = table.width() > Some(2) && options.table.columns.is_empty();
+        if options.rows == Rows::EdgesWithAnyWeights && !table.has(2) && has_other_columns {
+            let fix = if options.lacks_flags {
+                "rename one"
+            } else {
+                "choose two or three with --columns"
+            };
+            return Err(InputError::in_file(
+                path,
+                format!("none of its other columns is called `weight`; {fix}"),
+            ));
+        }
         match columns.len() == 3 && (columns[2].required || table.has(2)) {
             true => read::<f64>(path, table, options, spaces),
             false => read::<()>(path, table, options, spaces),
@@ -146,7 +163,7 @@ fn read<W: Weight>(
         numberings.push((first, numbering));
     }
     match ids.len() {
-        0 => return Err(whole_file("the file has a header but no rows".to_owned())),
+        0 => return Err(InputError::no_rows(path, "the file has a header but no rows")),
         count if count > MAX_VERTICES as usize => {
             return Err(whole_file(keys::too_many_vertices()));
         }

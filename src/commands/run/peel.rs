@@ -66,6 +66,9 @@ impl Run<'_> {
                          are kept from lower regions by --private and --owner instead";
             return Err(Failure::BadInput(cause.to_owned()));
         }
+        if peel.stored.as_ref().is_some_and(|path| path.as_os_str() == "-") {
+            return Err(Failure::BadInput("--stored needs a file".to_owned()));
+        }
         let (input, regions) = (&self.options.input, self.topology.regions());
         let owner = peel
             .owner
@@ -147,7 +150,9 @@ impl Run<'_> {
         let path =
             peel.stored.clone().or(self.options.out.as_ref().map(|out| out.join(STORED_IN_OUT)));
         if let Some(path) = path.as_ref().filter(|path| path.exists()) {
-            match Rounds::open(path, &weighed, thresholds)? {
+            let unreadable =
+                |error| Failure::BadInput(format!("{error}; remove it to peel afresh"));
+            match Rounds::open(path, &weighed, thresholds).map_err(unreadable)? {
                 Some(rounds) => {
                     let times = Times { load: self.start.elapsed(), ..Times::default() };
                     return Ok(Solved {
@@ -185,6 +190,7 @@ impl Run<'_> {
         private: &Graph,
         owner: RegionId,
     ) -> Result<usize, Failure> {
+        let began = self.start.elapsed();
         let joined = solved.rounds.join(&solved.weighed, private).map_err(Failure::BadInput)?;
         let home = |public: &Option<u32>| {
             public.map_or(owner, |vertex| solved.placement.regions()[vertex as usize])
@@ -203,8 +209,7 @@ impl Run<'_> {
         let scores = outcome.scores(&hosts)?;
 
         solved.times.setup += times.setup;
-        solved.times.load =
-            times.load - (solved.times.setup - times.setup) - solved.outcome.compute_time;
+        solved.times.load += times.load - began;
         solved.outcome.add(outcome, &members);
         (solved.weighed, solved.placement, solved.rounds) =
             (joined.weighed, homes.into(), Rounds::new(&scores));
