@@ -67,3 +67,8 @@ impl PublicOptions {
         }
     }
 }
+
+/// A misspelt id would otherwise pass for a new vertex without a word.
+pub(crate) fn note_on_new_vertices(count: usize) -> Option<String> {
+    (count > 0).then(|| format!("{count} private vertex id(s) are not in the public graph"))
+}

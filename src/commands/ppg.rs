@@ -8,7 +8,7 @@ use pregion_tables::Encoding;
 use serde_json::json;
 
 use super::input::Input;
-use super::peeling::PublicOptions;
+use super::peeling::{PublicOptions, note_on_new_vertices};
 use super::progress::Progress;
 use crate::failure::Failure;
 use crate::output::{files, text};
@@ -108,8 +108,10 @@ fn peel(options: &PeelOptions) -> Result<(), Failure> {
         let name = path.map(|path| path.display().to_string());
         let refuse =
             |cause| Failure::BadInput(format!("{}: {cause}", name.as_deref().unwrap_or_default()));
-        let community = index.repeel(options.metric, &private).map_err(refuse)?.community();
+        let repeeled = index.repeel(options.metric, &private).map_err(refuse)?;
+        let community = repeeled.community();
         let mut notes = private.notes().to_vec();
+        notes.extend(note_on_new_vertices(repeeled.new_vertices()));
         if path.is_some() && private.ids().is_empty() {
             notes.push("the private graph is empty".to_owned());
         }

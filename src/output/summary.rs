@@ -109,6 +109,9 @@ fn privacy(run: &Finished) -> Vec<String> {
 
 fn accuracy(run: &Finished) -> Vec<String> {
     vec![match run.quality {
+        _ if run.peeled.is_some() => {
+            "Rounds approximate greedy peeling, which `ppg peel` does exactly".to_owned()
+        }
         Quality::Compared(accuracy) => format!(
             "Top-2% precision {:.3}, mean relative error {}%, against the exact result",
             accuracy.precision,

@@ -31,6 +31,14 @@ impl<'a> Row<'a> {
         let name = self.shape.names[column];
         let field = self.field(column)?;
         let mut text = String::from_utf8_lossy(field);
+        if self.shape.has_decimal_commas
+            && text.split_once('.').is_some_and(|(_, rest)| rest.len() == 3)
+        {
+            let field = quoted(field);
+            return Err(format!(
+                "the point in the {name} {field} could mark thousands, since others have commas"
+            ));
+        }
         if let Some((whole, fraction)) = text.split_once(',') {
             let could_be_thousands =
                 fraction.len() == 3 && !whole.trim_matches('-').starts_with('0');

@@ -118,6 +118,7 @@ fn a_decimal_comma_is_read_only_where_it_cannot_be_thousands() {
     };
     assert_eq!(numbers("1;0,5\n2;1,250\n"), Ok(vec![0.5, 1.25]));
     assert!(numbers("1;5\n2;1,250\n").unwrap_err().to_string().contains("ambiguous"));
+    assert!(numbers("1;0,5\n2;1.250\n").unwrap_err().to_string().contains("thousands"));
     assert_eq!(numbers("1;5\n2;NaN\n").unwrap_err().line(), Some(2));
 }
 

@@ -90,6 +90,11 @@ impl Repeeled<'_> {
         self.densest.density(self.order.steps_per_unit())
     }
 
+    /// How many of the private graph's vertices are not in the public one.
+    pub fn new_vertices(&self) -> usize {
+        self.private_ids.iter().filter(|id| self.index.find(id).is_err()).count()
+    }
+
     /// That set. Of several that are equally dense, it is the largest.
     pub fn community(&self) -> Community {
         let mut vertices: Vec<_> =

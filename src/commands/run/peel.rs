@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::{Options, Run};
 use crate::commands::input::lossy_path;
-use crate::commands::peeling::PublicOptions;
+use crate::commands::peeling::{PublicOptions, note_on_new_vertices};
 use crate::failure::Failure;
 use crate::output::{Finished, Peeled, Quality, Times, files};
 
@@ -106,7 +106,9 @@ impl Run<'_> {
         notes.extend((loops > 0).then(|| format!("left out {loops} loop(s)")));
         let (peval_supersteps, mut updated_vertices) = (solved.outcome.supersteps, None);
         if let Some((private, owner)) = private.zip(owner) {
+            let public_vertices = solved.rounds.rounds().len();
             updated_vertices = Some(self.inceval(&mut solved, thresholds, &private, owner)?);
+            notes.extend(note_on_new_vertices(solved.rounds.rounds().len() - public_vertices));
         }
 
         let Solved { weighed, placement, rounds, outcome, times } = solved;
