@@ -42,16 +42,25 @@ impl Ids {
 
     /// The number of the vertex with this id.
     pub fn find(&self, id: &str) -> Option<usize> {
-        let (mut low, mut high) = (0, self.len());
+        Self::search(self.len(), |vertex| self.get(vertex), id).ok()
+    }
+
+    /// Where `id` is among `count` ordered ids that are kept elsewhere, or else where it would go.
+    pub fn search<'a>(
+        count: usize,
+        id_of: impl Fn(usize) -> &'a str,
+        id: &str,
+    ) -> Result<usize, usize> {
+        let (mut low, mut high) = (0, count);
         while low < high {
             let middle = low.midpoint(high);
-            match Self::compare(self.get(middle).as_bytes(), id.as_bytes()) {
+            match Self::compare(id_of(middle).as_bytes(), id.as_bytes()) {
                 Ordering::Less => low = middle + 1,
-                Ordering::Equal => return Some(middle),
+                Ordering::Equal => return Ok(middle),
                 Ordering::Greater => high = middle,
             }
         }
-        None
+        Err(low)
     }
 
     /// The order of ids.

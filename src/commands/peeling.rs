@@ -19,7 +19,7 @@ pub(crate) struct PublicOptions {
     /// Rows of a vertex and its own weight, for Fraudar
     #[arg(long, value_name = "FILE")]
     #[serde(serialize_with = "lossy_path")]
-    vertex_weights: Option<PathBuf>,
+    pub vertex_weights: Option<PathBuf>,
 }
 
 impl PublicOptions {

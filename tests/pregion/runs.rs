@@ -56,7 +56,7 @@ fn noise_is_fresh_without_a_noise_seed() {
             (&report["privacy"]["guarantee"], &report["privacy"]["epsilon_spent"]),
             (&json!("nominal"), &json!(2.0))
         );
-        assert!((0.1..1.0).contains(&number(&report["accuracy"]["precision"])));
+        assert!(number(&report["accuracy"]["are"]) > 0.01);
         let nominal = sandbox.scores(0);
         sandbox.run("pagerank --graph g.txt.gz --pipeline private");
         (nominal, sandbox.scores(0))

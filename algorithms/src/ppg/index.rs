@@ -1,4 +1,3 @@
-use std::cmp::Ordering;
 use std::path::Path;
 
 use pregion_graph::{Graph, Ids};
@@ -96,15 +95,7 @@ impl Index {
 
     /// The number of the vertex with this id, or else of the first with a later one.
     pub(crate) fn find(&self, id: &str) -> Result<u32, u32> {
-        let (mut low, mut high) = (0, self.vertex_count() as u32);
-        while low < high {
-            let middle = low.midpoint(high);
-            match Ids::compare(self.id(middle).as_bytes(), id.as_bytes()) {
-                Ordering::Less => low = middle + 1,
-                Ordering::Equal => return Ok(middle),
-                Ordering::Greater => high = middle,
-            }
-        }
-        Err(low)
+        let found = Ids::search(self.vertex_count(), |vertex| self.id(vertex as u32), id);
+        found.map(|vertex| vertex as u32).map_err(|next| next as u32)
     }
 }

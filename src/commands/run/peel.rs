@@ -41,6 +41,23 @@ pub(crate) struct PeelOptions {
     stored: Option<PathBuf>,
 }
 
+impl PeelOptions {
+    fn check(&self, options: &Options) -> Result<(), &'static str> {
+        if !matches!(options.pipeline.as_deref(), Some("exact" | "pregel")) {
+            Err(
+                "peeling needs exact weights, so its pipeline is exact or pregel; private edges are \
+                 kept from lower regions by --private and --owner instead",
+            )
+        } else if self.stored.as_ref().is_some_and(|path| path.as_os_str() == "-") {
+            Err("--stored needs a file")
+        } else if self.public.vertex_weights.is_some() && self.metric != Metric::Fd {
+            Err("--vertex-weights count only with --metric fd")
+        } else {
+            Ok(())
+        }
+    }
+}
+
 /// A weighed graph with its rounds, and the work that it took to get them.
 struct Solved {
     weighed: Weighed,
@@ -61,14 +78,7 @@ pub(crate) fn run(
 
 impl Run<'_> {
     fn peel(&self, peel: &PeelOptions) -> Result<(), Failure> {
-        if !matches!(self.options.pipeline.as_deref(), Some("exact" | "pregel")) {
-            let cause = "peeling needs exact weights, so its pipeline is exact or pregel; private edges \
-                         are kept from lower regions by --private and --owner instead";
-            return Err(Failure::BadInput(cause.to_owned()));
-        }
-        if peel.stored.as_ref().is_some_and(|path| path.as_os_str() == "-") {
-            return Err(Failure::BadInput("--stored needs a file".to_owned()));
-        }
+        peel.check(&self.options).map_err(|cause| Failure::BadInput(cause.to_owned()))?;
         let (input, regions) = (&self.options.input, self.topology.regions());
         let owner = peel
             .owner
@@ -79,11 +89,6 @@ impl Run<'_> {
         let graph_name = input.name(peel.public.bipartite);
         self.progress.stage(format!("Loading {graph_name}"));
         let (public, mut settings) = peel.public.load(input, peel.metric == Metric::Dw)?;
-        if peel.metric != Metric::Fd && !settings.vertex_weights.is_empty() {
-            return Err(Failure::BadInput(
-                "--vertex-weights count only with --metric fd".to_owned(),
-            ));
-        }
         let is_weighted = public.incoming().is_weighted();
         let read_private = |path| {
             PublicOptions::read_private(
