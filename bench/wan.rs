@@ -2,16 +2,17 @@
 
 use std::error::Error;
 use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use pregion::{Level, Region, RegionId, Regions, Topology};
-use pregion_engine::Party;
-use pregion_engine::transport::{Authority, Contact, Mesh};
+use pregion_engine::transport::{Authority, Contact, Holder, Mesh, MeshConfig};
+use pregion_engine::{Event, Party};
 use pregion_net_traces::{Conditions, Trace};
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 const TRANSFER_SECONDS: u64 = 12;
+const PATIENCE: Duration = Duration::from_secs(600);
 const SUPERSTEPS: u32 = 20;
 
 fn main() -> Result<()> {
@@ -62,22 +63,29 @@ fn transfer(link: &Conditions) -> Result<(u64, f64, f64)> {
     let end = |own: usize| -> Result<_> {
         let mut contact = Contact::new(parties[1 - own], sockets[1 - own].local_addr()?);
         (contact.link, contact.replay_seed) = (link.clone(), Some(own as u64));
-        let (identity, socket) =
-            (authority.issue(parties[own], &regions)?, sockets[own].try_clone()?);
-        let regions = regions.clone();
-        Ok(std::thread::spawn(move || Mesh::connect(socket, &identity, &regions, &[contact])))
+        let valid = SystemTime::UNIX_EPOCH..SystemTime::now() + PATIENCE;
+        let identity = authority.issue(&Holder::of(parties[own], &regions), valid)?;
+        let config = MeshConfig::new(parties[own], identity, &regions, vec![contact]);
+        let mesh = Mesh::start(sockets[own].try_clone()?, config)?;
+        mesh.limit_frames(|_| u64::MAX);
+        mesh.dial(true);
+        Ok(mesh)
     };
     let trace = link.trace.as_ref().ok_or("the link has no trace")?;
     let bytes = trace.capacity(Duration::ZERO, Duration::from_secs(TRANSFER_SECONDS)) as u64;
     let frame = vec![1; bytes as usize].into();
 
     let replay_began = Instant::now();
-    let [sender, receiver] =
-        [end(0)?, end(1)?].map(|end| end.join().map_err(|_| "a thread panicked"));
-    let (sender, receiver) = (sender??, receiver??);
+    let (mut receiver, mut sender) = (end(1)?, end(0)?);
+    for mesh in [&mut receiver, &mut sender] {
+        while mesh.receive(PATIENCE).ok_or("no connection")?.1 != Event::Connected {}
+    }
     let start = replay_began.elapsed();
     sender.send(parties[1], frame);
-    let received = receiver.receive()?.1.len() as u64;
+    let Some((_, Event::Frame(frame))) = receiver.receive(PATIENCE) else {
+        return Err("the frame was lost".into());
+    };
+    let received = frame.len() as u64;
     let took = replay_began.elapsed() - start;
     let allowed = trace.finish(start, received) + link.delay - start;
     Ok((received, allowed.as_secs_f64(), took.as_secs_f64()))

@@ -1,19 +1,20 @@
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, Command, CommandFactory, FromArgMatches, Parser, Subcommand};
-use pregion_algorithms::peel::{PeelRounds, RaiseRounds};
+use pregion_algorithms::peel::{PeelRounds, PeelShards, RaiseRounds};
 use pregion_algorithms::{Als, Bfs, Hits, PageRank, Salsa, Sssp, Wcc};
 use pregion_engine::{Algorithm, Catalog, Stage};
 use serde::de::DeserializeOwned;
-use tracing::Level;
-use tracing_subscriber::fmt::format::FmtSpan;
 
 use crate::commands::run::RatingOptions;
 use crate::commands::run::peel::PeelOptions;
-use crate::commands::{audit, generate, ppg, run, trace};
+use crate::commands::{audit, cluster, generate, ppg, run, trace};
 use crate::failure::Failure;
 use crate::local;
+use crate::logging::{self, LogFormat};
+use crate::output::text;
+
+const SETTINGS: &str = "Algorithm";
 
 /// Graph analytics over data that must stay in several regions
 #[derive(Parser)]
@@ -22,6 +23,9 @@ struct Cli {
     /// Log each stage of the work and its time; twice for every superstep
     #[arg(short, long, global = true, action = clap::ArgAction::Count, display_order = 900)]
     verbose: u8,
+    /// The form of log lines on standard error
+    #[arg(long, global = true, default_value = "text", display_order = 901)]
+    log_format: LogFormat,
     #[command(subcommand)]
     command: Action,
 }
@@ -42,6 +46,8 @@ enum Action {
         subcommand_value_name = "ALGORITHM"
     )]
     Audit,
+    #[command(subcommand)]
+    Cluster(cluster::Options),
     Generate(generate::Options),
     #[command(subcommand)]
     Trace(trace::Options),
@@ -66,6 +72,8 @@ struct Entry {
     add_run_options: fn(Command) -> Command,
     run: fn(&ArgMatches, &Catalog, u8) -> Result<(), Failure>,
     audit: fn(&ArgMatches, &Catalog) -> Result<(), Failure>,
+    add_cluster_settings: fn(Command) -> Command,
+    on_cluster: fn(&ArgMatches, &Catalog, u8) -> Result<(), Failure>,
 }
 
 impl Default for App {
@@ -83,13 +91,17 @@ impl Default for App {
 }
 
 impl App {
-    /// Adds an algorithm to `run` and `audit`, with its settings as flags.
+    /// Adds an algorithm to `run`, `audit` and `cluster master`, with its settings as flags.
     pub fn with_algorithm<A: Algorithm + Args>(mut self) -> Self {
         self.catalog = self.catalog.with_algorithm::<A>();
         self.algorithms.retain(|entry| entry.name != A::NAME);
         self.algorithms.push(Entry {
             name: A::NAME,
             add_settings: A::augment_args,
+            add_cluster_settings: A::augment_args,
+            on_cluster: |matches, catalog, verbosity| {
+                cluster::master::run(&parsed::<A>(matches), &parsed(matches), catalog, verbosity)
+            },
             audit: |matches, catalog| audit::run(&parsed::<A>(matches), &parsed(matches), catalog),
             add_run_options: |command| command,
             run: |matches, catalog, verbosity| {
@@ -115,11 +127,19 @@ impl App {
         app
     }
 
-    /// Peeling is two programs, whose settings follow from the graph.
+    /// Peeling is several programs, whose settings follow from the graph.
     fn with_peeling(mut self) -> Self {
-        self.catalog = self.catalog.with_algorithm::<PeelRounds>().with_algorithm::<RaiseRounds>();
+        self.catalog = self
+            .catalog
+            .with_algorithm::<PeelRounds>()
+            .with_algorithm::<RaiseRounds>()
+            .with_algorithm::<PeelShards>();
         self.algorithms.push(Entry {
             name: PeelRounds::NAME,
+            add_cluster_settings: PeelShards::augment_args,
+            on_cluster: |matches, catalog, verbosity| {
+                cluster::master::peel(&parsed(matches), &parsed(matches), catalog, verbosity)
+            },
             add_settings: |command| {
                 PeelOptions::augment_args(command)
                     .about("Finds the densest community, by peeling in rounds")
@@ -144,7 +164,9 @@ impl App {
     pub fn run(self) -> ExitCode {
         let matches = self.command().get_matches();
         let cli: Cli = parsed(&matches);
-        start_logging(cli.verbose);
+        // A service's log is all that its operator sees of it.
+        let is_service = matches!(cli.command, Action::Cluster(cluster::Options::Worker(_)));
+        logging::start(cli.verbose.saturating_add(is_service.into()), cli.log_format);
         let done = match cli.command {
             Action::Run => {
                 let (entry, matches) = self.chosen(&matches);
@@ -154,6 +176,10 @@ impl App {
                 let (entry, matches) = self.chosen(&matches);
                 (entry.audit)(matches, &self.catalog)
             }
+            Action::Cluster(options) => cluster::run(&options, &self.catalog, || {
+                let (entry, matches) = self.chosen(&matches);
+                (entry.on_cluster)(matches, &self.catalog, cli.verbose)
+            }),
             Action::Generate(options) => generate::run(&options),
             Action::Ppg(options) => ppg::run(&options),
             Action::Trace(options) => trace::run(&options),
@@ -161,7 +187,10 @@ impl App {
         };
         done.map_or_else(
             |failure| {
-                writeln!(std::io::stderr(), "error: {failure}").ok();
+                match cli.log_format {
+                    LogFormat::Text => text::tell(&format!("error: {failure}")),
+                    LogFormat::Json => tracing::error!("{failure}"),
+                }
                 failure.exit_code()
             },
             |()| ExitCode::SUCCESS,
@@ -169,27 +198,36 @@ impl App {
     }
 
     fn command(&self) -> Command {
-        let with_algorithms = |verb: Command, add_options: fn(Command, &Entry) -> Command| {
-            verb.subcommands(self.algorithms.iter().map(|entry| {
-                let command =
-                    add_options(Command::new(entry.name).allow_negative_numbers(true), entry);
-                (entry.add_settings)(command.next_help_heading("Algorithm"))
-            }))
+        let with_algorithms = |verb: Command, add_flags: fn(Command, &Entry) -> Command| {
+            let command = |entry: &Entry| {
+                add_flags(Command::new(entry.name).allow_negative_numbers(true), entry)
+            };
+            verb.subcommands(self.algorithms.iter().map(command))
+        };
+        let run = |command, entry: &Entry| {
+            let command = (entry.add_run_options)(run::Options::augment_args(command));
+            (entry.add_settings)(command.next_help_heading(SETTINGS))
+        };
+        let audit = |command, entry: &Entry| {
+            (entry.add_settings)(audit::Options::augment_args(command).next_help_heading(SETTINGS))
+        };
+        let master = |command, entry: &Entry| {
+            (entry.add_cluster_settings)(
+                cluster::master::Options::augment_args(command).next_help_heading(SETTINGS),
+            )
         };
         Cli::command()
-            .mut_subcommand("run", |verb| {
-                with_algorithms(verb, |command, entry| {
-                    (entry.add_run_options)(run::Options::augment_args(command))
-                })
-            })
-            .mut_subcommand("audit", |verb| {
-                with_algorithms(verb, |command, _| audit::Options::augment_args(command))
+            .mut_subcommand("run", |verb| with_algorithms(verb, run))
+            .mut_subcommand("audit", |verb| with_algorithms(verb, audit))
+            .mut_subcommand("cluster", |group| {
+                group.mut_subcommand("master", |verb| with_algorithms(verb, master))
             })
     }
 
-    /// The algorithm that follows `run` or `audit`, and its arguments.
+    /// The algorithm that ends the chain of subcommands, and its arguments.
     fn chosen<'a>(&self, matches: &'a ArgMatches) -> (&Entry, &'a ArgMatches) {
-        let chosen = matches.subcommand().and_then(|(_, verb)| verb.subcommand());
+        let chosen =
+            std::iter::successors(matches.subcommand(), |(_, matches)| matches.subcommand()).last();
         let entry = |(name, matches)| {
             Some((self.algorithms.iter().find(|entry| entry.name == name)?, matches))
         };
@@ -199,18 +237,4 @@ impl App {
 
 fn parsed<T: FromArgMatches>(matches: &ArgMatches) -> T {
     T::from_arg_matches(matches).unwrap_or_else(|error| error.exit())
-}
-
-fn start_logging(verbosity: u8) {
-    use tracing_subscriber::prelude::*;
-    let level = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(verbosity.min(2))];
-    let ours = tracing_subscriber::filter::Targets::new().with_target("pregion", level);
-    let lines =
-        tracing_subscriber::fmt::layer().with_target(false).with_span_events(FmtSpan::CLOSE);
-    // A program that embeds the command line may have set up logging of its own.
-    tracing_subscriber::registry()
-        .with(lines.with_writer(std::io::stderr))
-        .with(ours)
-        .try_init()
-        .ok();
 }

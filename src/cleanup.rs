@@ -104,7 +104,7 @@ impl Scratch {
     pub fn publish(&self) -> io::Result<()> {
         let files = std::fs::read_dir(&self.0)?.map(|entry| Ok(entry?.file_name()));
         let files = files.collect::<io::Result<Vec<_>>>()?;
-        for file in &files {
+        for file in files.iter().filter(|file| cfg!(unix) || self.0.join(file).is_file()) {
             std::fs::File::open(self.0.join(file))?.sync_all()?;
         }
         let _registry = registry();

@@ -5,9 +5,11 @@
 mod accuracy;
 mod app;
 mod cleanup;
+mod cluster;
 mod commands;
 mod failure;
 mod local;
+mod logging;
 mod output;
 
 pub use accuracy::Accuracy;

@@ -71,7 +71,7 @@ impl Algorithm for PageRank {
 
 struct Walk(PageRank);
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Rank {
     value: f64,
     last_move: f32,

@@ -140,6 +140,16 @@ impl Regions {
         ))
     }
 
+    /// The highest level.
+    pub fn top_level(&self) -> Level {
+        self.iter().fold(Level(0), |top, region| top.max(region.level))
+    }
+
+    /// Whether both list the same names with the same levels, in the same order.
+    pub fn agree_with(&self, other: &Self) -> bool {
+        self.iter().map(|r| (&r.name, r.level)).eq(other.iter().map(|r| (&r.name, r.level)))
+    }
+
     /// Whether any region has a lower level than another.
     pub fn has_downward_links(&self) -> bool {
         self.levels().len() > 1

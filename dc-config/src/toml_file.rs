@@ -22,19 +22,25 @@ pub struct TomlFile {
 impl TomlFile {
     /// The preset called `name`, or else the file at that path.
     pub fn preset_or_path(name: &str, presets: &[(&str, &str)]) -> Result<Self, InputError> {
-        let text = match presets.iter().find(|preset| preset.0 == name) {
-            Some((_, text)) => (*text).to_owned(),
-            None if Path::new(name).exists() => read_text(Path::new(name))?,
+        match presets.iter().find(|preset| preset.0 == name) {
+            Some((_, text)) => Ok(Self { name: name.to_owned(), text: (*text).to_owned() }),
+            None if Path::new(name).exists() => Self::read(Path::new(name)),
             None => {
                 let names: Vec<_> = presets.iter().map(|preset| preset.0).collect();
                 let cause = format!("no such file or preset; the presets are {}", names.join(", "));
-                return Err(InputError::in_file(name, cause));
+                Err(InputError::in_file(name, cause))
             }
-        };
-        if text.len() > MAX_BYTES {
-            return Err(InputError::in_file(name, "larger than the limit of 1 MiB"));
         }
-        Ok(Self { name: name.to_owned(), text })
+    }
+
+    /// The file at `path`.
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        match read_text(path)? {
+            text if text.len() > MAX_BYTES => {
+                Err(InputError::in_file(path, "larger than the limit of 1 MiB"))
+            }
+            text => Ok(Self { name: path.display().to_string(), text }),
+        }
     }
 
     /// Parses the file, unless its optional `version` key is newer than `version`.

@@ -1,7 +1,7 @@
 use pregion_net_traces::Conditions;
 use pregion_tables::InputError;
 
-use crate::{Level, Region, RegionId, Regions, TomlFile, topology_file};
+use crate::{Address, Level, Region, RegionId, Regions, TomlFile, topology_file};
 
 const PRESETS: [(&str, &str); 2] = [
     ("five-aws", include_str!("../presets/five-aws.toml")),
@@ -23,6 +23,7 @@ pub struct Link {
 pub struct Topology {
     pub(crate) source: TomlFile,
     pub(crate) regions: Regions,
+    pub(crate) addresses: Vec<Option<Address>>,
     /// By sender, then by receiver.
     pub(crate) links: Vec<Vec<Link>>,
 }
@@ -58,10 +59,14 @@ impl Topology {
         let regions = regions.try_into().expect("a region of that level or higher");
         let row =
             |&from: &RegionId| members.iter().map(|&to| self.link(from, to).clone()).collect();
-        (
-            Self { source: self.source.clone(), regions, links: members.iter().map(row).collect() },
-            members,
-        )
+        let addresses = members.iter().map(|&id| self.address(id).cloned()).collect();
+        let links = members.iter().map(row).collect();
+        (Self { source: self.source.clone(), regions, addresses, links }, members)
+    }
+
+    /// Where a region's worker is reached on a real cluster, if the file says.
+    pub fn address(&self, region: RegionId) -> Option<&Address> {
+        self.addresses[region.index()].as_ref()
     }
 
     /// The link from one region to another.

@@ -10,7 +10,7 @@ use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use crate::region::check_unique;
-use crate::{Level, Link, Region, Regions, TomlFile, Topology};
+use crate::{Address, Level, Link, Region, Regions, TomlFile, Topology};
 
 const VERSION: u32 = 1;
 const MAX_DELAY_MS: f64 = 2000.0;
@@ -34,6 +34,7 @@ struct RegionEntry {
     name: String,
     level: Option<Level>,
     share: Option<f64>,
+    address: Option<Address>,
     usd_per_gb: Option<Spanned<f64>>,
 }
 
@@ -88,7 +89,8 @@ pub(crate) fn parse(source: TomlFile) -> Result<Topology, InputError> {
         let usd_per_gb = first_within(&source, "usd_per_gb", &price, MAX_USD_PER_GB)?;
         links[from.index()][to.index()] = Link { conditions, usd_per_gb };
     }
-    Ok(Topology { source, regions, links })
+    let addresses = file.region.iter().map(|entry| entry.get_ref().address.clone()).collect();
+    Ok(Topology { source, regions, addresses, links })
 }
 
 fn regions(source: &TomlFile, entries: &[Spanned<RegionEntry>]) -> Result<Regions, InputError> {

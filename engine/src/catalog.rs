@@ -39,6 +39,25 @@ pub enum Input {
     Undirected,
     /// Edges from users to items, with ratings as their weights.
     Ratings,
+    /// Edges that all go both ways, as peeling takes them.
+    Peeled {
+        /// They join users to items.
+        has_sides: bool,
+        /// They keep their weights, if they have any.
+        keeps_weights: bool,
+    },
+}
+
+impl Input {
+    /// Whether the vertices are users and items.
+    pub fn has_sides(self) -> bool {
+        matches!(self, Self::Ratings | Self::Peeled { has_sides: true, .. })
+    }
+
+    /// Whether every edge must go both ways.
+    pub fn is_undirected(self) -> bool {
+        matches!(self, Self::Undirected | Self::Peeled { .. })
+    }
 }
 
 type BuildProgram = fn(&str) -> Result<Program, String>;
@@ -62,7 +81,11 @@ impl Catalog {
     /// Adds an algorithm.
     pub fn with_algorithm<A: Algorithm>(mut self) -> Self {
         self.algorithms.insert(A::NAME, |settings| {
-            serde_json::from_str::<A>(settings).map_err(|error| error.to_string())?.program()
+            let algorithm: A = serde_json::from_str(settings).map_err(|error| error.to_string())?;
+            let mut program = algorithm.clone().program()?;
+            program.profile.input = algorithm.input();
+            program.profile.named_vertices = algorithm.named_vertices().to_vec();
+            Ok(program)
         });
         self
     }

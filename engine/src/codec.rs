@@ -1,11 +1,12 @@
 //! The one place that knows how values become bytes.
 
+use bytemuck::Pod;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 /// Without a limit, a few bad bytes could claim a length that aborts the process.
 /// Bulk data travels beside the encoded values, not inside them.
-const LIMIT: usize = 64 << 20;
+pub(crate) const LIMIT: usize = 4 << 20;
 const CONFIG: bincode::config::Configuration<
     bincode::config::LittleEndian,
     bincode::config::Varint,
@@ -42,4 +43,22 @@ pub(crate) fn take<'a>(input: &mut &'a [u8], length: usize) -> Result<&'a [u8], 
 
 pub(crate) fn expect_end(input: &[u8]) -> Result<(), Malformed> {
     if input.is_empty() { Ok(()) } else { Err(Malformed("a frame is too long")) }
+}
+
+/// Bulk data: its count of values, and then their bytes as they lie in memory.
+pub(crate) fn write_array<T: Pod>(out: &mut Vec<u8>, values: &[T]) {
+    write(out, &(values.len() as u64));
+    out.extend_from_slice(bytemuck::cast_slice(values));
+}
+
+/// Allocates no more than `input` holds.
+pub(crate) fn read_array<T: Pod>(input: &mut &[u8]) -> Result<Vec<T>, Malformed> {
+    let bytes = read::<usize>(input)?.saturating_mul(size_of::<T>());
+    take(input, bytes).map(bytemuck::pod_collect_to_vec)
+}
+
+/// Reads an array that must have `length` values.
+pub(crate) fn read_array_of<T: Pod>(input: &mut &[u8], length: usize) -> Result<Vec<T>, Malformed> {
+    let values = read_array(input)?;
+    (values.len() == length).then_some(values).ok_or(Malformed("an array has the wrong length"))
 }

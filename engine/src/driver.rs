@@ -3,62 +3,103 @@
 use std::time::{Duration, Instant};
 
 use crate::transport::Mesh;
-use crate::{Capture, Error, Master, MasterAction, Outcome, Party, Worker, WorkerAction};
+use crate::{Capture, Error, Host, Master, MasterAction, Outcome, Party, Worker, WorkerAction};
 
-/// How long a failing worker waits for the master to take its last word.
+/// How long a master waits for the workers to take its last word.
 const LAST_WORD: Duration = Duration::from_secs(5);
+const METRICS_INTERVAL: Duration = Duration::from_millis(500);
 
-/// Runs a job to its end. `progress` hears how many supersteps every region has finished.
+/// Runs a job to its end. The master's clock must start now. `progress` hears how many supersteps
+/// every region has finished, which is fewer again after an interruption.
 pub fn run_master(
-    mut master: Master,
-    mesh: &Mesh,
+    master: &mut Master,
+    mesh: &mut Mesh,
     mut progress: impl FnMut(u32),
 ) -> Result<Outcome, Error> {
     let start = Instant::now();
+    mesh.dial(true);
     loop {
-        match master.poll() {
+        let action = master.poll(start.elapsed())?;
+        mesh.limit_frames(|_| master.frame_limit());
+        match action {
             Some(MasterAction::Send(to, frame)) => mesh.send(Party::Region(to), frame),
             Some(MasterAction::Progress(supersteps)) => progress(supersteps),
+            Some(MasterAction::Interrupted(by)) => {
+                tracing::warn!(
+                    "lost a connection to {}; the job goes back to its last checkpoint",
+                    mesh.regions()[by].name
+                );
+            }
             Some(MasterAction::Finished(outcome)) => return Ok(*outcome),
             None => {
-                if let (Party::Region(from), frame) = mesh.receive()? {
-                    master.receive(start.elapsed(), from, &frame)?;
+                let patience = master.deadline().saturating_sub(start.elapsed());
+                if let Some((Party::Region(from), event)) = mesh.receive(patience) {
+                    master.receive(start.elapsed(), from, event)?;
                 }
             }
         }
     }
 }
 
-/// Serves one job, and returns when the master hangs up. A failure is also told to the master.
-pub fn run_worker(worker: Worker, mesh: &Mesh, capture: Option<Capture>) -> Result<(), Error> {
-    let served = serve(worker, mesh, capture);
-    if let Err(error) = &served {
-        mesh.send(Party::Master, Worker::failure_frame(error));
+/// Once a finished job's results are safe, lets the regions forget its key and checkpoints.
+pub fn close(mut master: Master, mesh: Mesh) {
+    master.close();
+    while let Ok(Some(MasterAction::Send(to, frame))) = master.poll(Duration::ZERO) {
+        mesh.send(Party::Region(to), frame);
     }
-    // Leaving sooner would drop whatever QUIC has not delivered yet.
-    mesh.await_close(Party::Master, served.is_err().then_some(LAST_WORD));
-    served
+    mesh.see_off(LAST_WORD);
 }
 
-fn serve(mut worker: Worker, mesh: &Mesh, mut capture: Option<Capture>) -> Result<(), Error> {
+/// Serves job after job. It returns only if the `capture` cannot be written.
+pub fn run_worker(mut worker: Worker, mut mesh: Mesh, mut capture: Option<Capture>) -> Error {
     let start = Instant::now();
+    let (mut patience, mut next_metrics) = (Duration::ZERO, start);
     loop {
-        match worker.poll(|| start.elapsed())? {
+        // News comes first, so that no more work goes into an attempt that is over.
+        if let Some((from, event)) = mesh.receive(std::mem::take(&mut patience)) {
+            worker.receive(&Machine(start, &mesh), from, event);
+        }
+        mesh.dial(worker.wants_peers());
+        let action = worker.poll(&Machine(start, &mesh));
+        mesh.limit_frames(|party| worker.frame_limit(party));
+        match action {
             Some(WorkerAction::Send(to, frame)) => mesh.send(to, frame),
-            Some(WorkerAction::SendPayload(to, frame)) => {
-                if let Some(capture) = &mut capture {
-                    capture.record(to, &frame).map_err(Error::system("write the capture"))?;
+            Some(WorkerAction::SendPayload(to, superstep, frame)) => {
+                if let Some(Err(error)) =
+                    capture.as_mut().map(|capture| capture.record(to, superstep, &frame))
+                {
+                    return Error::system("write the capture")(error);
                 }
                 mesh.send(Party::Region(to), frame);
             }
-            Some(WorkerAction::CountWireBytes) => {
-                worker.count_wire_bytes(|peer| mesh.wire_bytes(Party::Region(peer)));
-            }
-            Some(WorkerAction::Finished) => return Ok(()),
+            Some(WorkerAction::Disconnect(party)) => mesh.disconnect(party),
             None => {
-                let (from, frame) = mesh.receive()?;
-                worker.receive(from, frame)?;
+                patience = worker.deadline().saturating_sub(start.elapsed()).min(METRICS_INTERVAL)
             }
         }
+        if Instant::now() >= next_metrics {
+            next_metrics = Instant::now() + METRICS_INTERVAL;
+            publish_metrics(&mesh);
+        }
+    }
+}
+
+fn publish_metrics(mesh: &Mesh) {
+    for (party, is_connected) in mesh.parties() {
+        let label = [("peer", party.name(mesh.regions()).to_owned())];
+        metrics::counter!("pregion_sent_bytes_total", &label).absolute(mesh.wire_bytes(party));
+        metrics::gauge!("pregion_connected", &label).set(u8::from(is_connected));
+    }
+}
+
+struct Machine<'a>(Instant, &'a Mesh);
+
+impl Host for Machine<'_> {
+    fn now(&self) -> Duration {
+        self.0.elapsed()
+    }
+
+    fn wire_bytes(&self, to: Party) -> u64 {
+        self.1.wire_bytes(to)
     }
 }

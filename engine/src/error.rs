@@ -37,6 +37,14 @@ pub enum Error {
         /// Its own account.
         cause: String,
     },
+    /// A region can no longer repeat what it sent in a job that it began.
+    #[error("{region} cannot go on with this job: {cause}")]
+    Changed {
+        /// The region.
+        region: String,
+        /// What changed.
+        cause: String,
+    },
     /// This machine failed us.
     #[error("{0}")]
     System(String),

@@ -1,3 +1,5 @@
+use std::fmt;
+
 use pregion_dc_config::{Regions, TomlFile};
 use serde::{Deserialize, Serialize};
 
@@ -21,12 +23,12 @@ pub struct Job {
     pub seed: u64,
     /// Makes the noise repeatable, and so voids any guarantee.
     pub noise_seed: Option<u64>,
-    /// How many vertices all regions hold together.
-    pub vertices: u64,
+    /// The data set to run on, by the name that each region knows it under.
+    pub data: String,
 }
 
 impl Job {
-    /// A job with ε = 1 and seed 0. Set [`Job::vertices`] before it runs.
+    /// A job on the data set `main`, with ε = 1 and seed 0.
     pub fn new<A: Algorithm>(
         algorithm: &A,
         regions: &Regions,
@@ -41,7 +43,7 @@ impl Job {
             epsilon: Epsilon::ONE,
             seed: 0,
             noise_seed: None,
-            vertices: 0,
+            data: "main".to_owned(),
         })
     }
 
@@ -53,8 +55,17 @@ impl Job {
                 "a program needs at least one phase and one column".to_owned(),
             ));
         }
+        if let Some(handover) = &program.profile.handover {
+            self.regions.find(&handover.owner).map_err(Error::Refused)?;
+        }
         let pipeline = Pipeline::new(self, &program.profile, catalog)?;
         Ok((program, pipeline))
+    }
+
+    /// What each region's ledger is debited when the job runs through `pipeline`.
+    pub fn cost(&self, pipeline: &Pipeline) -> Epsilon {
+        let adds_noise = pipeline.has_lanes() || pipeline.perturbations() > 0;
+        if adds_noise { self.epsilon } else { Epsilon::ZERO }
     }
 
     /// What the job may claim when it runs through `pipeline`.
@@ -72,5 +83,28 @@ impl Job {
             None if is_noisy => Guarantee::Nominal,
             _ => Guarantee::None,
         }
+    }
+}
+
+/// Names one job, however often it is interrupted. It is paid for once.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct JobId([u8; 16]);
+
+impl JobId {
+    /// An id that no other job has.
+    pub fn random() -> Result<Self, Error> {
+        let mut id = Self::default();
+        getrandom::fill(&mut id.0).map_err(Error::system("get random bytes")).map(|()| id)
+    }
+
+    /// Another id, where runs must be repeatable.
+    pub(crate) fn next(self) -> Self {
+        Self(u128::from_be_bytes(self.0).wrapping_add(1).to_be_bytes())
+    }
+}
+
+impl fmt::Display for JobId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:032x}", u128::from_be_bytes(self.0))
     }
 }

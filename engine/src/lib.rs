@@ -6,7 +6,8 @@
 //!
 //! A [`VertexProgram`] says what to compute, and a [`Job`] says where and through which pipeline.
 //! The [`Master`] and one [`Worker`] per region carry it out. Both are state machines with no I/O:
-//! [`driver`] runs them over QUIC, and [`Simulation`] runs them in one process.
+//! [`driver`] runs them over QUIC, and [`Simulation`] runs them in one process. A worker's
+//! [`Site`] holds what its region keeps to itself.
 
 pub mod audit;
 mod capture;
@@ -25,22 +26,27 @@ mod privacy;
 mod program;
 mod protocol;
 mod simulation;
+mod site;
 pub mod transport;
 
 pub use capture::Capture;
 pub use catalog::{Algorithm, Catalog, Input};
 pub use error::Error;
-pub use job::Job;
+pub use job::{Job, JobId};
 pub use outcome::{Ending, LinkUse, Outcome, Scores, StepTime};
 pub use pipeline::{Batch, Hop, Pipeline, Stage};
 pub use pregion_graph::Side;
 pub use privacy::{Epsilon, Guarantee, Release, Released, labels};
 pub use program::{
-    Aggregator, Column, ColumnKind, Combiner, Control, Direction, Max, Message, Nominal, Program,
-    Schedule, Step, Vertex, VertexProgram, Vote,
+    Aggregator, Column, ColumnKind, Combiner, Control, Direction, Handover, Max, Message, Nominal,
+    Program, Schedule, Step, Vertex, VertexProgram, Vote,
 };
-pub use protocol::{Master, MasterAction, Party, Worker, WorkerAction};
-pub use simulation::Simulation;
+pub use protocol::{
+    Cadence, Collect, Deadlines, Event, Host, Master, MasterAction, Party, Supervision, Worker,
+    WorkerAction,
+};
+pub use simulation::{Mishap, Simulation};
+pub use site::{Holdings, Results, Site};
 
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {

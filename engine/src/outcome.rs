@@ -2,7 +2,8 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use pregion_dc_config::{RegionId, Regions};
-use pregion_graph::Placement;
+use pregion_graph::{Ids, Placement};
+use pregion_tables::quoted;
 use serde::{Deserialize, Serialize};
 
 use crate::{Column, ColumnKind, Error, Release};
@@ -25,7 +26,13 @@ pub struct Outcome {
     pub timelines: Vec<Vec<StepTime>>,
     /// What a private job spent its budget on.
     pub releases: Vec<Release>,
+    /// How many vertices each region has.
+    pub vertices: Vec<u64>,
+    /// For each time that the job was interrupted, the superstep that it went on from.
+    pub recoveries: Vec<u32>,
     pub(crate) columns: Vec<Column>,
+    /// For each region, its vertices' ids, if they were collected.
+    pub(crate) ids: Vec<Ids>,
     /// For each region, its vertices' rows.
     pub(crate) rows: Vec<Vec<f64>>,
 }
@@ -95,6 +102,9 @@ impl Outcome {
             links: regions.pairs().map(|(from, to)| LinkUse::idle(from, to)).collect(),
             timelines: vec![Vec::new(); regions.count()],
             releases: Vec::new(),
+            vertices: vec![0; regions.count()],
+            recoveries: Vec::new(),
+            ids: Vec::new(),
             columns: Vec::new(),
             rows: Vec::new(),
         }
@@ -105,6 +115,7 @@ impl Outcome {
         self.supersteps += later.supersteps;
         self.iterations += later.iterations;
         self.compute_time += later.compute_time;
+        self.recoveries.extend(later.recoveries);
         for more in later.links {
             let ends = (members[more.from.index()], members[more.to.index()]);
             for link in self.links.iter_mut().filter(|link| (link.from, link.to) == ends) {
@@ -117,6 +128,13 @@ impl Outcome {
             .iter()
             .zip(later.timelines)
             .for_each(|(region, steps)| self.timelines[region.index()].extend(steps));
+    }
+
+    /// The vertices whose ids were collected, and where each is.
+    pub fn collected_vertices(&self) -> Result<(Ids, Placement), Error> {
+        Placement::merging(&Vec::from_iter(&self.ids)).map_err(|id| {
+            Error::Refused(format!("two regions both hold the vertex {}", quoted(id)))
+        })
     }
 
     /// Merges the regions' rows, given where each vertex was, and finishes each column by its kind.

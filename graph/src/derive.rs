@@ -74,6 +74,11 @@ impl Graph {
         )
     }
 
+    /// What each vertex starts from.
+    pub fn data(&self) -> &VertexData {
+        &self.data
+    }
+
     /// The same graph, with data for a vertex program to start from.
     pub fn with_data(self, data: VertexData) -> Self {
         Self { data, ..self }

@@ -63,6 +63,24 @@ impl Ids {
         Err(low)
     }
 
+    /// Every id, with a line break after each.
+    pub fn to_lines(&self) -> String {
+        self.iter().flat_map(|id| [id, "\n"]).collect()
+    }
+
+    /// Undoes [`Ids::to_lines`], unless the ids are out of order or could not be ids.
+    pub fn from_lines(lines: &[u8]) -> Option<Self> {
+        let (mut ids, mut last) = (Self::default(), None);
+        for line in str::from_utf8(lines).ok()?.split_terminator('\n') {
+            let rises = |last: &str| Self::compare(last.as_bytes(), line.as_bytes()).is_lt();
+            let is_sound = !line.is_empty()
+                && line.len() <= 2 * MAX_ID_BYTES
+                && !line.contains(char::is_control);
+            (is_sound && last.replace(line).is_none_or(rises)).then(|| ids.push(line))?;
+        }
+        Some(ids)
+    }
+
     /// The order of ids.
     pub fn compare(a: &[u8], b: &[u8]) -> Ordering {
         let digits = |id: &[u8]| if is_whole_number(id) { id.len() } else { usize::MAX };

@@ -72,21 +72,7 @@ impl Input {
     }
 
     pub fn read_options(&self, needs: Needs) -> Result<ReadOptions, Failure> {
-        let refuse = |cause: &str| Err(Failure::BadInput(cause.to_owned()));
-        let mut options = ReadOptions::default();
-        options.rows = match needs {
-            Needs::Weighted | Needs::Ratings if self.adjacency => {
-                return refuse("--adjacency lists have no weights, and this job needs them");
-            }
-            Needs::Ratings if self.undirected => {
-                return refuse("--undirected has no meaning for ratings");
-            }
-            Needs::Ratings => Rows::Ratings,
-            Needs::Weighted => Rows::WeightedEdges,
-            _ if self.adjacency => Rows::Adjacency,
-            _ => Rows::Edges,
-        };
-        options.shape.undirected = self.undirected || needs == Needs::Undirected;
+        let mut options = rows_for(needs, self.adjacency, self.undirected)?;
         options.shape.keep_duplicates = self.keep_duplicates;
         options.vertices = self.vertices.clone();
         options.table.columns = self.columns.clone();
@@ -95,6 +81,30 @@ impl Input {
         options.table.encoding = self.encoding;
         Ok(options)
     }
+}
+
+/// How to read a file for a job that `needs` this kind of graph.
+pub(crate) fn rows_for(
+    needs: Needs,
+    adjacency: bool,
+    undirected: bool,
+) -> Result<ReadOptions, Failure> {
+    let refuse = |cause: &str| Err(Failure::BadInput(cause.to_owned()));
+    let mut options = ReadOptions::default();
+    options.rows = match needs {
+        Needs::Weighted | Needs::Ratings if adjacency => {
+            return refuse("--adjacency lists have no weights, and this job needs them");
+        }
+        Needs::Ratings if undirected => return refuse("--undirected has no meaning for ratings"),
+        Needs::Ratings => Rows::Ratings,
+        Needs::Weighted => Rows::WeightedEdges,
+        _ if adjacency => Rows::Adjacency,
+        Needs::Peeled { keeps_weights: true, .. } => Rows::EdgesWithAnyWeights,
+        _ => Rows::Edges,
+    };
+    options.shape.undirected = undirected || needs.is_undirected();
+    options.has_sides = needs != Needs::Ratings && needs.has_sides();
+    Ok(options)
 }
 
 fn generated(&ReadOptions { rows, shape, .. }: &ReadOptions) -> Result<Graph, String> {

@@ -1,10 +1,13 @@
 //! One module for each command.
 
 pub(crate) mod audit;
+pub(crate) mod cluster;
 pub(crate) mod generate;
-mod input;
+pub(crate) mod input;
+mod job;
 mod peeling;
 pub(crate) mod ppg;
 mod progress;
+mod record;
 pub(crate) mod run;
 pub(crate) mod trace;

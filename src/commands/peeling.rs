@@ -30,12 +30,8 @@ impl PublicOptions {
                 "peeling counts each edge once, so it takes no --keep-duplicates".to_owned(),
             ));
         }
-        let mut options = input.read_options(Needs::Undirected)?;
-        options.has_sides = self.bipartite;
-        if wants_weights && options.rows == Rows::Edges {
-            options.rows = Rows::EdgesWithAnyWeights;
-        }
-        let public = input.load(&options)?;
+        let needs = Needs::Peeled { has_sides: self.bipartite, keeps_weights: wants_weights };
+        let public = input.load(&input.read_options(needs)?)?;
         let mut settings = Peeling::default();
         settings.bipartite = self.bipartite;
         if let Some(path) = &self.vertex_weights {

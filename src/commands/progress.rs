@@ -37,6 +37,11 @@ impl Progress {
         }
     }
 
+    pub fn count_supersteps(&self, program: &pregion_engine::Program) {
+        let supersteps = program.schedule().supersteps();
+        self.count("Running supersteps", (supersteps < u32::MAX).then_some(supersteps.into()));
+    }
+
     /// Takes the bar away, so that output can follow.
     pub fn clear(&self) {
         self.0.iter().for_each(ProgressBar::finish_and_clear);

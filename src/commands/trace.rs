@@ -11,7 +11,7 @@ const MOST_SAMPLES: usize = 100_000;
 const HEADINGS: [&str; 7] =
     ["source", "length", "Mbit/s: 5%", "median", "95%", "mean", "over time"];
 
-/// Look at bandwidth traces
+/// Look at bandwidth traces, or record them
 #[derive(clap::Subcommand)]
 pub(crate) enum Options {
     /// Summarise a trace file, or every link of a topology
@@ -21,9 +21,21 @@ pub(crate) enum Options {
         #[arg(default_value = "five-aws", value_name = "FILE|NAME")]
         source: String,
     },
+    /// As a cluster's master, measure every link into traces that `run` can replay
+    #[command(
+        after_help = "Example:\n  pregion trace record --kit cluster/master --seconds 30 --out traces"
+    )]
+    Record(super::record::Options),
 }
 
-pub(crate) fn run(Options::Show { source }: &Options) -> Result<(), Failure> {
+pub(crate) fn run(options: &Options) -> Result<(), Failure> {
+    match options {
+        Options::Show { source } => show(source),
+        Options::Record(options) => super::record::run(options),
+    }
+}
+
+fn show(source: &str) -> Result<(), Failure> {
     let is_topology = Topology::is_preset(source) || source.to_ascii_lowercase().ends_with(".toml");
     text::print(&match is_topology {
         true => links(&Topology::load(source)?),
@@ -34,7 +46,7 @@ pub(crate) fn run(Options::Show { source }: &Options) -> Result<(), Failure> {
     })
 }
 
-fn links(topology: &Topology) -> String {
+pub(super) fn links(topology: &Topology) -> String {
     let regions = topology.regions();
     let row = |(from, to)| {
         let link = &topology.link(from, to).conditions;

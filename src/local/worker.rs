@@ -1,11 +1,12 @@
 use std::io::{self, Write};
+use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use pregion_engine::transport::Mesh;
-use pregion_engine::{Capture, Catalog, Worker, driver};
+use pregion_engine::transport::{Mesh, MeshConfig};
+use pregion_engine::{Capture, Catalog, Holdings, Input, Site, Worker, driver};
 use pregion_graph::Shard;
 
-use super::{ANY_LOOPBACK_PORT, Briefing, shard_path};
+use super::shard_path;
 use crate::cleanup;
 use crate::failure::Failure;
 
@@ -14,6 +15,8 @@ use crate::failure::Failure;
 pub(crate) struct WorkerOptions {
     #[arg(long)]
     region: String,
+    #[arg(long)]
+    listen: SocketAddr,
     #[arg(long)]
     threads: usize,
     #[arg(long)]
@@ -25,8 +28,19 @@ pub(crate) struct WorkerOptions {
     unfinished: Vec<PathBuf>,
 }
 
+/// The master wrote it for this job alone, so it cannot change and needs no hash.
+struct DealtShard(PathBuf);
+
+impl Holdings for DealtShard {
+    fn shard(&mut self, _: &str, _: Input) -> Result<(Shard, [u8; 32]), String> {
+        let shard = Shard::open(&self.0)
+            .map_err(|error| format!("cannot open {}: {error}", self.0.display()))?;
+        Ok((shard, [0; 32]))
+    }
+}
+
 pub(crate) fn serve(options: &WorkerOptions, catalog: Catalog) -> Result<(), Failure> {
-    let socket = Mesh::bind(ANY_LOOPBACK_PORT)?;
+    let socket = Mesh::bind(options.listen)?;
     let announced = socket.local_addr().and_then(|address| writeln!(io::stdout(), "{address}"));
     let mut line = String::new();
     let heard = announced.and_then(|()| io::stdin().read_line(&mut line));
@@ -39,23 +53,26 @@ pub(crate) fn serve(options: &WorkerOptions, catalog: Catalog) -> Result<(), Fai
     if heard.is_err() || !line.ends_with('\n') {
         watchdog.join().ok();
     }
-    let Briefing { identity, regions, contacts } =
+    let config: MeshConfig =
         serde_json::from_str(&line).map_err(Failure::cannot("read the briefing"))?;
 
-    let path = shard_path(&options.scratch, &options.region);
-    let shard = Shard::open(&path).map_err(Failure::cannot(&format!("open {}", path.display())))?;
-    let region = shard.region;
-    let worker = Worker::new(shard, regions.clone(), catalog)?;
-    let capture =
-        options.capture.as_deref().map(|folder| Capture::create(folder, &regions, region));
+    let (regions, name) = (&config.regions, &options.region);
+    let region = regions.find(name).map_err(Failure::Other)?;
+    let shard = Box::new(DealtShard(shard_path(&options.scratch, name)));
+    let site = Site::open(
+        (regions, region),
+        catalog,
+        shard,
+        None,
+        &options.scratch.join(format!("{name}.state")),
+    )?;
+    let capture = options.capture.as_deref().map(|folder| Capture::open(folder, regions, region));
     let capture = capture.transpose().map_err(Failure::cannot("start the capture"))?;
-    let mesh = Mesh::connect(socket, &identity, &regions, &contacts)?;
+    let mesh = Mesh::start(socket, config)?;
 
     let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
     threads.map_err(Failure::cannot("start threads"))?.install(|| {
-        let _span = tracing::info_span!("worker", region = options.region).entered();
-        // The master hears of a failure, and is the one to tell the user.
-        driver::run_worker(worker, &mesh, capture).ok();
-    });
-    Ok(())
+        let _span = tracing::info_span!("worker", region = name).entered();
+        Err(driver::run_worker(Worker::new(site), mesh, capture).into())
+    })
 }

@@ -3,15 +3,21 @@
 use pregion_engine::ColumnKind;
 use pregion_graph::Side;
 
-use super::Finished;
 use super::text::{self, Align};
+use super::{Finished, ScoreTable};
 use crate::accuracy::top;
 
 const ROWS: usize = 10;
 const MOST_COLUMNS: usize = 3;
 
 pub(super) fn of(run: &Finished) -> String {
-    let first = run.scores.column(0);
+    let Some(table) = &run.table else {
+        let job = run.venue.cluster_job.unwrap_or_default();
+        return format!(
+            "  Each region has its results in results/{job}.csv, in its state folder.\n"
+        );
+    };
+    let first = table.scores.column(0);
     if let Some(peeled) = &run.peeled {
         let size = text::counted(peeled.vertices as u64, "vertex", "vertices");
         let stored = if peeled.peval_supersteps == 0 {
@@ -25,30 +31,31 @@ pub(super) fn of(run: &Finished) -> String {
                 text::counted(count as u64, "vertex", "vertices")
             )
         });
-        let last = vertices(run, "last to go", top(&first, ROWS.min(peeled.vertices)), 1);
+        let last = vertices(run, table, "last to go", top(&first, ROWS.min(peeled.vertices)), 1);
         return format!(
             "  Density {} among {size}.\n{stored}{}\n{last}",
             text::significant(peeled.density, 5),
             woken.unwrap_or_default()
         );
     }
-    match run.scores.columns()[0].kind {
-        _ if run.has_sides && run.scores.columns().len() > 1 => {
-            let is_item = |vertex| matches!(Side::of(run.ids.get(vertex)), Some((Side::Item, _)));
-            vertices(run, "best-liked item", highest(run.scores.column(1), is_item), 2)
+    match table.scores.columns()[0].kind {
+        _ if table.has_sides && table.scores.columns().len() > 1 => {
+            let is_item = |vertex| matches!(Side::of(table.ids.get(vertex)), Some((Side::Item, _)));
+            vertices(run, table, "best-liked item", highest(table.scores.column(1), is_item), 2)
         }
         ColumnKind::Distance => {
             let reached = first.iter().filter(|distance| distance.is_finite()).count() as u64;
-            let table = vertices(
+            let farthest = vertices(
                 run,
+                table,
                 "farthest",
                 highest(first.clone(), |vertex| first[vertex].is_finite()),
                 MOST_COLUMNS,
             );
-            format!("  {} reached\n{table}", text::counted(reached, "vertex", "vertices"))
+            format!("  {} reached\n{farthest}", text::counted(reached, "vertex", "vertices"))
         }
-        ColumnKind::Group => groups(run, &first),
-        _ => vertices(run, "top vertex", top(&first, ROWS), MOST_COLUMNS),
+        ColumnKind::Group => groups(table, &first),
+        _ => vertices(run, table, "top vertex", top(&first, ROWS), MOST_COLUMNS),
     }
 }
 
@@ -59,8 +66,14 @@ fn highest(mut values: Vec<f64>, is_wanted: impl Fn(usize) -> bool) -> Vec<usize
     top(&values, ROWS).into_iter().filter(|&vertex| is_wanted(vertex)).collect()
 }
 
-fn vertices(run: &Finished, title: &str, vertices: Vec<usize>, columns: usize) -> String {
-    let names = run
+fn vertices(
+    run: &Finished,
+    table: &ScoreTable,
+    title: &str,
+    vertices: Vec<usize>,
+    columns: usize,
+) -> String {
+    let names = table
         .scores
         .columns()
         .iter()
@@ -69,10 +82,10 @@ fn vertices(run: &Finished, title: &str, vertices: Vec<usize>, columns: usize) -
     let headings: Vec<_> =
         [(title, Align::Left), ("region", Align::Left)].into_iter().chain(names).collect();
     let row = |vertex| {
-        let region = &run.job.regions[run.placement.regions()[vertex]];
+        let region = &run.job.regions[table.placement.regions()[vertex]];
         let values =
-            run.scores.row(vertex).iter().take(columns).map(|&value| text::significant(value, 4));
-        [text::shortened(run.plain_id(vertex).0), region.name.clone()]
+            table.scores.row(vertex).iter().take(columns).map(|&value| text::significant(value, 4));
+        [text::shortened(table.plain_id(vertex).0), region.name.clone()]
             .into_iter()
             .chain(values)
             .collect()
@@ -80,13 +93,13 @@ fn vertices(run: &Finished, title: &str, vertices: Vec<usize>, columns: usize) -
     text::table(&headings, &vertices.into_iter().map(row).collect::<Vec<_>>())
 }
 
-fn groups(run: &Finished, first_members: &[f64]) -> String {
+fn groups(table: &ScoreTable, first_members: &[f64]) -> String {
     let mut sizes = vec![0.0; first_members.len()];
     first_members.iter().for_each(|&first| sizes[first as usize] += 1.0);
     let count = sizes.iter().filter(|&&size| size > 0.0).count();
-    let row = |first: usize| vec![text::shortened(run.ids.get(first)), sizes[first].to_string()];
+    let row = |first: usize| vec![text::shortened(table.ids.get(first)), sizes[first].to_string()];
     let rows: Vec<_> = top(&sizes, ROWS.min(count)).into_iter().map(row).collect();
-    let name = &run.scores.columns()[0].name;
+    let name = &table.scores.columns()[0].name;
     let total = text::counted(count as u64, name, &format!("{name}s"));
     format!(
         "  {total}\n{}",

@@ -7,37 +7,65 @@ pub(crate) mod report;
 pub(crate) mod scores;
 pub(crate) mod summary;
 pub(crate) mod text;
+pub(crate) mod topology;
 
-use std::time::Duration;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
+use pregion_algorithms::peel::Rounds;
 use pregion_dc_config::{RegionId, Topology};
-use pregion_engine::{Guarantee, Job, LinkUse, Outcome, Pipeline, Program, Scores};
+use pregion_engine::{Column, Guarantee, Job, JobId, LinkUse, Outcome, Pipeline, Program, Scores};
 use pregion_graph::{Ids, Placement, Side};
 
 use crate::Accuracy;
-use crate::commands::run::Options;
+use crate::cleanup::Scratch;
+use crate::failure::Failure;
 
 /// All that is known of a run once it is over.
 pub(crate) struct Finished<'a> {
-    pub options: &'a Options,
+    pub venue: Venue,
     pub topology: &'a Topology,
-    pub job: &'a Job,
+    pub job: Job,
     pub program: &'a Program,
     pub pipeline: &'a Pipeline,
     pub graph_name: String,
-    /// Whether the vertices are users and items.
-    pub has_sides: bool,
-    pub ids: Ids,
-    pub edges: u64,
+    /// A cluster's master is not told.
+    pub edges: Option<u64>,
     /// What the readers merged or passed over.
     pub notes: Vec<String>,
-    pub placement: Placement,
     pub outcome: Outcome,
-    pub scores: Scores,
+    /// `None` if the results stayed in their regions.
+    pub table: Option<ScoreTable>,
     pub guarantee: Guarantee,
     pub quality: Quality,
     pub peeled: Option<Peeled>,
     pub times: Times,
+}
+
+/// Where and how a job was run.
+#[derive(Default)]
+pub(crate) struct Venue {
+    /// Every flag that is needed to repeat it.
+    pub settings: serde_json::Value,
+    pub regions_name: String,
+    pub raw_ids: bool,
+    pub saved_in: Vec<PathBuf>,
+    pub is_replayed: bool,
+    /// Whether the vertex list came from the edges.
+    pub derives_vertices: bool,
+    /// The region whose private edges were added, if any were.
+    pub owner: Option<RegionId>,
+    /// The job's id, if it ran on separate hosts.
+    pub cluster_job: Option<JobId>,
+}
+
+/// The result for each vertex.
+pub(crate) struct ScoreTable {
+    pub ids: Ids,
+    /// Whether the vertices are users and items.
+    pub has_sides: bool,
+    pub placement: Placement,
+    pub scores: Scores,
 }
 
 /// How good the scores are.
@@ -61,8 +89,21 @@ pub(crate) struct Peeled {
     pub vertices: usize,
     pub peval_supersteps: u32,
     pub updated_vertices: Option<usize>,
-    #[serde(skip)]
-    pub owner: Option<RegionId>,
+}
+
+impl Peeled {
+    /// Also returns each vertex's round, and whether it is dense.
+    pub fn new(
+        rounds: &Rounds,
+        (first_dense, density): (u32, f64),
+        peval_supersteps: u32,
+    ) -> (Self, Scores) {
+        let rows =
+            rounds.rounds().iter().flat_map(|&round| [round.into(), (round >= first_dense).into()]);
+        let vertices = rounds.rounds().iter().filter(|&&round| round >= first_dense).count();
+        let scores = Scores::new(["round", "dense"].map(Column::value).into(), rows.collect());
+        (Self { density, vertices, peval_supersteps, updated_vertices: None }, scores)
+    }
 }
 
 #[derive(Default)]
@@ -74,20 +115,44 @@ pub(crate) struct Times {
     pub total: Duration,
 }
 
-impl Finished<'_> {
+impl ScoreTable {
     /// A vertex's id as the input had it, and its side if vertices have one.
     fn plain_id(&self, vertex: usize) -> (&str, Option<Side>) {
         let id = self.ids.get(vertex);
         Side::of(id).filter(|_| self.has_sides).map_or((id, None), |(side, id)| (id, Some(side)))
     }
+}
+
+impl Finished<'_> {
+    /// Fills the staged folder, if there is one, and publishes it. The run began at `start`.
+    pub fn save(&mut self, out: Option<&Scratch>, start: Instant) -> Result<(), Failure> {
+        if let Some((out, table)) = out.zip(self.table.as_ref()) {
+            let _span = tracing::info_span!("write scores").entered();
+            files::write(out, "scores.csv", |file| {
+                scores::write(file, table, &self.job.regions, self.venue.raw_ids)
+            })?;
+        }
+        self.times.total = start.elapsed();
+        let Some(out) = out else { return Ok(()) };
+        files::write(out, "report.json", |file| report::write(file, self))?;
+        files::publish(out)
+    }
+
+    /// How many vertices each region has.
+    fn vertices(&self) -> Vec<u64> {
+        let Some(table) = &self.table else { return self.outcome.vertices.clone() };
+        let mut counts = vec![0; self.job.regions.count()];
+        table.placement.regions().iter().for_each(|region| counts[region.index()] += 1);
+        counts
+    }
 
     fn wan_total(&self, bytes: impl Fn(&LinkUse) -> u64) -> u64 {
-        self.outcome.links.iter().map(bytes).sum()
+        self.outcome.links.iter().map(bytes).fold(0, u64::saturating_add)
     }
 
     /// Providers charge for every byte that leaves, set-up included.
     fn link_cost_usd(&self, link: &LinkUse) -> f64 {
-        (link.wire_bytes + link.setup_bytes) as f64 / 1e9
+        link.wire_bytes.saturating_add(link.setup_bytes) as f64 / 1e9
             * self.topology.link(link.from, link.to).usd_per_gb
     }
 

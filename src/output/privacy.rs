@@ -22,7 +22,13 @@ impl Finished<'_> {
     /// The claim, and then who is protected from whom.
     pub(super) fn privacy_statement(&self) -> Vec<String> {
         let (regions, epsilon) = (&self.job.regions, self.job.epsilon);
-        if let Some(owner) = self.peeled.as_ref().and_then(|peeled| peeled.owner) {
+        if let Some(owner) = self.venue.owner.filter(|_| self.venue.cluster_job.is_some()) {
+            let owner = &regions[owner].name;
+            return vec![format!(
+                "The private edges never left {owner}, which was handed the public graph."
+            )];
+        }
+        if let Some(owner) = self.venue.owner {
             let is_trusted = |level| level >= regions[owner].level;
             let mut sentences = vec![format!(
                 "The private edges can be seen by {}.",
@@ -83,7 +89,10 @@ impl Finished<'_> {
             "k edges together beyond kε".to_owned(),
             "these results, which are for the top level only".to_owned(),
         ];
-        if self.options.input.graph.is_some() && self.options.input.vertices.is_none() {
+        if self.venue.cluster_job.is_some() {
+            limits.push("the regions' vertex lists, which are taken to be public".to_owned());
+        }
+        if self.venue.derives_vertices {
             limits.push(
                 "the vertex list, which came from the edges and can reveal one (give --vertices)"
                     .to_owned(),

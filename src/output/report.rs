@@ -16,7 +16,9 @@ pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
         "version": VERSION,
         "pregion": env!("CARGO_PKG_VERSION"),
         "algorithm": job.algorithm,
-        "graph": { "vertices": job.vertices, "edges": run.edges, "notes": run.notes },
+        "graph": { "vertices": run.vertices().iter().sum::<u64>(), "edges": run.edges, "notes": run.notes },
+        "job": run.venue.cluster_job.map(|id| id.to_string()),
+        "recoveries": outcome.recoveries,
         "supersteps": outcome.supersteps,
         "iterations": outcome.iterations,
         "ending": outcome.ending,
@@ -76,7 +78,8 @@ fn link(run: &Finished, link: &LinkUse) -> Value {
 }
 
 fn settings(run: &Finished) -> serde_json::Result<Value> {
-    let mut settings = serde_json::to_value(run.options)?;
+    let mut settings = run.venue.settings.clone();
+    settings["pipeline"] = json!(run.job.pipeline.name);
     settings["algorithm"] = serde_json::from_str(&run.job.settings)?;
     settings["regions_toml"] = json!(run.topology.source().text);
     settings["pipeline_toml"] = json!(run.job.pipeline.text);
@@ -84,9 +87,7 @@ fn settings(run: &Finished) -> serde_json::Result<Value> {
 }
 
 fn regions(run: &Finished) -> Vec<Value> {
-    let mut vertices = vec![0_u64; run.job.regions.count()];
-    run.placement.regions().iter().for_each(|region| vertices[region.index()] += 1);
-    let regions = run.job.regions.iter().zip(vertices).zip(&run.outcome.timelines);
+    let regions = run.job.regions.iter().zip(run.vertices()).zip(&run.outcome.timelines);
     let describe = |((region, vertices), timeline): (
         (&pregion_dc_config::Region, u64),
         &Vec<StepTime>,

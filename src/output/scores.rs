@@ -2,18 +2,23 @@
 
 use std::io::{self, Write};
 
+use pregion_dc_config::Regions;
 use pregion_engine::ColumnKind;
 use rayon::prelude::*;
 
-use super::Finished;
+use super::ScoreTable;
 
 const ROWS_PER_TASK: usize = 1 << 13;
 const ROWS_IN_MEMORY: usize = 1 << 19;
 
-pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
-    let Finished { ids, placement, scores, .. } = run;
-    let mut header =
-        String::from(if run.has_sides { "vertex,region,side" } else { "vertex,region" });
+pub(crate) fn write(
+    out: &mut dyn Write,
+    table: &ScoreTable,
+    regions: &Regions,
+    raw_ids: bool,
+) -> io::Result<()> {
+    let ScoreTable { ids, placement, scores, has_sides } = table;
+    let mut header = String::from(if *has_sides { "vertex,region,side" } else { "vertex,region" });
     for column in scores.columns() {
         header.push(',');
         push_text(&mut header, &column.name, false);
@@ -22,15 +27,15 @@ pub(crate) fn write(out: &mut dyn Write, run: &Finished) -> io::Result<()> {
     let rows = |first: usize| {
         let mut text = String::new();
         for vertex in first..ids.len().min(first + ROWS_PER_TASK) {
-            let (id, side) = run.plain_id(vertex);
-            push_text(&mut text, id, run.options.raw_ids);
-            text.extend([",", &run.job.regions[placement.regions()[vertex]].name]);
+            let (id, side) = table.plain_id(vertex);
+            push_text(&mut text, id, raw_ids);
+            text.extend([",", &regions[placement.regions()[vertex]].name]);
             text.extend(side.into_iter().flat_map(|side| [",", side.name()]));
             for (&value, column) in scores.row(vertex).iter().zip(scores.columns()) {
                 text.push(',');
                 match column.kind {
                     ColumnKind::Group => {
-                        push_text(&mut text, run.plain_id(value as usize).0, run.options.raw_ids)
+                        push_text(&mut text, table.plain_id(value as usize).0, raw_ids)
                     }
                     _ => text.push_str(ryu::Buffer::new().format(value).trim_end_matches(".0")),
                 }

@@ -4,7 +4,6 @@ use pregion_engine::{Ending, Guarantee, LinkUse};
 
 use super::text::{self, Align};
 use super::{Finished, Quality, highlights};
-use crate::commands::run::Wan;
 
 /// With more regions than this, a matrix is wider than a terminal.
 const MOST_MATRIX_REGIONS: usize = 7;
@@ -18,24 +17,24 @@ pub(crate) fn of(run: &Finished) -> String {
         _ => sections.push(busiest_links(run)),
     }
     let facts = [("WAN", wan(run)), ("Privacy", privacy(run)), ("Accuracy", accuracy(run))];
-    let files = run
-        .options
-        .out
-        .iter()
-        .chain(&run.options.capture)
-        .map(|folder| folder.display().to_string());
+    let files = run.venue.saved_in.iter().map(|folder| folder.display().to_string());
     let facts = facts.into_iter().chain([("Time", time(run)), ("Saved in", files.collect())]);
     sections.push(facts.map(|(label, lines)| text::labelled(label, &lines)).collect());
     sections.join("\n")
 }
 
 fn heading(run: &Finished) -> String {
-    let Finished { job, outcome, options, .. } = run;
-    let (vertices, edges) = (
-        text::counted(job.vertices, "vertex", "vertices"),
-        text::counted(run.edges, "edge", "edges"),
-    );
-    let notes: String = run.notes.iter().map(|note| format!("  ({note})\n")).collect();
+    let Finished { job, outcome, venue, .. } = run;
+    let vertices = text::counted(run.vertices().iter().sum(), "vertex", "vertices");
+    let edges = run
+        .edges
+        .map_or(String::new(), |edges| format!(", {}", text::counted(edges, "edge", "edges")));
+    let recoveries = outcome
+        .recoveries
+        .iter()
+        .map(|superstep| format!("interrupted, and taken up from superstep {superstep}"));
+    let notes: String =
+        run.notes.iter().cloned().chain(recoveries).map(|note| format!("  ({note})\n")).collect();
     let ending = match outcome.ending {
         Ending::Converged => " to convergence",
         Ending::Halted => " until every vertex halted",
@@ -43,12 +42,12 @@ fn heading(run: &Finished) -> String {
         _ => "",
     };
     format!(
-        "{} on {}: {vertices}, {edges}\n{notes}{}{ending} in {} ({}), pipeline {}\n",
+        "{} on {}: {vertices}{edges}\n{notes}{}{ending} in {} ({}), pipeline {}\n",
         job.algorithm,
         run.graph_name,
         text::counted(outcome.iterations.into(), "iteration", "iterations"),
         text::counted(job.regions.count() as u64, "region", "regions"),
-        options.regions,
+        venue.regions_name,
         job.pipeline.name,
     )
 }
@@ -126,6 +125,9 @@ fn accuracy(run: &Finished) -> Vec<String> {
         Quality::Unmeasured if run.pipeline.is_lossless() => {
             "Exact: the pipeline changes no message".to_owned()
         }
+        Quality::Unmeasured if run.venue.cluster_job.is_some() => {
+            "Not measured: a cluster makes no exact run".to_owned()
+        }
         Quality::Unmeasured => "Not measured (--no-compare)".to_owned(),
     }]
 }
@@ -133,8 +135,12 @@ fn accuracy(run: &Finished) -> Vec<String> {
 fn time(run: &Finished) -> Vec<String> {
     let times = [run.times.total, run.times.load, run.times.setup, run.outcome.compute_time];
     let [total, load, setup, compute] = times.map(|time| text::seconds(time.as_secs_f64()));
-    let is_replayed =
-        run.options.wan == Wan::Replay && !run.options.in_process && !run.outcome.links.is_empty();
+    let is_replayed = run.venue.is_replayed && !run.outcome.links.is_empty();
     let wan = if is_replayed { " (WAN replayed)" } else { "" };
-    vec![format!("{total}: load {load}, set-up {setup}, supersteps {compute}{wan}")]
+    let load = if run.venue.cluster_job.is_some() {
+        "waiting, load and".to_owned()
+    } else {
+        format!("load {load},")
+    };
+    vec![format!("{total}: {load} set-up {setup}, supersteps {compute}{wan}")]
 }

@@ -18,6 +18,11 @@ pub(crate) fn print(text: &str) -> Result<(), Failure> {
     printed(io::stdout().write_all(text.as_bytes()))
 }
 
+/// A line on standard error, which may be closed.
+pub(crate) fn tell(line: &str) {
+    writeln!(io::stderr(), "{line}").ok();
+}
+
 /// A reader that has seen enough, such as `head`, is no failure.
 pub(crate) fn printed(result: io::Result<()>) -> Result<(), Failure> {
     match result {
@@ -74,11 +79,15 @@ pub(crate) fn shortened(id: &str) -> String {
 }
 
 pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{} {}", grouped(count), if count == 1 { one } else { many })
+}
+
+pub(crate) fn grouped(count: u64) -> String {
     let mut digits = count.to_string();
     for at in (1..digits.len()).rev().skip(2).step_by(3) {
         digits.insert(at, ',');
     }
-    format!("{digits} {}", if count == 1 { one } else { many })
+    digits
 }
 
 /// At least `digits` significant digits, with an exponent only for tiny or huge values.

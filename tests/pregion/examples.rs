@@ -1,6 +1,7 @@
 //! The examples, which use nothing but the public library. `cargo test` builds them.
 
 use crate::support::assert_close;
+use crate::support::cluster::Cluster;
 use crate::support::command::Sandbox;
 
 #[test]
@@ -31,4 +32,11 @@ fn a_custom_stage_saves_bytes_and_keeps_the_guarantee() {
     Sandbox::new()
         .with("p.toml", pipeline)
         .refuses("run pagerank --pipeline p.toml", "unknown stage `drop-small`");
+}
+
+#[test]
+fn katz_runs_on_a_cluster() {
+    let mut cluster = Cluster::within(Sandbox::new().running_example("katz"), "");
+    cluster.start_all();
+    cluster.assert_like_run("katz --alpha 0.05 --noise-seed 3");
 }

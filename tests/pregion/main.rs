@@ -4,6 +4,8 @@
 mod algorithms;
 mod als;
 mod bad_input;
+mod cluster_admin;
+mod cluster_jobs;
 mod examples;
 mod interruptions;
 mod pagerank;
@@ -14,5 +16,6 @@ mod privacy;
 mod private_runs;
 mod protocol;
 mod public_data;
+mod recovery;
 mod runs;
 mod support;

@@ -286,5 +286,8 @@ fn a_failing_stage_does_not_cut_the_job_short() {
         (ended.err().map(|error| error.to_string()), frames)
     };
     let ((no_error, frames), (error, same_frames)) = (run(&[]), run(&[(1, 2)]));
-    assert_eq!((no_error, error.as_deref(), frames), (None, Some("saw an edge"), same_frames));
+    assert_eq!(
+        (no_error, error.as_deref(), frames),
+        (None, Some("the worker for r1 failed: saw an edge"), same_frames)
+    );
 }

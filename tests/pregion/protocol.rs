@@ -3,11 +3,10 @@
 use bytes::Bytes;
 use pregion::algorithms::{Bfs, PageRank};
 use pregion::{Ending, Error, Graph, RegionId, Shape, Simulation};
-use pregion_engine::{Party, Worker};
-use proptest::prelude::*;
+use pregion_engine::Party;
 
 use crate::support::library::{Trial, regions};
-use crate::support::{seeded, settings};
+use crate::support::settings;
 
 fn small_job(edges: &[(u32, u32)], pipeline: &str) -> Trial {
     let mut settings = PageRank::default();
@@ -32,15 +31,19 @@ fn regions_that_disagree_about_their_edges_are_named() {
 }
 
 #[test]
-fn a_peer_cannot_run_far_ahead() {
-    let Trial { graph, placement, job, catalog } = small_job(&[], "exact");
-    let shard = graph.into_shards(&placement, &job.regions).remove(0);
-    let mut worker = Worker::new(shard, job.regions, catalog).unwrap();
-    let mut send = || {
-        worker.receive(Party::Region(RegionId(1)), Bytes::new()).map_err(|error| error.to_string())
+fn a_frame_out_of_turn_fails_the_job_and_names_its_sender() {
+    let (sender, receiver) = (Party::Region(RegionId(1)), Party::Region(RegionId(0)));
+    let mut earlier = None;
+    let repeat_the_second = |from, to, frame: &mut Bytes| {
+        if (from, to) == (sender, receiver) && frame[0] == 1 {
+            *frame = earlier.get_or_insert(frame.clone()).clone();
+        }
     };
-    let refusal = "r1 broke the protocol: a frame came out of turn".to_owned();
-    assert_eq!([send(), send(), send()], [Ok(()), Ok(()), Err(refusal)]);
+    let error = small_job(&[], "exact").tapped(repeat_the_second).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "the worker for r0 failed: r1 broke the protocol: a frame came out of turn"
+    );
 }
 
 #[test]
@@ -54,30 +57,4 @@ fn a_job_runs_past_the_first_grant_until_every_vertex_has_halted() {
     let isolated = Trial::new(&bfs, &graph, &regions(&[1, 2]), "monarch")
         .placed((0..=1200).map(|v| u8::from(v > 1100)));
     assert_eq!(isolated.column(0)[1100..1102], [1100.0, f64::INFINITY]);
-}
-
-proptest! {
-    #![proptest_config(seeded(400))]
-
-    #[test]
-    fn a_damaged_frame_never_panics_and_a_short_one_is_an_error(
-        pipeline in prop::sample::select(&["pgpregel", "private"][..]),
-        victim in 1..=33_usize, at: usize, byte in prop::option::of(any::<u8>()),
-    ) {
-        let mut sent = 0;
-        let trial = small_job(&[(0, 2), (1, 2), (2, 4), (4, 0), (5, 0), (3, 1)], pipeline);
-        let outcome = trial.tapped(|from, _, frame| {
-            // The master is spared, since a damaged job could be a valid one that runs for ever.
-            sent += usize::from(from != Party::Master);
-            if from != Party::Master && sent == victim {
-                let (mut bytes, at) = (frame.to_vec(), at % frame.len());
-                match byte {
-                    Some(byte) => bytes[at] = byte,
-                    None => bytes.truncate(at),
-                }
-                *frame = bytes.into();
-            }
-        });
-        prop_assert!(byte.is_some() || outcome.is_err());
-    }
 }

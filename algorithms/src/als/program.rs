@@ -1,6 +1,7 @@
 use pregion_engine::{
     Column, Direction, Nominal, Schedule, Side, Step, Vertex, VertexProgram, Vote,
 };
+use serde::{Deserialize, Serialize};
 
 use super::least_squares::LeastSquares;
 use super::{Als, RatingRange};
@@ -11,11 +12,12 @@ const USUAL_RANGE: RatingRange = RatingRange { low: 0.5, high: 5.0 };
 /// ALS for ranks below `N`. Items send and users fit; then users send and items fit.
 pub(super) struct Factorise<const N: usize>(pub Als);
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Model<const N: usize> {
     sends_in_phase: usize,
     mean: f64,
     /// The bias, and then the factors.
+    #[serde(with = "serde_big_array::BigArray")]
     weights: [f64; N],
     /// The sum and the count of the ratings last fitted to.
     ratings: (f64, f64),

@@ -5,16 +5,19 @@
 //! ([`PeelRounds`], [`RaiseRounds`]). Either way, a private graph costs only what it changes.
 
 mod greedy;
+mod on_shards;
 mod order;
 mod raise;
 mod repeel;
 mod rounds;
 mod stored;
+mod survey;
 mod weigh;
 
 use pregion_graph::Graph;
 use serde::{Deserialize, Serialize};
 
+pub use self::on_shards::PeelShards;
 pub(crate) use self::order::PublicOrder;
 pub use self::raise::RaiseRounds;
 pub use self::repeel::Repeeled;

@@ -55,7 +55,7 @@ impl Start {
 
 struct Raise(Thresholds);
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct State {
     own: f64,
     round: u32,

@@ -21,17 +21,26 @@ impl Thresholds {
     /// round is then at least 1 / (2 (1 + `eta`)²) as dense as the densest there is. With a private
     /// graph, that holds as long as it adds at most `eta` times as many vertices as there were.
     pub fn new(public: &Weighed, eta: f64) -> Result<Self, String> {
-        crate::require((0.01..=10.0).contains(&eta), "--eta must be from 0.01 to 10")?;
-        let (edges, growth) = (public.graph.incoming(), 1.0 + eta);
+        Self::check_eta(eta)?;
+        let edges = public.graph.incoming();
         let weights = (0..edges.row_count())
             .filter_map(|row| edges.weights(row))
             .flatten()
             .chain(&public.own);
-        let lightest =
-            weights.copied().filter(|&weight| weight > 0.0).reduce(f64::min).unwrap_or(1.0);
+        let lightest = weights.copied().filter(|&weight| weight > 0.0).reduce(f64::min);
+        Ok(Self::for_graph(lightest, edges.row_count(), eta))
+    }
+
+    pub(super) fn check_eta(eta: f64) -> Result<(), String> {
+        crate::require((0.01..=10.0).contains(&eta), "--eta must be from 0.01 to 10")
+    }
+
+    /// From the `lightest` weight above 0, in steps, if there is one.
+    pub(super) fn for_graph(lightest: Option<f64>, vertices: usize, eta: f64) -> Self {
+        let growth = 1.0 + eta;
         // So many rounds that, unless all vertices go, one of them removes only a small share.
-        let rounds_each = ((edges.row_count().max(1) as f64).ln() / growth.ln()).ceil() as u32 + 1;
-        Ok(Self { base: lightest / 2.0 / growth, growth, rounds_each })
+        let rounds_each = ((vertices.max(1) as f64).ln() / growth.ln()).ceil() as u32 + 1;
+        Self { base: lightest.unwrap_or(1.0) / 2.0 / growth, growth, rounds_each }
     }
 
     pub(super) fn check(self) -> Result<Self, String> {
@@ -75,22 +84,40 @@ pub(super) fn columns() -> Vec<Column> {
     ["round", "share", "updated"].map(Column::value).into()
 }
 
-struct Peel(Thresholds);
+pub(super) struct Peel(pub Thresholds);
 
-#[derive(Clone)]
-struct State {
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct State {
     /// Among the vertices left. Once it has gone, its share.
-    weight: f64,
+    pub weight: f64,
     /// The next round while it stays, and then the one it went in.
-    round: u32,
+    pub round: u32,
     stage: Stage,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 enum Stage {
+    #[default]
     Staying,
     Going,
     Gone,
+}
+
+impl State {
+    pub fn new(weight: f64) -> Self {
+        Self { weight, ..Self::default() }
+    }
+
+    pub fn is_going(&self) -> bool {
+        self.stage == Stage::Going
+    }
+
+    pub fn add_to(&self, (going, Max(negated)): &mut (f64, Max)) {
+        match self.stage {
+            Stage::Going => *going += 1.0,
+            _ => *negated = negated.max(-self.weight),
+        }
+    }
 }
 
 impl VertexProgram for Peel {
@@ -104,26 +131,19 @@ impl VertexProgram for Peel {
     }
 
     fn init(&self, vertex: Vertex) -> State {
-        State {
-            weight: vertex.data().iter().sum::<f64>() + vertex.out_weight(),
-            round: 0,
-            stage: Stage::Staying,
-        }
+        State::new(vertex.data().iter().sum::<f64>() + vertex.out_weight())
     }
 
     fn send(&self, state: &State, _: Vertex, _: Step) -> Option<f64> {
-        (state.stage == Stage::Going).then_some(1.0)
+        state.is_going().then_some(1.0)
     }
 
     fn along(&self, _: f64, weight: f64) -> f64 {
         weight
     }
 
-    fn aggregate(&self, (going, Max(negated)): &mut (f64, Max), state: &State, _: Vertex, _: Step) {
-        match state.stage {
-            Stage::Going => *going += 1.0,
-            _ => *negated = negated.max(-state.weight),
-        }
+    fn aggregate(&self, totals: &mut (f64, Max), state: &State, _: Vertex, _: Step) {
+        state.add_to(totals);
     }
 
     fn apply(

@@ -82,6 +82,10 @@ impl Rounds {
 
     /// The round from which on the vertices are densest, and their density.
     pub fn densest(&self, weighed: &Weighed) -> (u32, f64) {
+        self.densest_in_steps(weighed.scale.steps_per_unit)
+    }
+
+    pub(super) fn densest_in_steps(&self, steps_per_unit: f64) -> (u32, f64) {
         let mut by_round: BTreeMap<u32, Mass> = BTreeMap::new();
         for (&round, &share) in self.rounds.iter().zip(&self.double_shares) {
             by_round
@@ -94,7 +98,7 @@ impl Rounds {
             Some((*suffix, round))
         });
         let (mass, round) = suffixes.max().unwrap_or_default();
-        (round, mass.density(2.0 * weighed.scale.steps_per_unit))
+        (round, mass.density(2.0 * steps_per_unit))
     }
 
     /// Joins a `private` graph to the `public` one that these rounds are of.

@@ -23,8 +23,14 @@ pub(super) struct Scale {
 }
 
 impl Scale {
+    /// For a public graph with this total weight and this heaviest edge or vertex, in units.
+    pub fn steps_per_unit(total: f64, heaviest: f64) -> f64 {
+        let expected = if total > 0.0 { total.max(heaviest * ROOM) } else { ROOM };
+        (PUBLIC_STEPS / expected).log2().floor().exp2()
+    }
+
     /// Items come after users, so in a bipartite graph the later end is the item.
-    fn units(self, ends: [usize; 2], weight: f64, degree: impl Fn(usize) -> u32) -> f64 {
+    pub fn units(self, ends: [usize; 2], weight: f64, degree: impl Fn(usize) -> u32) -> f64 {
         let discounted = |degree: u32| 1.0 / (f64::from(degree) + 5.0).ln();
         match self.metric {
             Metric::Dg => 1.0,
@@ -86,8 +92,7 @@ impl Weighed {
         let weights = (0..count).flat_map(earlier).chain(own.iter().copied());
         let (total, heaviest) = weights
             .fold((0.0, 0.0_f64), |(total, most), weight| (total + weight, most.max(weight)));
-        let expected = if total > 0.0 { total.max(heaviest * ROOM) } else { ROOM };
-        scale.steps_per_unit = (PUBLIC_STEPS / expected).log2().floor().exp2();
+        scale.steps_per_unit = Scale::steps_per_unit(total, heaviest);
         own.iter_mut().for_each(|weight| *weight = (*weight * scale.steps_per_unit).round());
         Ok(Self { graph: scale.weigh(public, &degrees)?, own, scale })
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pregion_dc_config::RegionId;
 
 use super::Setting;
-use crate::codec::Malformed;
+use crate::codec::{self, Malformed};
 use crate::kernel::{Field, Inbox};
 use crate::plan::PlanEnd;
 use crate::{Batch, Combiner, Hop, VertexProgram};
@@ -85,6 +85,25 @@ impl<P: VertexProgram> Inlet<P> {
         Batch::read(frame, self.plan.slots, setting.profile.width)?.into_field(slots, P::COMBINER);
         self.plan.copied.carry(program, slots, sums);
         self.plan.summed.carry(program, slots, sums);
+        Ok(())
+    }
+
+    /// Appends the last batches, which a later one may call for again.
+    pub fn save(&self, out: &mut Vec<u8>) {
+        codec::write(out, &self.slots.len());
+        for (phase, slots) in &self.slots {
+            codec::write(out, phase);
+            slots.save(out);
+        }
+    }
+
+    pub fn restore(&mut self, input: &mut &[u8]) -> Result<(), Malformed> {
+        for _ in 0..codec::read::<usize>(input)? {
+            let (phase, mut slots) =
+                (codec::read(input)?, Field::new(self.plan.slots, P::COMBINER));
+            slots.restore(input)?;
+            self.slots.insert(phase, slots);
+        }
         Ok(())
     }
 

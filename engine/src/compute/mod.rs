@@ -1,5 +1,6 @@
 //! A region's share of a job, behind one interface that knows nothing of networks or time.
 
+mod handover;
 mod link;
 mod plain;
 mod private;
@@ -9,8 +10,9 @@ mod totals;
 use std::sync::Arc;
 
 use pregion_dc_config::RegionId;
-use pregion_graph::Shard;
+use pregion_graph::{Graph, Ids, Shard};
 
+pub(crate) use self::handover::{Gatherer, Solve};
 use self::totals::Parts;
 use crate::audit::Lab;
 use crate::codec::Malformed;
@@ -45,8 +47,14 @@ pub(crate) trait Compute: Send {
     /// The noisy releases that this region has taken part in.
     fn releases(&self) -> &[Release];
 
-    /// The rows of the result, in the shard's order.
-    fn output(&self) -> Result<Vec<f64>, String>;
+    /// Between supersteps, appends all that the next one needs. It must stay in the region.
+    fn save(&self, out: &mut Vec<u8>);
+
+    /// Before any superstep, takes up what was saved.
+    fn restore(&mut self, saved: &[u8]) -> Result<(), Malformed>;
+
+    /// The vertices of the result, and a row for each.
+    fn output(&mut self) -> Result<(&Ids, Vec<f64>), String>;
 }
 
 /// What stays the same for one region throughout a job.
@@ -55,16 +63,25 @@ pub(crate) struct Setting {
     pub profile: Profile,
     pub pipeline: Pipeline,
     pub region: RegionId,
+    /// How many vertices take part, in all regions.
+    pub vertices: u64,
+    /// In the region that a job hands all shards to, the edges that it joins them with.
+    pub private_edges: Option<Graph>,
     pub noise: NoiseKey,
     pub lab: Option<Arc<Lab>>,
 }
 
 impl Setting {
+    /// The region that all shards are handed to, in a job that does so.
+    pub fn owner(&self) -> Option<RegionId> {
+        self.job.regions.find(&self.profile.handover.as_ref()?.owner).ok()
+    }
+
     fn step(&self, superstep: u32) -> (Step, Direction) {
         let phases = &self.profile.schedule.phases;
         let (iteration, phase) =
             (superstep / phases.len() as u32, superstep as usize % phases.len());
-        (Step { iteration, phase, vertices: self.job.vertices as f64 }, phases[phase])
+        (Step { iteration, phase, vertices: self.vertices as f64 }, phases[phase])
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pregion_graph::Shard;
+use pregion_graph::{Ids, Shard};
 
 use super::routes::Routes;
 use super::{Compute, Parts, Setting};
@@ -125,7 +125,18 @@ impl<P: VertexProgram> Compute for Plain<P> {
         &[]
     }
 
-    fn output(&self) -> Result<Vec<f64>, String> {
-        Ok(self.lane.output(self.setting.profile.columns.len()))
+    fn save(&self, out: &mut Vec<u8>) {
+        self.lane.save(out);
+        self.routes.save(out);
+    }
+
+    fn restore(&mut self, mut saved: &[u8]) -> Result<(), Malformed> {
+        self.lane.restore(&mut saved)?;
+        self.routes.restore(&mut saved)?;
+        codec::expect_end(saved)
+    }
+
+    fn output(&mut self) -> Result<(&Ids, Vec<f64>), String> {
+        Ok((self.lane.ids(), self.lane.output(self.setting.profile.columns.len())))
     }
 }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::Setting;
 use super::link::{Inlet, Outlet};
+use crate::codec::{self, Malformed};
 use crate::kernel::{Edges, Inbox, Vertices};
 use crate::plan::PlanEnd;
 use crate::{Direction, VertexProgram};
@@ -13,6 +14,8 @@ pub(crate) struct Routes<P: VertexProgram> {
     /// One for each direction in use; just one if edges go both ways.
     routes: Vec<(Direction, Route<P>)>,
     undirected: bool,
+    /// Whether a batch can outlast its superstep.
+    holds_batches: bool,
 }
 
 pub(crate) struct Route<P: VertexProgram> {
@@ -40,6 +43,7 @@ impl<P: VertexProgram> Routes<P> {
                 .map(route)
                 .collect(),
             undirected,
+            holds_batches: setting.pipeline.holds_batches(),
         }
     }
 
@@ -69,6 +73,26 @@ impl<P: VertexProgram> Routes<P> {
             .update(digests.as_flattened())
             .finalize()
             .into()
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        for (_, Route { outlets, inlets, .. }) in &self.routes {
+            outlets.iter().for_each(|outlet| codec::write(out, &outlet.noise_scale));
+            inlets.iter().filter(|_| self.holds_batches).for_each(|inlet| inlet.save(out));
+        }
+    }
+
+    pub fn restore(&mut self, input: &mut &[u8]) -> Result<(), Malformed> {
+        for (_, Route { outlets, inlets, .. }) in &mut self.routes {
+            for outlet in outlets {
+                outlet.noise_scale = codec::read(input)?;
+            }
+            inlets
+                .iter_mut()
+                .filter(|_| self.holds_batches)
+                .try_for_each(|inlet| inlet.restore(input))?;
+        }
+        Ok(())
     }
 
     pub fn noise_scale(&self, peer: usize) -> Option<f64> {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::TINY;
 use super::regression::{self, Sample};
+use crate::codec::{self, Malformed};
 
 /// A lane's view of the hidden edges in one superstep, summed over the regions above the lane.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
@@ -58,8 +59,9 @@ impl Evidence<'_> {
 }
 
 /// One lane's estimates for one phase and one value of the message.
-#[derive(Default, Clone)]
+#[derive(Default, Clone, Serialize, Deserialize)]
 pub(crate) struct HiddenSums {
+    #[serde(skip)]
     shape: Vec<f64>,
     net: f64,
     gross: f64,
@@ -153,6 +155,16 @@ impl HiddenSums {
         self.set_shape(shape);
         self.is_released = true;
         self.scale_to(total, unit, self.net, self.gross);
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        codec::write(out, self);
+        codec::write_array(out, &self.shape);
+    }
+
+    pub fn restore(&mut self, input: &mut &[u8]) -> Result<(), Malformed> {
+        *self = codec::read(input)?;
+        codec::read_array(input).map(|shape| self.shape = shape)
     }
 
     fn set_shape(&mut self, shape: Vec<f64>) {

@@ -2,6 +2,7 @@ use pregion_graph::{Adjacency, Border};
 
 use super::Vertices;
 use crate::Direction;
+use crate::codec::{self, Malformed};
 
 /// How many edges of some set each vertex sends along in each direction, and their total weight.
 #[derive(Clone)]
@@ -55,6 +56,18 @@ impl Degrees {
                 .zip(edges)
                 .for_each(|(total, more)| *total += more * weight);
         }
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        let arrays = self.counts.iter().chain(self.weights.iter().flatten());
+        arrays.for_each(|values| codec::write_array(out, values));
+    }
+
+    pub fn restore(&mut self, input: &mut &[u8]) -> Result<(), Malformed> {
+        for values in self.counts.iter_mut().chain(self.weights.iter_mut().flatten()) {
+            *values = codec::read_array_of(input, values.len())?;
+        }
+        Ok(())
     }
 
     /// From the shard's order to the kernel's.

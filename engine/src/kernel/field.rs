@@ -1,4 +1,5 @@
 use super::is_sparse;
+use crate::codec::{self, Malformed};
 use crate::{Combiner, Message};
 
 /// A message for each vertex or slot. While few are set, it also lists which.
@@ -56,6 +57,19 @@ impl<M: Message> Field<M> {
         if self.used.is_none() && used().take(most).count() < most {
             self.used = Some(used().map(|(position, _)| position).collect());
         }
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        codec::write_array(out, &self.values);
+        codec::write(out, &self.used.is_some());
+        self.used.iter().for_each(|used| codec::write_array(out, used));
+    }
+
+    pub fn restore(&mut self, input: &mut &[u8]) -> Result<(), Malformed> {
+        self.values = codec::read_array_of(input, self.values.len())?;
+        self.used = codec::read::<bool>(input)?.then(|| codec::read_array(input)).transpose()?;
+        let fits = self.used.iter().flatten().all(|&at| (at as usize) < self.values.len());
+        fits.then_some(()).ok_or(Malformed("a position is out of range"))
     }
 
     pub fn clear(&mut self) {

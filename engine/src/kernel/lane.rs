@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Degrees, Edges, Field, Inbox, SPARSE_RATIO, Vertices, is_sparse};
+use crate::codec::{self, Malformed};
 use crate::{Aggregator, Step, Vertex, VertexProgram, Vote};
 
 /// Totals are summed per chunk and then over chunks, so this size is part of the result's bits.
@@ -43,11 +44,30 @@ impl<P: VertexProgram> Lane<P> {
         let all = (0..self.vertices.len()).into_par_iter().with_min_len(CHUNK).map(vertex);
         self.states = all.clone().map(|vertex| self.program.init(vertex)).collect();
         self.is_active = all.map(|vertex| self.program.starts_active(vertex)).collect();
-        self.few_active = list_if_few(
-            &self.is_active,
-            self.is_active.iter().filter(|&&is_active| is_active).count(),
-        );
         self.degrees = degrees;
+        self.list_active();
+    }
+
+    /// Appends all that lasts from one superstep to the next.
+    pub fn save(&self, out: &mut Vec<u8>) {
+        self.states.iter().zip(&self.is_active).for_each(|vertex| codec::write(out, &vertex));
+    }
+
+    pub fn restore(&mut self, input: &mut &[u8]) -> Result<(), Malformed> {
+        for (state, is_active) in self.states.iter_mut().zip(&mut self.is_active) {
+            (*state, *is_active) = codec::read(input)?;
+        }
+        self.list_active();
+        Ok(())
+    }
+
+    fn list_active(&mut self) {
+        let active = self.is_active.iter().filter(|&&is_active| is_active).count();
+        self.few_active = list_if_few(&self.is_active, active);
+    }
+
+    pub fn ids(&self) -> &pregion_graph::Ids {
+        self.vertices.ids()
     }
 
     pub fn degrees(&self) -> &Degrees {

@@ -39,6 +39,11 @@ impl Vertices {
         self.in_shard.len()
     }
 
+    /// In the shard's order.
+    pub fn ids(&self) -> &Ids {
+        &self.ids
+    }
+
     pub fn id(&self, index: usize) -> &str {
         self.ids.get(self.in_shard[index] as usize)
     }

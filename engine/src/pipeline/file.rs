@@ -110,8 +110,10 @@ pub(super) fn parse(
             choices().find_map(|choice| choice.stages.clone()).unwrap_or_default();
         ((from, to), LinkPipeline { plan, stages, perturbations })
     };
+    let links: std::collections::BTreeMap<_, LinkPipeline> = regions.pairs().map(link).collect();
     Ok(Pipeline {
-        links: regions.pairs().map(link).collect(),
+        holds_batches: links.values().any(|link| link.stages.iter().any(|stage| stage.holds())),
+        links,
         has_lanes: file.lanes && regions.has_downward_links(),
         is_isolated: isolated.is_some() && regions.count() > 1,
     })

@@ -37,6 +37,7 @@ pub struct Pipeline {
     links: BTreeMap<(RegionId, RegionId), LinkPipeline>,
     has_lanes: bool,
     is_isolated: bool,
+    holds_batches: bool,
 }
 
 type Stages = Arc<[Box<dyn Stage>]>;
@@ -78,6 +79,11 @@ impl Pipeline {
     /// Whether each region works alone on the edges inside it, and sends its peers nothing.
     pub fn is_isolated(&self) -> bool {
         self.is_isolated
+    }
+
+    /// Whether a link may tell its receiver to use an earlier batch again.
+    pub(crate) fn holds_batches(&self) -> bool {
+        self.holds_batches
     }
 
     pub(crate) fn link(&self, from: RegionId, to: RegionId) -> &LinkPipeline {

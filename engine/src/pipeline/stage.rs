@@ -22,6 +22,12 @@ pub trait Stage: Send + Sync + 'static {
     fn check_job(&self, _job: &JobFacts) -> Result<(), String> {
         Ok(())
     }
+
+    /// Whether it may have the receiver keep a batch, as only a built-in stage can.
+    #[doc(hidden)]
+    fn holds(&self) -> bool {
+        false
+    }
 }
 
 /// What built-in stages may ask of a job before it starts.

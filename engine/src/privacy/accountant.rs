@@ -107,6 +107,12 @@ impl Accountant {
         Ok((release, noisy))
     }
 
+    /// Goes on after the releases `made` before a checkpoint. A release's noise follows from its
+    /// position, so those made since then are repeated and not drawn anew.
+    pub fn restore(&mut self, made: Vec<Release>) {
+        self.made = made;
+    }
+
     pub fn releases(&self) -> &[Release] {
         &self.made
     }

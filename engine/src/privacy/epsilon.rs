@@ -13,6 +13,8 @@ const LARGEST: f64 = 1e9;
 pub struct Epsilon(f64);
 
 impl Epsilon {
+    /// No budget at all.
+    pub const ZERO: Self = Self(0.0);
     /// The default budget.
     pub const ONE: Self = Self(1.0);
 

@@ -1,8 +1,9 @@
 //! Types that keep an inside-lane value off a downward link.
 //!
-//! Whatever is computed from an [`Inside`] value is one too. There are three ways out: a
-//! [`Trusted`] link, results and errors for the master, and the accountant, which adds noise and
-//! charges for it. Each example below differs from this one, which compiles, in its last line.
+//! Whatever is computed from an [`Inside`] value is one too. There are four ways out: a
+//! [`Trusted`] link, results and errors for the master, the region's own checkpoints, and the
+//! accountant, which adds noise and charges for it. Each example below differs from this one, which
+//! compiles, in its last line.
 //!
 //! ```
 //! # use pregion_engine::labels::*;
@@ -80,6 +81,11 @@ impl<T> Inside<T> {
 
     /// The value, for the master alone, which is of the top level.
     pub(crate) fn for_master(self) -> T {
+        self.0
+    }
+
+    /// The value, for the region's own disk.
+    pub(crate) fn for_own_region(self) -> T {
         self.0
     }
 

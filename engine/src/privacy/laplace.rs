@@ -6,11 +6,13 @@
 use pregion_dc_config::RegionId;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha20Rng;
+use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
 use crate::Error;
 
 /// The secret from which all of a region's noise for one job follows.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct NoiseKey(Zeroizing<[u8; 32]>);
 
 impl NoiseKey {
@@ -25,6 +27,11 @@ impl NoiseKey {
             }
         }
         Ok(Self(key))
+    }
+
+    /// Tells this key from any other, and says nothing about it or its noise.
+    pub fn stamp(&self) -> [u8; 32] {
+        blake3::derive_key("pregion noise key stamp 1", &*self.0)
     }
 
     /// Noise that is independent of the noise for any other `purpose` or `position`.

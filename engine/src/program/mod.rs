@@ -10,7 +10,7 @@ pub use aggregator::{Aggregator, Max};
 pub use context::{Step, Vertex};
 pub use declarations::{Column, ColumnKind, Control, Direction, Nominal, Schedule, Vote};
 pub(crate) use erased::Profile;
-pub use erased::Program;
+pub use erased::{Handover, Program};
 pub use message::{Combiner, Message};
 
 /// A graph algorithm, told from one vertex's point of view.
@@ -21,8 +21,8 @@ pub use message::{Combiner, Message};
 ///
 /// Every method must be a pure function of its arguments.
 pub trait VertexProgram: Send + Sync + 'static {
-    /// What a vertex remembers.
-    type State: Clone + Send + Sync;
+    /// What a vertex remembers. Checkpoints store it.
+    type State: Clone + Send + Sync + serde::Serialize + serde::de::DeserializeOwned;
     /// What it sends: `f64`, or an array of them.
     type Message: Message;
     /// What is gathered over all active vertices; `()` for nothing.

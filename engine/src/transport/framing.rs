@@ -3,13 +3,13 @@
 //! QUIC hands over streams in the order they were opened, which keeps frames in order. One long
 //! stream would not do: under heavy loss it gathers more gaps than quinn allows.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use bytes::Bytes;
 use quinn::Connection;
 
 /// Fewer packets than the 1,024 gaps that quinn allows in a stream.
 pub(super) const PIECE_BYTES: usize = 1 << 20;
-/// Memory is taken only as pieces arrive, never on a peer's word.
-const MAX_FRAME_BYTES: u64 = 4 << 30;
 const LAST: u8 = 0;
 const MORE: u8 = 1;
 
@@ -37,13 +37,17 @@ pub(super) async fn send(connection: &Connection, mut frame: Bytes) -> Result<()
     }
 }
 
-pub(super) async fn receive(connection: &Connection) -> Result<Bytes, String> {
+/// Memory is taken only as pieces arrive, never on a peer's word, and only up to `most_bytes`.
+pub(super) async fn receive(
+    connection: &Connection,
+    most_bytes: &AtomicU64,
+) -> Result<Bytes, String> {
     let mut frame = Vec::new();
     loop {
         let mut stream = connection.accept_uni().await.map_err(describe)?;
         let mut mark = [0];
         stream.read_exact(&mut mark).await.map_err(describe)?;
-        let limit = MAX_FRAME_BYTES.min((frame.len() + PIECE_BYTES) as u64);
+        let limit = most_bytes.load(Ordering::SeqCst).min((frame.len() + PIECE_BYTES) as u64);
         while let Some(chunk) = stream.read_chunk(usize::MAX, true).await.map_err(describe)? {
             if (frame.len() + chunk.bytes.len()) as u64 > limit {
                 return Err("it sent more than a frame may hold".to_owned());

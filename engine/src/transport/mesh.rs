@@ -1,32 +1,29 @@
 use std::collections::BTreeMap;
-use std::net::{SocketAddr, UdpSocket};
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use crossbeam::channel::{Receiver, Sender};
-use pregion_dc_config::Regions;
+use crossbeam::channel::Receiver;
+use pregion_dc_config::{Address, Regions};
 use pregion_net_traces::Conditions;
-use quinn::{Connection, Endpoint};
 use serde::{Deserialize, Serialize};
 use tokio::runtime::Runtime;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
+use tokio::sync::watch;
 
-use super::{Identity, dial, framing, tuning};
-use crate::{Error, Party};
+use super::line::{Arrival, Dialling, Line, Open, hang_up};
+use super::node::Node;
+use super::{Identity, tuning};
+use crate::{Error, Event, JobId, Party};
 
-/// How many frames from one party may wait for the compute thread. Past that, QUIC's flow control
-/// holds the sender back.
-const WAITING_FRAMES: usize = 4;
-
-/// Another party, and how to reach it.
+/// A region's worker, and how to reach it.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Contact {
     /// Who it must prove to be.
     pub party: Party,
     /// Where it listens.
-    pub address: SocketAddr,
+    pub address: Address,
     /// What the link to it is like. Congestion control starts from this.
     pub link: Conditions,
     /// Set to impose `link` on what is sent, with this seed for losses.
@@ -35,37 +32,76 @@ pub struct Contact {
 
 impl Contact {
     /// A contact over a link of which nothing is known.
-    pub fn new(party: Party, address: SocketAddr) -> Self {
-        Self { party, address, link: Conditions::default(), replay_seed: None }
+    pub fn new(party: Party, address: impl Into<Address>) -> Self {
+        Self { party, address: address.into(), link: Conditions::default(), replay_seed: None }
     }
 }
 
-/// One party's connections to all others.
+/// Who a party is, and whom it deals with.
+#[derive(Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MeshConfig {
+    /// Whom it acts as.
+    pub party: Party,
+    /// Its proof of that.
+    pub identity: Identity,
+    /// The cluster's regions.
+    pub regions: Regions,
+    /// The other regions' workers.
+    pub contacts: Vec<Contact>,
+    /// A connection on which nothing arrives for so long has ended.
+    pub silence: Duration,
+    /// A master's job. A worker serves one at a time.
+    pub job: Option<JobId>,
+    /// What to tell a master that asks how this host is.
+    #[serde(skip)]
+    pub health: Option<Arc<dyn Fn() -> String + Send + Sync>>,
+}
+
+impl MeshConfig {
+    /// Settings under which a connection ends after ten seconds of silence.
+    pub fn new(
+        party: Party,
+        identity: Identity,
+        regions: &Regions,
+        contacts: Vec<Contact>,
+    ) -> Self {
+        let (regions, silence) = (regions.clone(), Duration::from_secs(10));
+        Self { party, identity, regions, contacts, silence, job: None, health: None }
+    }
+}
+
+/// One party's connections to all others. Of two parties the earlier dials, and dials again if
+/// the connection ends.
 ///
 /// The network runs on threads of its own, so it stays live however long the caller computes.
 pub struct Mesh {
-    regions: Regions,
-    peers: BTreeMap<Party, (Connection, mpsc::UnboundedSender<Bytes>)>,
+    pub(super) node: Arc<Node>,
+    /// The connections that the caller has been told of.
+    open: BTreeMap<Party, Open>,
+    /// The bytes sent on earlier connections.
+    retired: BTreeMap<Party, u64>,
     arrivals: Receiver<Arrival>,
-    endpoint: Endpoint,
-    runtime: Runtime,
+    wish: watch::Sender<Dialling>,
+    pub(super) runtime: Runtime,
 }
 
-type Arrival = (Party, Result<(Bytes, OwnedSemaphorePermit), String>);
-
 impl Mesh {
-    /// Opens a socket for [`Mesh::connect`]. Its address can be handed out before that is called.
+    /// Opens a socket for [`Mesh::start`]. Its address can be handed out before that is called.
     pub fn bind(address: SocketAddr) -> Result<UdpSocket, Error> {
         tuning::bind(address).map_err(Error::system(&format!("listen on {address}")))
     }
 
-    /// Waits until every contact is connected and has proved who it is.
-    pub fn connect(
-        socket: UdpSocket,
-        identity: &Identity,
-        regions: &Regions,
-        contacts: &[Contact],
-    ) -> Result<Self, Error> {
+    /// Opens a socket on every interface, with IPv6 if the host has it.
+    pub fn bind_everywhere(port: u16) -> Result<UdpSocket, Error> {
+        match Self::bind((Ipv6Addr::UNSPECIFIED, 0).into()) {
+            Ok(_) => Self::bind((Ipv6Addr::UNSPECIFIED, port).into()),
+            Err(_) => Self::bind((Ipv4Addr::UNSPECIFIED, port).into()),
+        }
+    }
+
+    /// Begins to answer callers. It dials only once it is [told to](Mesh::dial).
+    pub fn start(socket: UdpSocket, config: MeshConfig) -> Result<Self, Error> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let runtime = tokio::runtime::Builder::new_multi_thread()
             .worker_threads(cores.div_ceil(8))
@@ -73,86 +109,108 @@ impl Mesh {
             .enable_all()
             .build()
             .map_err(Error::system("start the network"))?;
-        // No span here: the connections' tasks would hold it open for the whole job.
-        let start = std::time::Instant::now();
-        let (endpoint, connections) =
-            runtime.block_on(dial::connect_all(socket, identity, regions, contacts))?;
-        tracing::info!(party = identity.party.name(regions), took = ?start.elapsed(), "connected");
         let (arrived, arrivals) = crossbeam::channel::unbounded();
-        let start = |(party, connection): (Party, Connection)| {
-            let (outbox, frames) = mpsc::unbounded_channel();
-            runtime.spawn(send_all(party, connection.clone(), frames, arrived.clone()));
-            runtime.spawn(receive_all(party, connection.clone(), arrived.clone()));
-            (party, (connection, outbox))
-        };
-        let peers = connections.into_iter().map(start).collect();
-        Ok(Self { regions: regions.clone(), peers, arrivals, endpoint, runtime })
+        let parties = config.regions.ids().map(Party::Region).chain([Party::Master]);
+        let others = parties.filter(|&party| party != config.party);
+        let lines =
+            others.map(|party| (party, Arc::new(Line::new(party, arrived.clone())))).collect();
+        let node = Arc::new(runtime.block_on(async { Node::new(socket, config, lines) })?);
+
+        let wish = watch::Sender::new(Dialling::Off);
+        for contact in
+            node.config.contacts.iter().filter(|contact| contact.party > node.config.party)
+        {
+            if let Some(line) = node.lines.get(&contact.party) {
+                runtime.spawn(Arc::clone(line).keep_dialling(
+                    Arc::clone(&node),
+                    contact.clone(),
+                    wish.subscribe(),
+                ));
+            }
+        }
+        runtime.spawn(Arc::clone(&node).answer_all());
+        Ok(Self { node, open: BTreeMap::new(), retired: BTreeMap::new(), arrivals, wish, runtime })
     }
 
-    /// Queues a frame. If it cannot be delivered, [`Mesh::receive`] says so.
+    /// Starts to keep up connections to all later parties, or ends them.
+    pub fn dial(&self, is_wanted: bool) {
+        let wish = if is_wanted { Dialling::On } else { Dialling::Off };
+        self.wish.send_if_modified(|earlier| std::mem::replace(earlier, wish) != wish);
+    }
+
+    /// Sets the largest frame that each party may send. A larger one ends its connection.
+    pub fn limit_frames(&self, most_bytes: impl Fn(Party) -> u64) {
+        self.node.lines.iter().for_each(|(&party, line)| line.set_frame_limit(most_bytes(party)));
+    }
+
+    /// Queues a frame on the connection that [`Mesh::receive`] last told of. If that has ended,
+    /// the frame is lost, and `receive` says so.
     pub fn send(&self, to: Party, frame: Bytes) {
-        if let Some((_, outbox)) = self.peers.get(&to) {
-            outbox.send(frame).ok();
+        if let Some(open) = self.open.get(&to) {
+            open.outbox.send(frame).ok();
         }
     }
 
-    /// Waits for the next frame from anyone, or for a connection to end.
-    pub fn receive(&self) -> Result<(Party, Bytes), Error> {
-        match self.arrivals.recv().map_err(Error::system("hear from anyone"))? {
-            (from, Ok((frame, _permit))) => Ok((from, frame)),
-            (from, Err(cause)) => {
-                Err(Error::Connection { party: from.name(&self.regions).to_owned(), cause })
+    /// Waits for the next news of anyone, but no longer than `patience`.
+    pub fn receive(&mut self, patience: Duration) -> Option<(Party, Event)> {
+        let began = Instant::now();
+        loop {
+            let Arrival { from, on, event, .. } =
+                self.arrivals.recv_timeout(patience.saturating_sub(began.elapsed())).ok()?;
+            let id = |open: &Open| open.connection.stable_id();
+            if event != Event::Connected && on.as_ref().map(id) != self.open.get(&from).map(id) {
+                continue;
             }
+            if !matches!(event, Event::Frame(_)) {
+                self.disconnect(from);
+                tracing::debug!(party = from.name(self.regions()), ?event);
+                self.open.extend(on.filter(|_| event == Event::Connected).map(|open| (from, open)));
+            }
+            return Some((from, event));
+        }
+    }
+
+    /// Ends the connection to a party, with no further news of it.
+    pub fn disconnect(&mut self, party: Party) {
+        if let Some(Open { connection, .. }) = self.open.remove(&party) {
+            *self.retired.entry(party).or_default() += connection.stats().udp_tx.bytes;
+            hang_up(&connection);
         }
     }
 
     /// QUIC's count of the bytes in all datagrams that it has sent to a party.
     pub fn wire_bytes(&self, to: Party) -> u64 {
-        self.peers.get(&to).map_or(0, |(connection, _)| connection.stats().udp_tx.bytes)
+        let current = self.open.get(&to).map_or(0, |open| open.connection.stats().udp_tx.bytes);
+        current + self.retired.get(&to).unwrap_or(&0)
     }
 
-    /// Waits until a party hangs up or falls silent, but no longer than `patience`.
-    pub(crate) fn await_close(&self, party: Party, patience: Option<Duration>) {
-        if let Some((connection, _)) = self.peers.get(&party) {
-            let patience = patience.unwrap_or(Duration::MAX);
-            self.runtime
-                .block_on(async { tokio::time::timeout(patience, connection.closed()).await.ok() });
-        }
+    pub(crate) fn regions(&self) -> &Regions {
+        &self.node.config.regions
+    }
+
+    /// Every other party, and whether there is a connection to it.
+    pub(crate) fn parties(&self) -> impl Iterator<Item = (Party, bool)> {
+        self.node.lines.keys().map(|party| (*party, self.open.contains_key(party)))
+    }
+
+    /// Waits until all parties have hung up, but no longer than `patience`.
+    pub(crate) fn see_off(&self, patience: Duration) {
+        self.wish.send_replace(Dialling::Leaving);
+        let all_closed = async {
+            for open in self.open.values() {
+                open.connection.closed().await;
+            }
+        };
+        self.runtime.block_on(async { tokio::time::timeout(patience, all_closed).await.ok() });
     }
 }
 
 impl Drop for Mesh {
     fn drop(&mut self) {
-        // No reason is given: it could depend on an edge, and peers may be of a lower level.
-        self.endpoint.close(0_u32.into(), &[]);
-        let goodbyes = async {
-            tokio::time::timeout(Duration::from_millis(5), self.endpoint.wait_idle()).await
-        };
+        let endpoint = &self.node.endpoint;
+        endpoint.close(0_u32.into(), &[]);
+        let goodbyes =
+            async { tokio::time::timeout(Duration::from_millis(5), endpoint.wait_idle()).await };
         self.runtime.block_on(goodbyes).ok();
-    }
-}
-
-async fn send_all(
-    to: Party,
-    connection: Connection,
-    mut frames: mpsc::UnboundedReceiver<Bytes>,
-    arrived: Sender<Arrival>,
-) {
-    while let Some(frame) = frames.recv().await {
-        if let Err(cause) = framing::send(&connection, frame).await {
-            arrived.send((to, Err(cause))).ok();
-            return;
-        }
-    }
-}
-
-async fn receive_all(from: Party, connection: Connection, arrived: Sender<Arrival>) {
-    let room = Arc::new(Semaphore::new(WAITING_FRAMES));
-    while let Ok(permit) = Arc::clone(&room).acquire_owned().await {
-        let frame = framing::receive(&connection).await;
-        let has_failed = frame.is_err();
-        if arrived.send((from, frame.map(|frame| (frame, permit)))).is_err() || has_failed {
-            return connection.close(0_u32.into(), &[]);
-        }
     }
 }

@@ -1,14 +1,20 @@
 //! Ordered frames between parties, over QUIC with mutual TLS.
 
+mod authority;
 mod congestion;
-mod dial;
 mod framing;
 mod handshake;
 mod identity;
+mod line;
 mod mesh;
+mod node;
+mod probe;
 mod replay;
 mod tuning;
 
+pub use authority::{Authority, Key};
 pub(crate) use framing::framed_length;
-pub use identity::{Authority, Identity};
-pub use mesh::{Contact, Mesh};
+pub use handshake::RELEASE;
+pub use identity::{Holder, Identity};
+pub use mesh::{Contact, Mesh, MeshConfig};
+pub use probe::{Echo, MOST_RECORDED_SECONDS, Recording};

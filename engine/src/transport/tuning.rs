@@ -6,14 +6,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use pregion_net_traces::Conditions;
-use quinn::{TransportConfig, VarInt};
+use quinn::TransportConfig;
+use socket2::{Domain, Socket, Type};
 
 use super::congestion::FlooredBbr;
 use super::framing::PIECE_BYTES;
 
-/// A peer that stays silent for so long is gone.
-const IDLE_TIMEOUT_MS: u32 = 30_000;
-const KEEP_ALIVE: Duration = Duration::from_secs(2);
+const KEEP_ALIVE: Duration = Duration::from_secs(1);
 const SOCKET_BUFFER_BYTES: usize = 4 << 20;
 const STREAMS: u32 = 64;
 const SMALLEST_FIRST_WINDOW: u64 = 256 << 10;
@@ -21,16 +20,19 @@ const SMALLEST_FIRST_WINDOW: u64 = 256 << 10;
 const ROUND_TRIPS_IN_FLIGHT: f64 = 1.5;
 
 pub(super) fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
-    let socket = UdpSocket::bind(address)?;
-    let options = socket2::SockRef::from(&socket);
-    // The system may grant less, which only costs speed.
-    options.set_recv_buffer_size(SOCKET_BUFFER_BYTES).ok();
-    options.set_send_buffer_size(SOCKET_BUFFER_BYTES).ok();
-    Ok(socket)
+    let socket = Socket::new(Domain::for_address(address), Type::DGRAM, None)?;
+    // The system may grant less, which only costs speed, or IPv4 peers.
+    socket.set_recv_buffer_size(SOCKET_BUFFER_BYTES).ok();
+    socket.set_send_buffer_size(SOCKET_BUFFER_BYTES).ok();
+    if address.is_ipv6() {
+        socket.set_only_v6(false).ok();
+    }
+    socket.bind(&address.into())?;
+    Ok(socket.into())
 }
 
 /// Settings for sending on a link that is expected to behave as `link`.
-pub(super) fn transport(link: &Conditions) -> Arc<TransportConfig> {
+pub(super) fn transport(link: &Conditions, silence: Duration) -> Arc<TransportConfig> {
     let window = u64::from(STREAMS) * PIECE_BYTES as u64;
     let floor =
         window.min((ROUND_TRIPS_IN_FLIGHT * link.bytes_per_round_trip().unwrap_or(0.0)) as u64);
@@ -40,7 +42,7 @@ pub(super) fn transport(link: &Conditions) -> Arc<TransportConfig> {
     config
         .congestion_controller_factory(Arc::new(congestion))
         .initial_rtt((2 * link.delay).max(Duration::from_millis(20)))
-        .max_idle_timeout(Some(VarInt::from_u32(IDLE_TIMEOUT_MS).into()))
+        .max_idle_timeout(silence.try_into().ok())
         .keep_alive_interval(Some(KEEP_ALIVE))
         .max_concurrent_bidi_streams(1_u32.into())
         .max_concurrent_uni_streams(STREAMS.into())

@@ -37,7 +37,12 @@ pub enum ShardError {
 impl Shard {
     /// Writes the shard to a file.
     pub fn save(&self, path: &Path) -> io::Result<()> {
-        let mut out = Writer(BufWriter::new(File::create(path)?), blake3::Hasher::new());
+        self.encode(&mut BufWriter::new(File::create(path)?)).map(drop)
+    }
+
+    /// Writes the shard as a file would hold it, and returns the hash at its end.
+    pub fn encode(&self, out: &mut dyn Write) -> io::Result<[u8; 32]> {
+        let mut out = Writer(out, blake3::Hasher::new());
         out.value(MAGIC)?;
         out.value(VERSION)?;
         let flags = [self.undirected, self.local.is_weighted()].map(u8::from);
@@ -52,8 +57,9 @@ impl Shard {
             out.crossing(&border.outgoing)?;
             out.crossing(&border.incoming)?;
         }
-        out.value(<[u8; 32]>::from(out.1.finalize()))?;
-        out.0.flush()
+        let hash = out.1.finalize().into();
+        out.value(hash)?;
+        out.0.flush().map(|()| hash)
     }
 
     /// Reads a shard from a file, and checks it.
@@ -130,9 +136,9 @@ impl Shard {
     }
 }
 
-struct Writer(BufWriter<File>, blake3::Hasher);
+struct Writer<'a>(&'a mut dyn Write, blake3::Hasher);
 
-impl Writer {
+impl Writer<'_> {
     fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.1.update(bytes);
         self.0.write_all(bytes)

@@ -1,6 +1,7 @@
 //! The part of a graph that one region may know.
 
 mod file;
+mod join;
 mod split;
 
 use pregion_dc_config::RegionId;
@@ -24,6 +25,28 @@ pub struct Shard {
     pub local: Adjacency,
     /// The edges shared with each other region, in the topology's order.
     pub borders: Vec<Border>,
+}
+
+impl Shard {
+    /// How many edges it lists. An undirected one is listed both ways.
+    pub fn listed_edges(&self) -> usize {
+        self.local.edge_count() + self.borders.iter().map(Border::listed_edges).sum::<usize>()
+    }
+
+    /// Forgets the edges' weights.
+    pub fn drop_weights(&mut self) {
+        self.local.weights = None;
+        for Border { outgoing, incoming, .. } in &mut self.borders {
+            (outgoing.edges.weights, incoming.edges.weights) = (None, None);
+        }
+    }
+}
+
+impl Border {
+    /// How many edges it lists, both ways together.
+    pub fn listed_edges(&self) -> usize {
+        self.outgoing.edges.edge_count() + self.incoming.edges.edge_count()
+    }
 }
 
 /// The edges between a region and one peer.

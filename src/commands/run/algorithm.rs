@@ -8,8 +8,9 @@ use pregion_tables::quoted;
 use super::ratings::Evaluation;
 use super::{Options, Run};
 use crate::Accuracy;
+use crate::commands::job::default_pipeline;
 use crate::failure::Failure;
-use crate::output::{Finished, Quality, files};
+use crate::output::{Finished, Quality, ScoreTable, files};
 
 pub(crate) fn run<A: Algorithm>(
     algorithm: A,
@@ -17,28 +18,17 @@ pub(crate) fn run<A: Algorithm>(
     catalog: &Catalog,
     verbosity: u8,
 ) -> Result<(), Failure> {
-    let adds_up = algorithm.clone().program().map_err(Failure::BadInput)?.adds_up();
-    Run::with(
-        options,
-        if adds_up { "private" } else { "exact" },
-        (catalog, verbosity),
-        move |run| {
-            run.algorithm(
-                run.job(&algorithm, &run.topology)?,
-                algorithm.input(),
-                algorithm.named_vertices(),
-            )
-        },
-    )
+    Run::with(options, default_pipeline(&algorithm)?, (catalog, verbosity), move |run| {
+        run.algorithm(
+            run.job(&algorithm, &run.topology)?,
+            algorithm.input(),
+            algorithm.named_vertices(),
+        )
+    })
 }
 
 impl Run<'_> {
-    fn algorithm(
-        &self,
-        mut job: Job,
-        needs: Input,
-        named_vertices: &[String],
-    ) -> Result<(), Failure> {
+    fn algorithm(&self, job: Job, needs: Input, named_vertices: &[String]) -> Result<(), Failure> {
         // Whatever can be refused is refused before the graph is read.
         let (program, pipeline) = job.admit(self.catalog)?;
         let Options { input, ratings, .. } = &self.options;
@@ -61,7 +51,7 @@ impl Run<'_> {
         let to_compare =
             (!self.options.no_compare && !pipeline.is_lossless()).then(|| graph.clone());
 
-        let (outcome, times) = self.compute(&mut job, &self.topology, graph, &placement)?;
+        let (outcome, times) = self.compute(&job, &self.topology, graph, &placement)?;
         let scores = outcome.scores(&placement)?;
         let exact = to_compare.map(|graph| self.exact_scores(&job, graph)).transpose()?;
         if let Some((out, evaluation)) =
@@ -72,21 +62,18 @@ impl Run<'_> {
             })?;
         }
         self.finish(Finished {
-            options: &self.options,
+            venue: self.venue(),
             topology: &self.topology,
-            job: &job,
             program: &program,
             guarantee: job.guarantee(&pipeline),
+            job,
             pipeline: &pipeline,
             graph_name,
-            has_sides: needs == Input::Ratings,
-            ids,
-            edges,
+            edges: Some(edges),
             notes,
-            placement,
             outcome,
             quality: quality(&scores, exact, evaluation.as_ref()),
-            scores,
+            table: Some(ScoreTable { ids, has_sides: needs.has_sides(), placement, scores }),
             peeled: None,
             times,
         })

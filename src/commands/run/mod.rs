@@ -8,7 +8,7 @@ mod ratings;
 use std::time::Instant;
 
 use pregion_dc_config::Topology;
-use pregion_engine::{Algorithm, Catalog, Job, Outcome, Pipeline, Simulation};
+use pregion_engine::{Algorithm, Catalog, Job, Outcome, Simulation};
 use pregion_graph::{Graph, Placement};
 
 pub(crate) use self::options::{Options, Wan};
@@ -17,7 +17,7 @@ use super::progress::Progress;
 use crate::cleanup::{self, Scratch};
 use crate::failure::Failure;
 use crate::local::Cluster;
-use crate::output::{Finished, Times, files, report, scores, summary, text};
+use crate::output::{Finished, Times, Venue, files, summary, text};
 
 /// What every run has, whatever it computes.
 pub(crate) struct Run<'a> {
@@ -41,7 +41,7 @@ impl<'a> Run<'a> {
         work: impl FnOnce(&Self) -> Result<(), Failure> + Send,
     ) -> Result<(), Failure> {
         cleanup::on_signals();
-        options.pipeline.get_or_insert_with(|| default_pipeline.to_owned());
+        options.job.pipeline.get_or_insert_with(|| default_pipeline.to_owned());
         let threads = options.threads.map_or(0, |count| count.get().into());
         let run = Self {
             start: Instant::now(),
@@ -58,11 +58,7 @@ impl<'a> Run<'a> {
     }
 
     fn job(&self, algorithm: &impl Algorithm, topology: &Topology) -> Result<Job, Failure> {
-        let Options { pipeline, epsilon, seed, noise_seed, .. } = &self.options;
-        let pipeline = Pipeline::source(pipeline.as_deref().unwrap_or_default())?;
-        let mut job = Job::new(algorithm, topology.regions(), pipeline)?;
-        (job.epsilon, job.seed, job.noise_seed) = (*epsilon, *seed, *noise_seed);
-        Ok(job)
+        self.options.job.job(algorithm, "exact", topology.regions())
     }
 
     fn place(&self, graph: &Graph) -> Result<Placement, Failure> {
@@ -70,19 +66,18 @@ impl<'a> Run<'a> {
         let (options, regions) = (&self.options, self.topology.regions());
         Ok(match &options.placement {
             Some(path) => Placement::read(path, options.input.encoding, graph.ids(), regions)?,
-            None => Placement::by_share(graph.ids(), regions, options.seed),
+            None => Placement::by_share(graph.ids(), regions, options.job.seed),
         })
     }
 
     /// Cuts the graph into shards and runs the job on them.
     fn compute(
         &self,
-        job: &mut Job,
+        job: &Job,
         topology: &Topology,
         graph: Graph,
         placement: &Placement,
     ) -> Result<(Outcome, Times), Failure> {
-        job.vertices = graph.ids().len() as u64;
         let shards = tracing::info_span!("cut shards")
             .in_scope(|| graph.into_shards(placement, &job.regions));
         let mut times = Times { load: self.start.elapsed(), ..Times::default() };
@@ -97,37 +92,41 @@ impl<'a> Run<'a> {
         self.progress.stage(format!("Starting workers: {}", names.join(", ")));
         let cluster = Cluster {
             topology,
+            supervision: self.options.job.supervision()?,
             replay: self.options.wan == Wan::Replay,
             threads: rayon::current_num_threads(),
             verbosity: self.verbosity,
             capture: self.capture.as_ref().map(Scratch::path),
             unfinished: self.out.iter().chain(&self.capture).map(Scratch::path).collect(),
         };
-        let supersteps = job.admit(self.catalog)?.0.schedule().supersteps();
+        let (program, _) = job.admit(self.catalog)?;
         let outcome = cluster.run(job, self.catalog, shards, |done| {
             if times.setup.is_zero() {
                 times.setup = self.start.elapsed() - times.load;
-                self.progress.count(
-                    "Running supersteps",
-                    (supersteps < u32::MAX).then_some(supersteps.into()),
-                );
+                self.progress.count_supersteps(&program);
             }
             self.progress.advance_to(done.into());
         })?;
         Ok((outcome, times))
     }
 
+    fn venue(&self) -> Venue {
+        let options = &self.options;
+        Venue {
+            settings: serde_json::json!(options),
+            regions_name: options.regions.clone(),
+            raw_ids: options.raw_ids,
+            saved_in: options.out.iter().chain(&options.capture).cloned().collect(),
+            is_replayed: options.wan == Wan::Replay && !options.in_process,
+            derives_vertices: options.input.graph.is_some() && options.input.vertices.is_none(),
+            ..Venue::default()
+        }
+    }
+
     /// Writes the results, and prints the summary.
     fn finish(&self, mut finished: Finished) -> Result<(), Failure> {
-        if let Some(out) = &self.out {
-            let _span = tracing::info_span!("write scores").entered();
-            files::write(out, "scores.csv", |file| scores::write(file, &finished))?;
-        }
-        finished.times.total = self.start.elapsed();
-        if let Some(out) = &self.out {
-            files::write(out, "report.json", |file| report::write(file, &finished))?;
-        }
-        self.out.iter().chain(&self.capture).try_for_each(files::publish)?;
+        finished.save(self.out.as_ref(), self.start)?;
+        self.capture.iter().try_for_each(files::publish)?;
         self.progress.clear();
         text::print(&summary::of(&finished))
     }

@@ -1,11 +1,11 @@
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 
-use pregion_engine::Epsilon;
 use serde::Serialize;
 
 use super::RatingOptions;
 use crate::commands::input::{Input, lossy_path};
+use crate::commands::job::JobOptions;
 
 /// What every algorithm takes.
 #[derive(clap::Args, Serialize)]
@@ -32,19 +32,9 @@ pub(crate) struct Options {
     #[arg(long, conflicts_with = "capture", help_heading = "Regions")]
     pub in_process: bool,
 
-    /// What crosses between regions: private, private-full, exact, pregel, pgpregel, pregel-dp,
-    /// monarch, monarch-dp, pals, or a TOML file [default: private if messages add up, else exact]
-    #[arg(long, value_name = "NAME|FILE", help_heading = "Privacy")]
-    pub pipeline: Option<String>,
-    /// The privacy budget; smaller is more private
-    #[arg(long, value_name = "E", default_value_t = Epsilon::ONE, help_heading = "Privacy")]
-    pub epsilon: Epsilon,
-    /// Seeds placement, sampling and first factors; never the noise
-    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Privacy")]
-    pub seed: u64,
-    /// Repeatable noise, for experiments; the report then claims no guarantee
-    #[arg(long, value_name = "N", help_heading = "Privacy")]
-    pub noise_seed: Option<u64>,
+    #[command(flatten, next_help_heading = "Regions")]
+    #[serde(flatten)]
+    pub job: JobOptions,
 
     /// Write scores.csv and report.json to this folder
     #[arg(long, value_name = "DIR", help_heading = "Output")]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use pregion_algorithms::peel::{Metric, PeelRounds, RaiseRounds, Rounds, Thresholds, Weighed};
 use pregion_dc_config::RegionId;
-use pregion_engine::{Catalog, Column, Guarantee, Outcome, Scores};
+use pregion_engine::{Catalog, Guarantee, Outcome};
 use pregion_graph::{Graph, Placement};
 use serde::Serialize;
 
@@ -13,7 +13,7 @@ use super::{Options, Run};
 use crate::commands::input::lossy_path;
 use crate::commands::peeling::{PublicOptions, note_on_new_vertices};
 use crate::failure::Failure;
-use crate::output::{Finished, Peeled, Quality, Times, files};
+use crate::output::{Finished, Peeled, Quality, ScoreTable, Times, Venue, files};
 
 const STORED_IN_OUT: &str = "peeling.bin";
 
@@ -42,13 +42,8 @@ pub(crate) struct PeelOptions {
 }
 
 impl PeelOptions {
-    fn check(&self, options: &Options) -> Result<(), &'static str> {
-        if !matches!(options.pipeline.as_deref(), Some("exact" | "pregel")) {
-            Err(
-                "peeling needs exact weights, so its pipeline is exact or pregel; private edges are \
-                 kept from lower regions by --private and --owner instead",
-            )
-        } else if self.stored.as_ref().is_some_and(|path| path.as_os_str() == "-") {
+    fn check(&self) -> Result<(), &'static str> {
+        if self.stored.as_ref().is_some_and(|path| path.as_os_str() == "-") {
             Err("--stored needs a file")
         } else if self.public.vertex_weights.is_some() && self.metric != Metric::Fd {
             Err("--vertex-weights count only with --metric fd")
@@ -78,7 +73,8 @@ pub(crate) fn run(
 
 impl Run<'_> {
     fn peel(&self, peel: &PeelOptions) -> Result<(), Failure> {
-        peel.check(&self.options).map_err(|cause| Failure::BadInput(cause.to_owned()))?;
+        self.options.job.check_for_peeling()?;
+        peel.check().map_err(|cause| Failure::BadInput(cause.to_owned()))?;
         let (input, regions) = (&self.options.input, self.topology.regions());
         let owner = peel
             .owner
@@ -117,32 +113,26 @@ impl Run<'_> {
         }
 
         let Solved { weighed, placement, rounds, outcome, times } = solved;
-        let (first_dense, density) = rounds.densest(&weighed);
-        let rows =
-            rounds.rounds().iter().flat_map(|&round| [round.into(), (round >= first_dense).into()]);
-        let vertices = rounds.rounds().iter().filter(|&&round| round >= first_dense).count();
+        let (peeled, scores) = Peeled::new(&rounds, rounds.densest(&weighed), peval_supersteps);
         let mut job = self.job(&PeelRounds(thresholds), &self.topology)?;
         let (program, pipeline) = job.admit(self.catalog)?;
         job.settings =
             serde_json::to_string(peel).map_err(Failure::cannot("record the settings"))?;
-        job.vertices = weighed.graph().ids().len() as u64;
+        let (ids, has_sides) = (weighed.graph().ids().clone(), settings.bipartite);
         self.finish(Finished {
-            options: &self.options,
+            venue: Venue { owner, ..self.venue() },
             topology: &self.topology,
-            job: &job,
+            job,
             program: &program,
             guarantee: Guarantee::None,
             pipeline: &pipeline,
             graph_name,
-            has_sides: settings.bipartite,
-            ids: weighed.graph().ids().clone(),
-            edges: weighed.graph().edge_count(),
+            edges: Some(weighed.graph().edge_count()),
             notes: [weighed.graph().notes(), &notes].concat(),
-            placement,
             outcome,
-            scores: Scores::new(["round", "dense"].map(Column::value).into(), rows.collect()),
+            table: Some(ScoreTable { ids, has_sides, placement, scores }),
             quality: Quality::Unmeasured,
-            peeled: Some(Peeled { density, vertices, peval_supersteps, updated_vertices, owner }),
+            peeled: Some(Peeled { updated_vertices, ..peeled }),
             times,
         })
     }
@@ -179,9 +169,9 @@ impl Run<'_> {
             }
         }
         let destination = path.as_deref().map(files::Destination::new).transpose()?;
-        let mut job = self.job(&PeelRounds(thresholds), &self.topology)?;
+        let job = self.job(&PeelRounds(thresholds), &self.topology)?;
         let (outcome, times) =
-            self.compute(&mut job, &self.topology, weighed.for_rounds(), &placement)?;
+            self.compute(&job, &self.topology, weighed.for_rounds(), &placement)?;
         let rounds = Rounds::new(&outcome.scores(&placement)?);
         if let Some(destination) = destination {
             destination.write(|file| file.write_all(&rounds.to_bytes(&weighed, thresholds)))?;
@@ -211,8 +201,8 @@ impl Run<'_> {
         };
         let hosts =
             Placement::from(Vec::from_iter(homes.iter().map(|home| RegionId(host(home) as u8))));
-        let mut job = self.job(&RaiseRounds(thresholds), &trusted)?;
-        let (outcome, times) = self.compute(&mut job, &trusted, joined.graph, &hosts)?;
+        let job = self.job(&RaiseRounds(thresholds), &trusted)?;
+        let (outcome, times) = self.compute(&job, &trusted, joined.graph, &hosts)?;
         let scores = outcome.scores(&hosts)?;
 
         solved.times.setup += times.setup;

@@ -76,6 +76,16 @@ impl Sandbox {
         assert!(output.status.code() == Some(2) && said.contains(message), "{arguments}: {said}");
     }
 
+    /// Returns all that it printed.
+    #[track_caller]
+    pub fn fails(&self, arguments: &str, message: &str) -> String {
+        let output = self.command(arguments).output().unwrap();
+        let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        let words = said.split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(output.status.code() == Some(1) && words.contains(message), "{arguments}: {said}");
+        words
+    }
+
     /// Runs an algorithm with no WAN replay into the folder `out`, and returns the report.
     #[track_caller]
     pub fn run(&self, arguments: &str) -> Value {

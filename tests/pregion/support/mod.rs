@@ -1,3 +1,4 @@
+pub mod cluster;
 pub mod command;
 pub mod library;
 pub mod programs;
@@ -26,4 +27,16 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
 /// An algorithm's settings from JSON. What is left out keeps its default.
 pub fn settings<A: pregion::Algorithm>(json: &str) -> A {
     serde_json::from_str(json).unwrap()
+}
+
+/// Gives up after two minutes, so that a broken test ends.
+#[track_caller]
+pub fn wait_until(mut has_happened: impl FnMut() -> bool) {
+    for _ in 0..24_000 {
+        if has_happened() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    panic!("it never happened");
 }

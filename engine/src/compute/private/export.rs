@@ -133,6 +133,29 @@ impl<P: VertexProgram> ExportLane<P> {
         self.tier.apply(totals, estimate, below);
     }
 
+    pub fn save(&self, out: &mut Vec<u8>) {
+        self.tier.lane.degrees().save(out);
+        self.tier.save(out);
+        for hidden in &self.hidden_degrees {
+            codec::write(out, &hidden.is_some());
+            hidden.iter().for_each(|degrees| codec::write_array(out, degrees));
+        }
+        self.hidden_sums.iter().flatten().for_each(|sums| sums.save(out));
+    }
+
+    pub fn restore(&mut self, input: &mut &[u8]) -> Result<(), Malformed> {
+        let mut degrees = self.tier.lane.degrees().clone();
+        degrees.restore(input)?;
+        self.tier.lane.restart(degrees);
+        self.tier.restore(input)?;
+        let vertices = self.tier.messages().len();
+        for hidden in &mut self.hidden_degrees {
+            let is_known: bool = codec::read(input)?;
+            *hidden = is_known.then(|| codec::read_array_of(input, vertices)).transpose()?;
+        }
+        self.hidden_sums.iter_mut().flatten().try_for_each(|sums| sums.restore(input))
+    }
+
     /// Each value of the message is estimated on its own.
     fn for_each_part(&mut self, visit: impl Fn(&mut HiddenSums, &Evidence, usize)) {
         let (step, direction) = self.tier.step();

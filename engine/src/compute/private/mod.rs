@@ -12,7 +12,7 @@ mod tier;
 use std::sync::Arc;
 
 use pregion_dc_config::Level;
-use pregion_graph::Shard;
+use pregion_graph::{Ids, Shard};
 
 use self::export::ExportLane;
 use self::releases::Releases;
@@ -204,8 +204,29 @@ impl<P: VertexProgram> Compute for Private<P> {
         self.releases.made()
     }
 
-    fn output(&self) -> Result<Vec<f64>, String> {
-        let Lanes { exports, inside, .. } = &self.lanes;
+    fn save(&self, out: &mut Vec<u8>) {
+        codec::write(out, &self.releases.made());
+        self.lanes.exports.iter().for_each(|lane| lane.get().save(out));
+        let saved = |tier: &Tier<P>| {
+            let mut saved = Vec::new();
+            tier.save(&mut saved);
+            saved
+        };
+        out.extend(self.lanes.inside.map(saved).for_own_region());
+    }
+
+    fn restore(&mut self, mut saved: &[u8]) -> Result<(), Malformed> {
+        self.releases.restore(codec::read(&mut saved)?);
+        self.lanes.exports.iter_mut().try_for_each(|lane| lane.get_mut().restore(&mut saved))?;
+        let restore = |tier: &mut Tier<P>| {
+            let mut rest = saved;
+            tier.restore(&mut rest).and_then(|()| codec::expect_end(rest))
+        };
+        self.lanes.inside.update(restore).for_own_region()
+    }
+
+    fn output(&mut self) -> Result<(&Ids, Vec<f64>), String> {
+        let Lanes { vertices, exports, inside } = &self.lanes;
         let output = |tier: &Tier<P>| {
             let mut tiers = exports.iter().map(|lane| &lane.get().tier).chain([tier]);
             match tiers.find_map(|tier| tier.failure.clone()) {
@@ -213,6 +234,6 @@ impl<P: VertexProgram> Compute for Private<P> {
                 None => Ok(tier.lane.output(self.setting.profile.columns.len())),
             }
         };
-        inside.map(output).for_master()
+        inside.map(output).for_master().map(|rows| (vertices.ids(), rows))
     }
 }

@@ -36,6 +36,10 @@ impl Releases {
         self.accountant.releases()
     }
 
+    pub fn restore(&mut self, made: Vec<Release>) {
+        self.accountant.restore(made);
+    }
+
     pub fn release_degrees<P: VertexProgram>(
         &mut self,
         lanes: &mut Lanes<P>,

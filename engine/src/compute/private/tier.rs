@@ -188,6 +188,18 @@ impl<P: VertexProgram> Tier<P> {
         self.lane.apply(step, totals, None, incoming, (local, &[below, &route.inboxes()].concat()));
     }
 
+    pub fn save(&self, out: &mut Vec<u8>) {
+        codec::write(out, &self.failure);
+        self.lane.save(out);
+        self.routes.save(out);
+    }
+
+    pub fn restore(&mut self, input: &mut &[u8]) -> Result<(), Malformed> {
+        self.failure = codec::read(input)?;
+        self.lane.restore(input)?;
+        self.routes.restore(input)
+    }
+
     pub fn tally_degrees(&self, direction: Direction) -> Tally {
         Tally::of_edges(self.degrees.counts(direction))
     }

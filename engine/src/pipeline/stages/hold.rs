@@ -28,4 +28,8 @@ impl Stage for Hold {
     fn check_job(&self, job: &JobFacts) -> Result<(), String> {
         super::require_sums(job)
     }
+
+    fn holds(&self) -> bool {
+        true
+    }
 }

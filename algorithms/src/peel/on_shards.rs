@@ -1,0 +1,105 @@
+//! Peeling on a real cluster, where no one holds the whole graph to weigh it first.
+
+use pregion_dc_config::Topology;
+use pregion_engine::{
+    Algorithm, Catalog, Column, Handover, Input, Job, Pipeline, Program, Scores, Simulation,
+};
+use pregion_graph::{Graph, Ids, Placement};
+use serde::{Deserialize, Serialize};
+
+use super::survey::SurveyAndPeel;
+use super::{Metric, PeelRounds, Peeling, Rounds, Thresholds, Weighed};
+
+/// Finds the densest community, by peeling in rounds
+#[derive(Debug, Clone, clap::Args, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PeelShards {
+    /// What density means
+    #[arg(long, default_value = "dg")]
+    pub metric: Metric,
+    /// Edges join a user to an item
+    #[arg(long)]
+    pub bipartite: bool,
+    /// How fast thresholds rise; less takes more supersteps and comes closer to the densest
+    #[arg(long, value_name = "E", default_value_t = 0.5, value_parser = crate::finite)]
+    pub eta: f64,
+    /// Add the private edges that the owner's site file has under this name
+    #[arg(long, value_name = "NAME", requires = "owner")]
+    pub private: Option<String>,
+    /// The region that holds them. All others hand it their shards, which must be public
+    #[arg(long, value_name = "REGION", requires = "private")]
+    pub owner: Option<String>,
+}
+
+/// A vertex's share is in steps, of which it is told how many make a unit of weight.
+pub(super) fn columns() -> Vec<Column> {
+    ["round", "share", "steps_per_unit"].map(Column::value).into()
+}
+
+impl Algorithm for PeelShards {
+    const NAME: &'static str = "peel-shards";
+
+    fn program(self) -> Result<Program, String> {
+        Thresholds::check_eta(self.eta)?;
+        let Some((owner, private_edges)) = self.owner.clone().zip(self.private.clone()) else {
+            return Ok(Program::new(SurveyAndPeel(self)));
+        };
+        let columns = [columns(), ["dense", "home"].map(Column::value).into()].concat();
+        let solve = move |public, homes: &_, private: &_| self.solve(public, homes, private);
+        Ok(Program::after_handover(Handover { owner, private_edges }, columns, solve))
+    }
+
+    fn input(&self) -> Input {
+        Input::Peeled { has_sides: self.bipartite, keeps_weights: self.metric == Metric::Dw }
+    }
+}
+
+impl PeelShards {
+    /// From a job's scores: the rounds, the first of them that is dense, and the density.
+    pub fn densest(scores: &Scores) -> (Rounds, u32, f64) {
+        let rounds = Rounds::new(scores);
+        let (first, density) =
+            rounds.densest_in_steps(scores.column(2).first().map_or(1.0, |&steps| steps));
+        (rounds, first, density)
+    }
+
+    /// From the scores of a job with private edges: each vertex's region by position, if it is public.
+    pub fn homes(scores: &Scores) -> impl Iterator<Item = Option<u8>> {
+        scores.column(4).into_iter().map(|home| (home >= 0.0).then_some(home as u8))
+    }
+
+    /// At the owner, which has been handed the whole public graph.
+    fn solve(
+        &self,
+        public: Graph,
+        homes: &Placement,
+        private: &Graph,
+    ) -> Result<(Ids, Vec<f64>), String> {
+        let own_weight = |vertex| public.data().get(vertex).iter().sum();
+        let vertex_weights = (0..public.ids().len()).map(own_weight).collect();
+        let public = Weighed::new(
+            &public,
+            &Peeling { metric: self.metric, bipartite: self.bipartite, vertex_weights },
+        )?;
+        let (joined, origins) = public.joined(private)?;
+        let scores = peel_here(&joined, Thresholds::new(&public, self.eta)?)
+            .map_err(|error| error.to_string())?;
+        let first_dense = f64::from(Rounds::new(&scores).densest(&joined).0);
+        let row = |(vertex, [public, _]): (usize, [Option<u32>; 2])| {
+            let (round, share) = (scores.row(vertex)[0], scores.row(vertex)[1]);
+            let home = public.map_or(-1.0, |vertex| homes.regions()[vertex as usize].0.into());
+            [round, share, joined.scale.steps_per_unit, (round >= first_dense).into(), home]
+        };
+        Ok((joined.graph.ids().clone(), origins.into_iter().enumerate().flat_map(row).collect()))
+    }
+}
+
+fn peel_here(graph: &Weighed, thresholds: Thresholds) -> Result<Scores, pregion_engine::Error> {
+    let here = Topology::load("single")?;
+    let job = Job::new(&PeelRounds(thresholds), here.regions(), Pipeline::source("exact")?)?;
+    let placement = Placement::by_share(graph.graph.ids(), here.regions(), 0);
+    let shards = graph.for_rounds().into_shards(&placement, here.regions());
+    Simulation::new(&job, shards, &Catalog::default().with_algorithm::<PeelRounds>())?
+        .run()?
+        .scores(&placement)
+}

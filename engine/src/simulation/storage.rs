@@ -1,0 +1,103 @@
+//! A region's shard and disk, in memory. Both outlast its worker.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use pregion_graph::Shard;
+
+use crate::site::Disk;
+use crate::{Holdings, Input};
+
+#[derive(Clone)]
+pub(super) struct Storage(Arc<Mutex<Contents>>);
+
+pub(super) struct Contents {
+    pub files: BTreeMap<String, Vec<u8>>,
+    /// How many more checkpoints find no room.
+    pub full_for: u32,
+    /// The worker is killed just before it would make one more change than this.
+    pub changes_left: Option<u32>,
+    pub is_killed: bool,
+    /// Whether the shard will be needed more than once.
+    pub keeps_shard: bool,
+    shard: Option<Shard>,
+}
+
+impl Storage {
+    pub fn new(shard: Shard) -> Self {
+        let (files, shard) = (BTreeMap::new(), Some(shard));
+        let contents = Contents {
+            files,
+            full_for: 0,
+            changes_left: None,
+            is_killed: false,
+            keeps_shard: false,
+            shard,
+        };
+        Self(Arc::new(Mutex::new(contents)))
+    }
+
+    pub fn contents(&self) -> MutexGuard<'_, Contents> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn change(&self, change: impl FnOnce(&mut Contents) -> io::Result<()>) -> io::Result<()> {
+        let mut contents = self.contents();
+        contents.is_killed |= contents.changes_left == Some(0);
+        contents.changes_left = contents.changes_left.and_then(|left| left.checked_sub(1));
+        if contents.is_killed {
+            Err(io::ErrorKind::Interrupted.into())
+        } else {
+            change(&mut contents)
+        }
+    }
+}
+
+impl Holdings for Storage {
+    fn shard(&mut self, _: &str, _: Input) -> Result<(Shard, [u8; 32]), String> {
+        let mut contents = self.contents();
+        let shard =
+            if contents.keeps_shard { contents.shard.clone() } else { contents.shard.take() };
+        Ok((shard.ok_or("its shard was given up to an earlier attempt")?, [0; 32]))
+    }
+}
+
+impl Disk for Storage {
+    fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
+        Ok(self.contents().files.get(name).cloned())
+    }
+
+    fn write(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        self.change(|contents| {
+            if name.ends_with(crate::site::CHECKPOINT_SUFFIX) && contents.full_for > 0 {
+                contents.full_for -= 1;
+                return Err(io::ErrorKind::StorageFull.into());
+            }
+            contents.files.insert(name.to_owned(), bytes.to_vec());
+            Ok(())
+        })
+    }
+
+    fn append(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        self.change(|contents| {
+            contents.files.entry(name.to_owned()).or_default().extend(bytes);
+            Ok(())
+        })
+    }
+
+    fn remove(&self, name: &str) {
+        self.change(|contents| {
+            contents.files.remove(name).map(drop).ok_or(io::ErrorKind::NotFound.into())
+        })
+        .ok();
+    }
+
+    fn list(&self) -> Vec<String> {
+        self.contents().files.keys().cloned().collect()
+    }
+
+    fn locate(&self, name: &str) -> String {
+        name.to_owned()
+    }
+}

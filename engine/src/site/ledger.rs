@@ -1,0 +1,79 @@
+//! What a region has spent of each data set's budget. It is read afresh for every decision.
+
+use serde::{Deserialize, Serialize};
+
+use super::sealed::Format;
+use super::{Disk, journal};
+use crate::{Epsilon, JobId};
+
+const FILE: &str = "ledger";
+const FORMAT: Format = Format { magic: *b"PRGLEDGR", version: 1 };
+/// Sums are taken in whole steps of ε, so that ten jobs at 0.1 fit a total of 1.
+const STEPS_PER_EPSILON: f64 = 1e9;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Ledger {
+    pub debits: Vec<Debit>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Debit {
+    pub job: String,
+    pub data: String,
+    pub epsilon: Epsilon,
+    /// A hash of every region's stamp: the one set of shards and keys that the debit pays for.
+    pub lineup: String,
+}
+
+impl Ledger {
+    /// A region with a log but no ledger has lost it, and must not start again from nothing.
+    pub fn read(disk: &dyn Disk) -> Result<Self, String> {
+        let read = FORMAT.read(disk, FILE).and_then(|ledger| match ledger {
+            None if journal::exists(disk) => Err(format!("{} is missing", disk.locate(FILE))),
+            ledger => Ok(ledger.unwrap_or_default()),
+        });
+        read.map_err(|cause| {
+            format!("{cause}, so the budget left is unknown; restore it from a backup")
+        })
+    }
+
+    pub(super) fn write(&self, disk: &dyn Disk) -> Result<(), String> {
+        FORMAT.write(disk, FILE, self)
+    }
+
+    /// Makes sure that there is a sound ledger on the disk.
+    pub(super) fn establish(disk: &dyn Disk) -> Result<Self, String> {
+        let ledger = Self::read(disk)?;
+        if !disk.list().iter().any(|name| name == FILE) {
+            ledger.write(disk)?;
+        }
+        Ok(ledger)
+    }
+
+    pub(super) fn debit_for(&self, job: JobId) -> Option<&Debit> {
+        let job = job.to_string();
+        self.debits.iter().find(|debit| debit.job == job)
+    }
+
+    pub(super) fn spent(&self, data: &str) -> f64 {
+        self.spent_steps(data) as f64 / STEPS_PER_EPSILON
+    }
+
+    pub(super) fn can_pay(&self, data: &str, cost: Epsilon, total: f64) -> bool {
+        let allowed = (total * STEPS_PER_EPSILON).round() as u128;
+        cost == Epsilon::ZERO || self.spent_steps(data) + steps(cost) <= allowed
+    }
+
+    fn spent_steps(&self, data: &str) -> u128 {
+        self.debits
+            .iter()
+            .filter(|debit| debit.data == data)
+            .map(|debit| steps(debit.epsilon))
+            .sum()
+    }
+}
+
+/// Rounded up, but not for the last bit of a float.
+fn steps(epsilon: Epsilon) -> u128 {
+    (epsilon.get() * STEPS_PER_EPSILON * (1.0 - 2.0 * f64::EPSILON)).ceil() as u128
+}

@@ -1,0 +1,126 @@
+//! Makes keys and signs certificates. All are kept as PEM.
+
+use std::ops::Range;
+use std::time::SystemTime;
+
+use rcgen::{
+    BasicConstraints, CertificateParams, CertificateSigningRequestParams, DnType,
+    ExtendedKeyUsagePurpose, IsCa, Issuer, KeyPair, KeyUsagePurpose, PublicKeyData,
+};
+use serde::{Deserialize, Serialize};
+use zeroize::Zeroizing;
+
+use super::{Holder, Identity};
+use crate::{Error, JobId};
+
+/// A private key.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Key(Zeroizing<String>);
+
+impl Key {
+    /// Makes a new one.
+    pub fn generate() -> Result<Self, Error> {
+        let pair = KeyPair::generate().map_err(Error::system("make a key"))?;
+        Ok(Self(pair.serialize_pem().into()))
+    }
+
+    /// Reads one in PKCS #8.
+    pub fn from_pem(pem: String) -> Result<Self, String> {
+        let key = Self(pem.into());
+        key.pair().map(|_| key).map_err(|_| "not a private key in PKCS #8 PEM".to_owned())
+    }
+
+    /// The secret.
+    pub fn pem(&self) -> &str {
+        &self.0
+    }
+
+    /// A request to have it certified, which holds nothing secret.
+    pub fn request(&self) -> Result<String, Error> {
+        let request = self
+            .pair()
+            .and_then(|pair| CertificateParams::default().serialize_request(&pair)?.pem());
+        request.map_err(Error::system("make a request"))
+    }
+
+    pub(super) fn pair(&self) -> Result<KeyPair, rcgen::Error> {
+        KeyPair::from_pem(&self.0)
+    }
+}
+
+/// A cluster's certificate authority.
+pub struct Authority {
+    certificate: String,
+    key: Key,
+}
+
+impl Authority {
+    /// Makes a new one.
+    pub fn generate() -> Result<Self, Error> {
+        let key = Key::generate()?;
+        let mut params = CertificateParams::default();
+        params
+            .distinguished_name
+            .push(DnType::CommonName, format!("Pregion authority {}", JobId::random()?));
+        params.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
+        params.key_usages = vec![KeyUsagePurpose::KeyCertSign];
+        let certificate = key.pair().and_then(|pair| params.self_signed(&pair));
+        Ok(Self {
+            certificate: certificate.map_err(Error::system("make a certificate authority"))?.pem(),
+            key,
+        })
+    }
+
+    /// One that was stored.
+    pub fn new(certificate: String, key: Key) -> Result<Self, String> {
+        super::identity::check_pair(&certificate, &key).map(|()| Self { certificate, key })
+    }
+
+    /// What every party needs in order to trust it.
+    pub fn certificate(&self) -> &str {
+        &self.certificate
+    }
+
+    /// Whoever has this can pass for any party.
+    pub fn key(&self) -> &Key {
+        &self.key
+    }
+
+    /// Certifies the key in a `request`. Whatever else that asks for is ignored.
+    pub fn sign(
+        &self,
+        request: &str,
+        holder: &Holder,
+        valid: Range<SystemTime>,
+    ) -> Result<String, Error> {
+        let request = CertificateSigningRequestParams::from_pem(request).map_err(|error| {
+            Error::Refused(format!("not a certificate request in PEM: {error}"))
+        })?;
+        self.certify(&request.public_key, holder, valid)
+    }
+
+    /// Makes a key for `holder`, and certifies it.
+    pub fn issue(&self, holder: &Holder, valid: Range<SystemTime>) -> Result<Identity, Error> {
+        let key = Key::generate()?;
+        let certificate =
+            self.certify(&key.pair().map_err(Error::system("use a key"))?, holder, valid)?;
+        Identity::new(self.certificate.clone(), certificate, key).map_err(Error::System)
+    }
+
+    fn certify(
+        &self,
+        key: &impl PublicKeyData,
+        holder: &Holder,
+        valid: Range<SystemTime>,
+    ) -> Result<String, Error> {
+        let certify = || {
+            let mut params = CertificateParams::new([holder.certified_name()])?;
+            params.distinguished_name.push(DnType::CommonName, holder.to_string());
+            params.extended_key_usages =
+                vec![ExtendedKeyUsagePurpose::ClientAuth, ExtendedKeyUsagePurpose::ServerAuth];
+            (params.not_before, params.not_after) = (valid.start.into(), valid.end.into());
+            params.signed_by(key, &Issuer::from_ca_cert_pem(&self.certificate, self.key.pair()?)?)
+        };
+        certify().map(|certificate| certificate.pem()).map_err(Error::system("make a certificate"))
+    }
+}

@@ -1,0 +1,211 @@
+use std::time::{Duration, SystemTime};
+
+use pregion_dc_config::{RegionId, SiteConfig, Source};
+use pregion_engine::transport::{Echo, Identity, Mesh, RELEASE};
+use pregion_engine::{Input, Pipeline};
+use pregion_tables::quoted;
+use rayon::prelude::*;
+
+use super::Caller;
+use super::health::{self, Finding, RENEW};
+use crate::cluster::{Kit, load_shard};
+use crate::failure::Failure;
+use crate::output::text;
+
+const MOST_CLOCK_ERROR: Duration = Duration::from_secs(300);
+/// Calls mostly wait, so there may be many more at once than cores.
+const CALLS_AT_ONCE: usize = 64;
+
+/// Check a kit and its host; with the master's kit, every worker and every pair of them
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pregion cluster check --kit cluster/master")]
+pub(crate) struct Options {
+    #[command(flatten)]
+    caller: Caller,
+}
+
+/// A heading, and what was found under it.
+type Section = (String, Vec<Finding>);
+
+pub(super) fn run(options: &Options) -> Result<(), Failure> {
+    let kit = Kit::open(&options.caller.kit)?;
+    let identity = kit.identity();
+    let mut own = match &identity {
+        Ok(identity) => {
+            let holder = format!("the key is private, and certified for {}", identity.holder());
+            vec![Finding::passed(holder), health::certificate(identity.expiry())]
+        }
+        Err(error) => vec![Finding::failed(error, format!("unless that says what to do, {RENEW}"))],
+    };
+    if let Some((region, site)) = &kit.site {
+        own.extend(health::of_disk(site));
+        own.extend(site_files(&kit, *region, site));
+    }
+    let mut sections = vec![(kit.party().name(kit.topology.regions()).to_owned(), own)];
+    if let Ok(identity) = identity {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(CALLS_AT_ONCE).build();
+        let pool = pool.map_err(Failure::cannot("start threads"))?;
+        let calls = Calls::new(&kit, identity, &options.caller)?;
+        match &kit.site {
+            Some((region, site)) => {
+                sections[0].1.extend(pool.install(|| calls.as_region(*region, site)))
+            }
+            None => sections.extend(pool.install(|| calls.as_master())),
+        }
+    }
+
+    text::print(&sections.iter().map(describe).collect::<String>())?;
+    match sections
+        .iter()
+        .flat_map(|(_, findings)| findings)
+        .filter(|finding| finding.fix.is_some())
+        .count()
+    {
+        0 => text::print("All checks passed.\n"),
+        failed => Err(Failure::Other(format!(
+            "{} failed",
+            text::counted(failed as u64, "check", "checks")
+        ))),
+    }
+}
+
+fn describe((heading, findings): &Section) -> String {
+    let plain = |text: &str| [text.replace(char::is_control, " ")];
+    let lines = findings.iter().map(|Finding { text, fix }| match fix {
+        None => text::labelled("  ok", &plain(text)),
+        Some(fix) => {
+            text::labelled("  FAILED", &plain(text)) + &text::labelled("  fix", &plain(fix))
+        }
+    });
+    format!("{heading}\n{}", lines.collect::<String>())
+}
+
+/// Reads everything that a job would.
+fn site_files(kit: &Kit, region: RegionId, site: &SiteConfig) -> Vec<Finding> {
+    let pipelines = site.policy.pipelines.iter().filter_map(|name| Pipeline::source(name).err());
+    let mut findings = Vec::from_iter(
+        pipelines.map(|error| Finding::failed(error, "correct `pipelines` in site.toml")),
+    );
+    for (name, set) in &site.data {
+        if let Source::Shard(path) | Source::Edges { graph: path, .. } = &set.source
+            && path.exists()
+        {
+            let load = |input| load_shard(set, kit.topology.regions(), region, input);
+            let two_sided = Input::Peeled { has_sides: true, keeps_weights: false };
+            findings.push(
+                match load(Input::Plain).or_else(|plain| load(two_sided).map_err(|_| plain)) {
+                    Ok(shard)
+                        if shard.region != region
+                            || shard.borders.len() + 1 != kit.topology.regions().count() =>
+                    {
+                        Finding::failed(
+                            format!("{} was cut for another region", path.display()),
+                            "copy this region's own shard there",
+                        )
+                    }
+                    Ok(shard) => {
+                        let vertices = text::counted(shard.ids.len() as u64, "vertex", "vertices");
+                        Finding::passed(format!("{} loads, with {vertices}", quoted(name)))
+                    }
+                    Err(failure) => {
+                        Finding::failed(failure, "correct the file, or its entry in site.toml")
+                    }
+                },
+            );
+        }
+    }
+    findings
+}
+
+struct Calls<'a> {
+    kit: &'a Kit,
+    mesh: Mesh,
+}
+
+impl<'a> Calls<'a> {
+    fn new(kit: &'a Kit, identity: Identity, caller: &Caller) -> Result<Self, Failure> {
+        Ok(Self { kit, mesh: Mesh::start(caller.socket()?, kit.mesh_config(identity))? })
+    }
+
+    fn as_region(&self, own: RegionId, site: &SiteConfig) -> Vec<Finding> {
+        let port = site.listen.map_or(self.kit.port(own), |address| address.port());
+        let own_port = match site.listen.map_or_else(|| Mesh::bind_everywhere(port), Mesh::bind) {
+            Ok(_) => Finding::passed(format!(
+                "UDP port {port} is free for the worker, which is not running"
+            )),
+            Err(_) if self.mesh.echo(own).is_ok() => {
+                Finding::passed(format!("the worker answers on UDP port {port}"))
+            }
+            Err(error) => Finding::failed(
+                format!("{error}, and no worker answers at this region's address"),
+                "stop what holds the port, or correct `listen` in site.toml",
+            ),
+        };
+        let peers = Vec::from_iter(self.kit.topology.regions().peers(own));
+        let peers: Vec<_> =
+            peers.into_par_iter().map(|peer| self.judge(peer, self.mesh.echo(peer))).collect();
+        [own_port].into_iter().chain(peers).collect()
+    }
+
+    fn as_master(&self) -> Vec<Section> {
+        let regions = self.kit.topology.regions();
+        let ids = Vec::from_iter(regions.ids());
+        let reached: Vec<_> =
+            ids.par_iter().map(|&region| self.judge(region, self.mesh.echo(region))).collect();
+        let worker = |(&region, reached): (&RegionId, Finding)| {
+            let mut findings =
+                vec![Finding { text: format!("the master {}", reached.text), ..reached }];
+            if findings[0].fix.is_none() {
+                let health = self
+                    .mesh
+                    .health(region)
+                    .and_then(|json| serde_json::from_str(&json).map_err(|e| e.to_string()));
+                findings.extend(health.unwrap_or_else(|cause| {
+                    vec![Finding::failed(cause, "look at the worker's output")]
+                }));
+                let peers = Vec::from_iter(regions.peers(region)).into_par_iter();
+                findings.par_extend(
+                    peers.map(|peer| self.judge(peer, self.mesh.echo_between(region, peer))),
+                );
+            }
+            (regions[region].name.clone(), findings)
+        };
+        ids.par_iter().zip(reached).map(worker).collect()
+    }
+
+    fn judge(&self, to: RegionId, echo: Result<Echo, String>) -> Finding {
+        let (name, port) = (&self.kit.topology.regions()[to].name, self.kit.port(to));
+        let clock = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        match echo {
+            Ok(echo) if echo.release != RELEASE => Finding::failed(
+                format!("reaches {name}, but it runs release {} and not {RELEASE}", echo.release),
+                "install the same release on every host, and restart the workers",
+            ),
+            Ok(echo) if echo.clock.abs_diff(clock) > MOST_CLOCK_ERROR => Finding::failed(
+                format!(
+                    "reaches {name}, but its clock is {} s off",
+                    echo.clock.abs_diff(clock).as_secs()
+                ),
+                "keep every host's clock with NTP, since certificates and logs depend on it",
+            ),
+            Ok(echo) => Finding::passed(format!(
+                "reaches {name}, round trip {}",
+                text::seconds(echo.round_trip.as_secs_f64())
+            )),
+            Err(cause) => {
+                let fix = if cause.contains("certificate") {
+                    format!(
+                        "run this check on both hosts, and see that the address is {name}'s and both kits are of one `cluster init`"
+                    )
+                } else if cause.contains("protocol") {
+                    "install the same release on every host, and restart the workers".to_owned()
+                } else {
+                    format!(
+                        "start {name}'s worker, open its UDP port {port} to this host, and check its address in cluster.toml"
+                    )
+                };
+                Finding::failed(format!("cannot reach {name}: {cause}"), fix)
+            }
+        }
+    }
+}

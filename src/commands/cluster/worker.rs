@@ -1,0 +1,82 @@
+use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use metrics_exporter_prometheus::PrometheusBuilder;
+use pregion_dc_config::Metrics;
+use pregion_engine::transport::{Mesh, RELEASE};
+use pregion_engine::{Catalog, Site, Worker, driver};
+use pregion_tables::InputError;
+
+use super::health;
+use crate::cluster::{DataSets, Kit, SITE};
+use crate::failure::Failure;
+
+const USUAL_METRICS: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 9464));
+
+/// Serve one region: take job after job, as far as its site policy allows
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  pregion cluster worker --kit /var/lib/pregion --log-format json"
+)]
+pub(crate) struct Options {
+    /// The region's kit
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    kit: PathBuf,
+    /// The local address to listen on, in place of the site file's
+    #[arg(long, value_name = "IP:PORT")]
+    listen: Option<SocketAddr>,
+}
+
+/// Every record survives a kill at any moment, so stopping needs no signal handler.
+pub(super) fn run(options: &Options, catalog: Catalog) -> Result<(), Failure> {
+    let kit = Kit::open(&options.kit)?;
+    let no_site =
+        || InputError::in_file(&kit.folder, format!("not a region's kit, since it has no {SITE}"));
+    let (region, config) = kit.site.clone().ok_or_else(no_site)?;
+    let (regions, identity) = (kit.topology.regions(), kit.identity()?);
+    serve_metrics(config.metrics)?;
+    let holdings = Box::new(DataSets::new(regions, region, &config)?);
+    let site = Site::open(
+        (regions, region),
+        catalog,
+        holdings,
+        Some(config.policy.clone()),
+        &config.state,
+    )?;
+    let socket = options
+        .listen
+        .or(config.listen)
+        .map_or_else(|| Mesh::bind_everywhere(kit.port(region)), Mesh::bind)?;
+    let address = socket.local_addr().map_err(Failure::cannot("listen"))?;
+
+    let threads = rayon::ThreadPoolBuilder::new()
+        .num_threads(config.threads.map_or(0, |count| count.get().into()));
+    threads.build_global().map_err(Failure::cannot("start threads"))?;
+    let (name, expiry) = (&regions[region].name, identity.expiry());
+    let mut mesh = kit.mesh_config(identity);
+    mesh.health =
+        Some(Arc::new(move || serde_json::json!(health::of_host(&config, expiry)).to_string()));
+    let mesh = Mesh::start(socket, mesh)?;
+    tracing::info!(region = name, %address, release = RELEASE, "listening");
+    Err(driver::run_worker(Worker::new(site), mesh, None).into())
+}
+
+fn serve_metrics(place: Metrics) -> Result<(), Failure> {
+    let serve = |address| {
+        let doing = format!("serve metrics on {address}");
+        PrometheusBuilder::new()
+            .with_http_listener(address)
+            .install()
+            .map_err(Failure::cannot(&doing))
+    };
+    match place {
+        Metrics::At(address) => serve(address)?,
+        // Two workers may share a host, and neither has asked for the port.
+        Metrics::Default => {
+            serve(USUAL_METRICS).unwrap_or_else(|failure| tracing::warn!("{failure}"))
+        }
+        Metrics::Off => {}
+    }
+    Ok(())
+}
