@@ -50,7 +50,8 @@ impl Placement {
         let schema = Schema { columns: &[VERTEX, REGION], ragged: false, has_flags: false };
         let mut placed = vec![None; ids.len()];
         let mut strangers = 0_u64;
-        Table::open(path, schema, &options)?.for_each(|row| {
+        let mut table = Table::open(path, schema, &options)?;
+        table.for_each(|row| {
             let id = checked_id(row.field(0)?)?;
             let region = regions.find(&String::from_utf8_lossy(row.field(1)?))?;
             match ids.find(id).map(|vertex| placed[vertex].replace(region)) {
@@ -74,7 +75,8 @@ impl Placement {
             return Err(InputError::in_file(path, cause));
         }
         let note = || format!("skipped {strangers} placement row(s) for vertices not in the graph");
-        let notes = (strangers > 0).then(note).into_iter().collect();
+        let passed_over = table.notes().into_iter().map(|note| format!("placement: {note}"));
+        let notes = (strangers > 0).then(note).into_iter().chain(passed_over).collect();
         Ok(Self { regions: placed.into_iter().flatten().collect(), notes })
     }
 

@@ -8,7 +8,7 @@ mod generate;
 mod shaper;
 mod trace;
 
-pub use formats::load;
+pub use formats::{load, load_columns};
 pub use generate::fluctuating;
 pub use shaper::{Conditions, Shaper};
 pub use trace::{MAX_MBPS, Trace};

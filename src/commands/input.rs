@@ -17,7 +17,7 @@ const GENERATED_RATINGS: (u32, u64) = (10_000, 400_000);
 #[derive(clap::Args, Serialize)]
 #[command(next_help_heading = "Graph")]
 pub(crate) struct Input {
-    /// An edge list, plain or compressed, or - for standard input [default: a generated graph]
+    /// An edge list, Matrix Market, Pajek or Parquet file, a folder of parts, or - for standard input [default: a generated graph]
     #[arg(long, value_name = "FILE")]
     #[serde(serialize_with = "lossy_path")]
     pub graph: Option<PathBuf>,
@@ -25,7 +25,7 @@ pub(crate) struct Input {
     #[arg(long, value_name = "FILE", requires = "graph")]
     #[serde(serialize_with = "lossy_path")]
     pub vertices: Option<PathBuf>,
-    /// Each edge goes both ways
+    /// Each edge goes both ways [default: as the file declares]
     #[arg(long)]
     pub undirected: bool,
     /// Count an edge as often as it is listed
@@ -34,6 +34,9 @@ pub(crate) struct Input {
     /// Each row is a vertex and then its neighbours
     #[arg(long, requires = "graph", conflicts_with = "columns")]
     pub adjacency: bool,
+    /// Call a Pajek file's vertices by their numbers
+    #[arg(long, requires = "graph")]
+    pub no_labels: bool,
     /// The source, target and any weight column, by name or by position from 1
     #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "graph")]
     pub columns: Vec<String>,
@@ -44,7 +47,7 @@ pub(crate) struct Input {
     #[arg(long, value_name = "D")]
     #[serde(serialize_with = "displayed")]
     pub delimiter: Option<Delimiter>,
-    /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1252
+    /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1250
     #[arg(long, value_name = "NAME")]
     #[serde(serialize_with = "displayed")]
     pub encoding: Option<Encoding>,
@@ -74,6 +77,7 @@ impl Input {
     pub fn read_options(&self, needs: Needs) -> Result<ReadOptions, Failure> {
         let mut options = rows_for(needs, self.adjacency, self.undirected)?;
         options.shape.keep_duplicates = self.keep_duplicates;
+        options.ignores_labels = self.no_labels;
         options.vertices = self.vertices.clone();
         options.table.columns = self.columns.clone();
         options.table.header = self.header;

@@ -20,6 +20,9 @@ pub(crate) enum Options {
         /// A trace (CSV, iperf3 JSON or Mahimahi), a topology preset, or a .toml topology
         #[arg(default_value = "five-aws", value_name = "FILE|NAME")]
         source: String,
+        /// A wide CSV's columns: [TIME,]RATE[:UNIT], and any COLUMN=VALUE that picks the rows
+        #[arg(long, value_name = "A,B", value_delimiter = ',')]
+        columns: Vec<String>,
     },
     /// As a cluster's master, measure every link into traces that `run` can replay
     #[command(
@@ -30,17 +33,17 @@ pub(crate) enum Options {
 
 pub(crate) fn run(options: &Options) -> Result<(), Failure> {
     match options {
-        Options::Show { source } => show(source),
+        Options::Show { source, columns } => show(source, columns),
         Options::Record(options) => super::record::run(options),
     }
 }
 
-fn show(source: &str) -> Result<(), Failure> {
+fn show(source: &str, columns: &[String]) -> Result<(), Failure> {
     let is_topology = Topology::is_preset(source) || source.to_ascii_lowercase().ends_with(".toml");
-    text::print(&match is_topology {
+    text::print(&match is_topology && columns.is_empty() {
         true => links(&Topology::load(source)?),
         false => {
-            let row = describe(&pregion_net_traces::load(Path::new(source))?);
+            let row = describe(&pregion_net_traces::load_columns(Path::new(source), columns)?);
             text::table(&HEADINGS.map(|heading| (heading, align(heading))), &[row])
         }
     })

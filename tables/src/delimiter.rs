@@ -118,11 +118,13 @@ impl Fields {
 }
 
 impl Delimiter {
-    pub(crate) const BLANKS: Self = Self(Kind::Blanks);
+    /// Any run of spaces and tabs.
+    pub const BLANKS: Self = Self(Kind::Blanks);
+    pub(crate) const COMMA: Self = Self(Kind::Mark(","));
 
     /// A comma inside a field can be a decimal comma only if it does not also end fields.
     pub(crate) fn allows_decimal_comma(self) -> bool {
-        self.0 != Kind::Mark(",")
+        self != Self::COMMA
     }
 
     /// Owned fields, for the few lines that are looked at more than once.

@@ -31,9 +31,9 @@ impl InputError {
         self.has_no_rows
     }
 
-    /// A fault on one line, counted from 1.
+    /// A fault on one line, counted from 1. Line 0 stands for the file as a whole.
     pub fn at_line(path: impl AsRef<Path>, line: u64, cause: impl fmt::Display) -> Self {
-        Self { line: Some(line), ..Self::in_file(path, cause) }
+        Self { line: (line > 0).then_some(line), ..Self::in_file(path, cause) }
     }
 
     /// A fault at a byte offset into the file's `text`.
@@ -45,6 +45,12 @@ impl InputError {
     ) -> Self {
         let line_breaks = text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         Self::at_line(path, line_breaks as u64 + 1, cause)
+    }
+
+    /// Adds a way out that only the caller knows.
+    #[must_use]
+    pub fn with_advice(self, advice: &str) -> Self {
+        Self { cause: format!("{}; {advice}", self.cause), ..self }
     }
 
     /// The line at fault, if there is one.

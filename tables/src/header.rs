@@ -1,7 +1,7 @@
 //! Decides whether a table has a header, and which of its columns are wanted.
 
 use crate::delimiter::is_number;
-use crate::{TableOptions, quoted};
+use crate::{Delimiter, TableOptions, quoted};
 
 /// How many rows of titles may stand above a header.
 const MOST_TITLE_ROWS: usize = 5;
@@ -33,6 +33,7 @@ pub(crate) struct Layout {
     /// The field of each wanted column.
     pub positions: Vec<Option<usize>>,
     pub width: usize,
+    pub note: Option<String>,
 }
 
 impl Schema<'_> {
@@ -40,19 +41,19 @@ impl Schema<'_> {
     pub(crate) fn layout(
         &self,
         rows: &[Vec<String>],
+        first_row_starts_each_part: bool,
         options: &TableOptions,
     ) -> Result<Layout, String> {
         let named = (options.header != Some(false)).then(|| self.find_header(rows, options));
         if let Some((row, positions)) = named.flatten() {
-            return Ok(Layout { header_row: Some(row), positions, width: rows[row].len() });
+            let note = (row > 0).then(|| format!("skipped {row} title row(s) above the header"));
+            return Ok(Layout { header_row: Some(row), positions, width: rows[row].len(), note });
         }
-        let width = rows[0].len();
-        let positions = if options.columns.is_empty() {
-            (0..self.columns.len()).map(|at| (at < width).then_some(at)).collect()
-        } else {
-            self.chosen(&rows[0], options)?
-        };
-        if options.header.is_none() && self.could_be_header(rows, &positions) {
+        let positions = self.unnamed(&rows[0], options)?;
+        if options.header.is_none()
+            && rows[0].iter().all(|field| !is_number(field))
+            && (first_row_starts_each_part || self.could_be_header(rows, &positions))
+        {
             let names: Vec<_> = self.columns.iter().map(|column| column.names[0]).collect();
             let fix = match self.has_flags {
                 true => "say so with --header yes or --header no".to_owned(),
@@ -60,7 +61,69 @@ impl Schema<'_> {
             };
             return Err(format!("{} could be a header or data; {fix}", quoted(rows[0].join(" "))));
         }
-        Ok(Layout { header_row: (options.header == Some(true)).then_some(0), positions, width })
+        let header_row = (options.header == Some(true)).then_some(0);
+        Ok(Layout { header_row, positions, width: rows[0].len(), note: None })
+    }
+
+    /// The layout of a format that always has a `header`, where no flag can vouch for the order.
+    pub(crate) fn named_layout(
+        &self,
+        header: &[String],
+        options: &TableOptions,
+    ) -> Result<Layout, String> {
+        let layout =
+            |positions| Layout { header_row: Some(0), positions, width: header.len(), note: None };
+        if let Some(positions) = self.recognised(header, options) {
+            return Ok(layout(positions));
+        }
+        let is_in_place = |(at, column): (usize, &Column)| column.find(header).unwrap_or(at) == at;
+        let is_plain =
+            header.len() <= self.columns.len() && self.columns.iter().enumerate().all(is_in_place);
+        if is_plain || !options.columns.is_empty() {
+            return self.unnamed(header, options).map(layout);
+        }
+        let names: Vec<_> = self.columns.iter().map(|column| column.names[0]).collect();
+        let fix = if self.has_flags { "choose with --columns" } else { "rename them" };
+        let (names, header) = (names.join(", "), quoted(header.join(" ")));
+        Err(format!("the columns {header} do not say which is which of {names}; {fix}"))
+    }
+
+    /// The layout that the last comment gives to rows with no header, as in SNAP's files.
+    pub(crate) fn commented_layout(
+        &self,
+        comment: &str,
+        delimiter: Delimiter,
+        rows: &[Vec<String>],
+        options: &TableOptions,
+    ) -> Option<Layout> {
+        if options.header.is_some() || self.ragged || self.find_header(rows, options).is_some() {
+            return None;
+        }
+        let (text, width) = (comment.trim_start_matches(['#', '%']), rows[0].len());
+        let splits = [delimiter, Delimiter::BLANKS, Delimiter::COMMA].into_iter();
+        let names = splits.map(|by| by.fields(text.as_bytes())).find(|row| row.len() == width)?;
+        // `# columns: source target` is a sentence, even above three columns.
+        let is_sentence =
+            names.iter().any(|name| name.ends_with(':') || simplified(name).is_empty());
+        let positions = self.recognised(&names, options).filter(|_| !is_sentence)?;
+        let usual = self.unnamed(&rows[0], options).ok();
+        if usual.is_some_and(|usual| usual == positions) {
+            return None;
+        }
+        let note = Some(format!("took the columns' names from the comment {}", quoted(comment)));
+        Some(Layout { header_row: None, positions, width, note })
+    }
+
+    /// The wanted columns where no name is known: the chosen ones, or else the first ones.
+    fn unnamed(
+        &self,
+        row: &[String],
+        options: &TableOptions,
+    ) -> Result<Vec<Option<usize>>, String> {
+        if !options.columns.is_empty() {
+            return self.chosen(row, options);
+        }
+        Ok((0..self.columns.len()).map(|at| (at < row.len()).then_some(at)).collect())
     }
 
     fn find_header(
@@ -82,11 +145,10 @@ impl Schema<'_> {
         if options.columns.iter().any(|choice| choice.parse::<usize>().is_err()) {
             return self.chosen(row, options).ok();
         }
-        let positions: Vec<_> = self.columns.iter().map(|column| column.find(row)).collect();
-        let mut found = self.columns.iter().zip(&positions);
-        if !found.all(|(column, position)| position.is_some() || !column.required) {
+        if !names_all(self.columns, row) {
             return None;
         }
+        let positions = self.columns.iter().map(|column| column.find(row)).collect();
         if options.columns.is_empty() { Some(positions) } else { self.chosen(row, options).ok() }
     }
 
@@ -106,7 +168,7 @@ impl Schema<'_> {
         (0..self.columns.len()).map(|at| options.columns.get(at).map(locate).transpose()).collect()
     }
 
-    /// Words above numbers, or one known name among unknown ones.
+    /// Words above numbers, one known name among unknown ones, or a pair such as `gene1,gene2`.
     fn could_be_header(&self, rows: &[Vec<String>], positions: &[Option<usize>]) -> bool {
         let used = || positions.iter().flatten().copied();
         let is_numeric = |row: &Vec<String>, at| row.get(at).is_some_and(|f: &String| is_number(f));
@@ -114,15 +176,33 @@ impl Schema<'_> {
             let numbers = rows[1..].iter().filter(|row| is_numeric(row, at)).count();
             numbers > 0 && numbers * 10 >= (rows.len() - 1) * 9
         };
-        rows[0].iter().all(|field| !is_number(field))
-            && (used().any(numeric_below)
-                || (!self.ragged && (0..rows[0].len()).any(numeric_below))
-                || self.columns.iter().any(|column| column.find(&rows[0]).is_some()))
+        used().any(numeric_below)
+            || (!self.ragged && (0..rows[0].len()).any(numeric_below))
+            || self.columns.iter().any(|column| column.find(&rows[0]).is_some())
+            || is_numbered_pair(rows)
     }
 }
 
+/// Whether `row` names every required one of `columns`.
+pub(crate) fn names_all(columns: &[Column], row: &[String]) -> bool {
+    columns.iter().all(|column| !column.required || column.find(row).is_some())
+}
+
+/// Whether the first row starts with one word twice, numbered, and no other row has that word.
+fn is_numbered_pair(rows: &[Vec<String>]) -> bool {
+    let ([first, second, ..], true) = (&rows[0][..], rows.len() > 1) else { return false };
+    let (first, second) = (simplified(first), simplified(second));
+    [('1', '2'), ('a', 'b')].into_iter().any(|(one, two)| {
+        first.strip_suffix(one).is_some_and(|stem| {
+            stem.len() > 2
+                && second.strip_suffix(two) == Some(stem)
+                && !rows[1..].iter().flatten().any(|field| simplified(field).starts_with(stem))
+        })
+    })
+}
+
 impl Column {
-    fn find(&self, row: &[String]) -> Option<usize> {
+    pub(crate) fn find(&self, row: &[String]) -> Option<usize> {
         self.names.iter().find_map(|name| row.iter().position(|field| simplified(field) == *name))
     }
 }
@@ -135,6 +215,6 @@ fn is_title(row: &[String], table: &[Vec<String>]) -> bool {
         && (filled(row) != filled(&table[0]) || table.get(1).is_some_and(|r| starts_with_number(r)))
 }
 
-fn simplified(name: &str) -> String {
+pub(crate) fn simplified(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

@@ -4,15 +4,22 @@
 //! are handled once, and every complaint names a file, a line and a cause.
 
 mod blocks;
+mod code_page;
 mod delimiter;
+mod document;
 mod error;
+mod folder;
 mod header;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod row;
+mod shape;
 mod source;
 mod table;
 
 pub use blocks::MAX_LINE_BYTES;
 pub use delimiter::Delimiter;
+pub use document::Document;
 pub use error::{InputError, quoted};
 pub use header::{Column, Schema};
 pub use row::Row;

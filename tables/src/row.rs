@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use crate::quoted;
-use crate::table::Shape;
+use crate::shape::Shape;
 
 /// One row of a table. Columns are numbered as in the reader's [`Schema`](crate::Schema).
 pub struct Row<'a> {
@@ -17,19 +17,29 @@ impl<'a> Row<'a> {
         self.spans.iter().map(move |span| &bytes[span.clone()])
     }
 
+    /// A column's field, unless that is empty.
+    #[inline]
+    pub fn optional(&self, column: usize) -> Option<&'a [u8]> {
+        let span = self.spans.get(self.shape.positions[column]?)?;
+        (!span.is_empty()).then(|| &self.bytes[span.clone()])
+    }
+
     /// A column's field, which is never empty.
     #[inline]
     pub fn field(&self, column: usize) -> Result<&'a [u8], String> {
-        match self.shape.positions[column].and_then(|at| self.spans.get(at)) {
-            Some(span) if !span.is_empty() => Ok(&self.bytes[span.clone()]),
-            _ => Err(self.missing(column)),
-        }
+        self.optional(column).ok_or_else(|| self.missing(column))
     }
 
     /// A column's field as a finite number.
     pub fn number(&self, column: usize) -> Result<f64, String> {
-        let name = self.shape.names[column];
         let field = self.field(column)?;
+        if !self.shape.has_decimal_commas
+            && let Ok(Ok(number)) = str::from_utf8(field).map(str::parse::<f64>)
+            && number.is_finite()
+        {
+            return Ok(number);
+        }
+        let name = self.shape.columns[column].names[0];
         let mut text = String::from_utf8_lossy(field);
         if self.shape.has_decimal_commas
             && text.split_once('.').is_some_and(|(_, rest)| rest.len() == 3)
@@ -57,6 +67,6 @@ impl<'a> Row<'a> {
     #[cold]
     fn missing(&self, column: usize) -> String {
         let row = self.fields().collect::<Vec<_>>().join(&b' ');
-        format!("no {} in {}", self.shape.names[column], quoted(row))
+        format!("no {} in {}", self.shape.columns[column].names[0], quoted(row))
     }
 }

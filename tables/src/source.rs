@@ -7,11 +7,25 @@ use std::str::FromStr;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use crate::code_page::CodePage;
 use crate::{InputError, quoted};
 
 pub(crate) type Source = Box<dyn Read + Send>;
 
-const MAX_TEXT_BYTES: u64 = 256 << 20;
+pub(crate) const MAX_TEXT_BYTES: u64 = 256 << 20;
+/// The magic, and the byte that starts every page header. A gene called PAR1 has no such byte.
+const PARQUET_START: &[u8] = b"PAR1\x15";
+
+/// Where a source's bytes came from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Content {
+    /// Text whose encoding was marked or stated.
+    Text,
+    /// Text that should be UTF-8, but could be in a code page.
+    UnmarkedText,
+    /// A Parquet file, presented as CSV with a header.
+    Parquet,
+}
 
 /// A character encoding, for files that do not mark their own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,10 +50,14 @@ impl std::fmt::Display for Encoding {
 /// Reads a whole file of at most 256 MiB, such as TOML or JSON, with its line ends made `\n`.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
     let mut bytes = Vec::new();
-    let mut source = open(path, None)?.take(MAX_TEXT_BYTES + 1);
-    source.read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
-    if bytes.len() as u64 > MAX_TEXT_BYTES {
-        return Err(InputError::in_file(path, "larger than the limit of 256 MiB"));
+    let (source, content) = open(path, None)?;
+    let read = source.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes);
+    if read.map_err(|error| unreadable(path, &error))? as u64 > MAX_TEXT_BYTES {
+        return Err(too_large(path));
+    }
+    if content == Content::UnmarkedText {
+        // Only a later block can contradict an earlier one, and this is the only block.
+        let _ = CodePage::default().decode(&mut bytes);
     }
     match String::from_utf8(bytes) {
         Ok(text) => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
@@ -52,15 +70,27 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
 }
 
 /// Opens `path`, or standard input for `-`.
-pub(crate) fn open(path: &Path, encoding: Option<Encoding>) -> Result<Source, InputError> {
-    let raw: io::Result<Source> = if path == Path::new("-") {
-        Ok(Box::new(io::stdin()))
-    } else {
-        File::open(path).map(|file| Box::new(file) as Source)
+pub(crate) fn open(
+    path: &Path,
+    encoding: Option<Encoding>,
+) -> Result<(Source, Content), InputError> {
+    let open = || {
+        let is_stdin = path == Path::new("-");
+        let raw: Source =
+            if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        let (start, raw) = peek(raw)?;
+        let is_seekable = start.starts_with(PARQUET_START) && !is_stdin && path.is_file();
+        let (start, source) = peek(decompressed(&start, raw)?)?;
+        match start.starts_with(PARQUET_START) {
+            true => Ok((parquet(source, is_seekable.then_some(path))?, Content::Parquet)),
+            false => decoded(&start, source, encoding),
+        }
     };
-    raw.and_then(decompressed)
-        .and_then(|source| decoded(source, encoding))
-        .map_err(|error| unreadable(path, &error))
+    open().map_err(|error| unreadable(path, &error))
+}
+
+pub(crate) fn too_large(path: &Path) -> InputError {
+    InputError::in_file(path, "larger than the limit of 256 MiB")
 }
 
 pub(crate) fn unreadable(path: &Path, error: &io::Error) -> InputError {
@@ -72,40 +102,67 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> InputError {
     }
 }
 
-fn decompressed(source: Source) -> io::Result<Source> {
-    let (start, source) = peek(source)?;
-    Ok(match start.as_slice() {
-        [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(source)),
-        [0x28, 0xb5, 0x2f, 0xfd] => Box::new(zstd::Decoder::new(source)?),
-        b"PK\x03\x04" => {
-            return Err(io::Error::other("it is a zip file or workbook; unpack it or save as CSV"));
+fn decompressed(start: &[u8], source: Source) -> io::Result<Source> {
+    let refusal = match start {
+        [0x1f, 0x8b, ..] => return Ok(Box::new(flate2::read::MultiGzDecoder::new(source))),
+        // The second is a skippable frame, with which pzstd starts.
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            return Ok(Box::new(zstd::Decoder::new(source)?));
         }
-        _ => source,
-    })
+        [b'P', b'K', 3, 4, ..] => "it is a zip file or workbook; unpack it or save as CSV",
+        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', b'&'] | [0xfd, b'7', b'z', b'X', b'Z', ..] => {
+            "it is packed by bzip2 or xz; unpack it, or pipe it to standard input"
+        }
+        _ => return Ok(source),
+    };
+    Err(io::Error::other(refusal))
 }
 
-fn decoded(source: Source, stated: Option<Encoding>) -> io::Result<Source> {
-    let (start, mut source) = peek(source)?;
-    let encoding = match start.as_slice() {
-        [0xef, 0xbb, 0xbf, ..] => {
+/// Parquet is read from its end, so a stream must be held in memory.
+#[cfg(feature = "parquet")]
+fn parquet(mut stream: Source, file: Option<&Path>) -> io::Result<Source> {
+    use crate::parquet::ParquetText;
+    if let Some(path) = file {
+        return Ok(Box::new(ParquetText::open(File::open(path)?)?));
+    }
+    let mut bytes = Vec::new();
+    if stream.by_ref().take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_TEXT_BYTES {
+        return Err(io::Error::other("Parquet of over 256 MiB must be a plain file"));
+    }
+    Ok(Box::new(ParquetText::open(bytes::Bytes::from(bytes))?))
+}
+
+#[cfg(not(feature = "parquet"))]
+fn parquet(_: Source, _: Option<&Path>) -> io::Result<Source> {
+    Err(io::Error::other("it is Parquet, and this build lacks the `parquet` feature"))
+}
+
+fn decoded(
+    start: &[u8],
+    mut source: Source,
+    stated: Option<Encoding>,
+) -> io::Result<(Source, Content)> {
+    let encoding = match (start, stated) {
+        ([0xef, 0xbb, 0xbf, ..], _) => {
             source.read_exact(&mut [0; 3])?;
-            None
+            encoding_rs::UTF_8
         }
         // UTF-16 shows by its byte-order mark, or by a zero byte beside each ASCII character.
-        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0] => Some(encoding_rs::UTF_16LE),
-        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255] => Some(encoding_rs::UTF_16BE),
-        // Decoding UTF-8 would replace bad bytes, and so could merge two ids.
-        _ => stated.map(|stated| stated.0).filter(|&stated| stated != encoding_rs::UTF_8),
+        ([0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..], _) => encoding_rs::UTF_16LE,
+        ([0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..], _) => encoding_rs::UTF_16BE,
+        (_, Some(Encoding(stated))) => stated,
+        (_, None) => return Ok((source, Content::UnmarkedText)),
     };
-    Ok(match encoding {
-        None => source,
-        Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(source)),
-    })
+    // Decoding UTF-8 would replace bad bytes, and so could merge two ids.
+    if encoding != encoding_rs::UTF_8 {
+        source = Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(source));
+    }
+    Ok((source, Content::Text))
 }
 
-/// The first four bytes, and a source that still begins with them.
+/// The first eight bytes, and a source that still begins with them.
 fn peek(mut source: Source) -> io::Result<(Vec<u8>, Source)> {
     let mut start = Vec::new();
-    source.by_ref().take(4).read_to_end(&mut start)?;
+    source.by_ref().take(8).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
 }

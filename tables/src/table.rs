@@ -1,14 +1,13 @@
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::blocks::{Block, Blocks};
-use crate::delimiter::{Fields, is_number};
-use crate::{Delimiter, Encoding, InputError, Row, Schema, source};
-
-/// How many rows decide the delimiter and the header.
-const SAMPLE_ROWS: usize = 200;
+use crate::blocks::Block;
+use crate::delimiter::is_number;
+use crate::header::simplified;
+use crate::shape::Shape;
+use crate::{Column, Delimiter, Document, Encoding, InputError, Row, Schema};
 
 /// What the user said about a table. Whatever is left out is detected.
 #[derive(Debug, Clone, Default)]
@@ -26,79 +25,80 @@ pub struct TableOptions {
 
 /// An open table whose delimiter and header are known.
 pub struct Table {
+    document: Document,
     shape: Shape,
-    first: Block,
-    rest: Blocks,
+    /// The first rows below any header.
+    sample: Vec<Vec<String>>,
     notes: Vec<String>,
 }
 
-pub(crate) struct Shape {
-    path: PathBuf,
-    delimiter: Delimiter,
-    /// `None` if rows may differ in length.
-    width: Option<usize>,
-    header: Option<(u64, Vec<u8>)>,
-    uneven_hint: &'static str,
-    pub positions: Vec<Option<usize>>,
-    pub names: Vec<&'static str>,
-    pub has_decimal_commas: bool,
-}
-
 impl Table {
-    /// Opens a file, or standard input for `-`, and finds the columns of `schema` in it.
+    /// Opens a file or a folder, or standard input for `-`, and finds the columns of `schema`.
     pub fn open(path: &Path, schema: Schema, options: &TableOptions) -> Result<Self, InputError> {
-        let mut rest = Blocks::new(path.to_owned(), source::open(path, options.encoding)?);
-        let empty = || InputError::no_rows(path, "the file is empty, or has only comments");
-        let has_rows = |block: &Result<Block, _>| match block {
-            Ok(block) => block.lines().any(|(_, line)| !only_delimiters(line)),
-            Err(_) => true,
+        Self::new(Document::open(path, options.encoding)?, schema, options)
+    }
+
+    /// Finds the columns of `schema` in what is left of `document`.
+    pub fn new(
+        mut document: Document,
+        schema: Schema,
+        options: &TableOptions,
+    ) -> Result<Self, InputError> {
+        let path = document.path().to_owned();
+        let mut sample = document.sample()?;
+        let Some(first) = sample.first() else {
+            return Err(InputError::no_rows(path, "the file has no rows"));
         };
-        let first = rest.find(has_rows).ok_or_else(empty)??;
-        let sample = first.lines().filter(|(_, line)| !only_delimiters(line)).take(SAMPLE_ROWS);
-        let (numbers, lines): (Vec<u64>, Vec<&[u8]>) = sample.unzip();
-        let at_start = |cause: String| InputError::at_line(path, numbers[0], cause);
-        if let Some(format) = foreign_format(first.bytes(), lines[0]) {
+        if let Some(format) = foreign_format(document.comments(), &first.line) {
             return Err(InputError::in_file(path, format!("{format} cannot be read as a table")));
         }
+        let (first_number, first_line) = (first.number, first.line.clone());
+        let at_start = |cause: String| InputError::at_line(&path, first_number, cause);
+        let sampled = sample.len();
+        sample.retain(|row| row.block == 0 || row.line != first_line);
+        let starts_each_part = sample.len() < sampled;
 
+        let lines: Vec<_> = sample.iter().map(|row| &row.line[..]).collect();
         let fix = if schema.has_flags { "choose with --delimiter" } else { "quote the fields" };
         let delimiter = match options.delimiter {
+            _ if document.is_parquet() => Delimiter::COMMA,
             Some(stated) => stated,
             None => {
                 Delimiter::sniff(&lines).map_err(|cause| at_start(format!("{cause}; {fix}")))?
             }
         };
-        let rows: Vec<_> = lines.iter().map(|line| delimiter.fields(line)).collect();
-        let layout = schema.layout(&rows, options).map_err(at_start)?;
+        let mut rows: Vec<_> = lines.iter().map(|line| delimiter.fields(line)).collect();
+        let commented = document
+            .comments()
+            .last()
+            .and_then(|comment| schema.commented_layout(comment, delimiter, &rows, options));
+        let layout = match commented {
+            _ if document.is_parquet() => schema.named_layout(&rows[0], options),
+            Some(layout) => Ok(layout),
+            None => schema.layout(&rows, starts_each_part, options),
+        };
+        let layout = layout.map_err(at_start)?;
 
-        let mut notes = Vec::new();
-        if let Some(titles @ 1..) = layout.header_row {
-            notes.push(format!("skipped {titles} title row(s) above the header"));
-        }
-        let unused = layout.width.saturating_sub(layout.positions.iter().flatten().count());
-        if unused > 0 && !schema.ragged {
-            notes.push(format!("ignored {unused} other column(s)"));
-        }
         // `1,234` could hold thousands, unless a field such as `1,5` shows the file's habit.
         let shows_decimal_comma = |field: &String| {
             is_number(field) && field.split_once(',').is_some_and(|(_, rest)| rest.len() != 3)
         };
         let shape = Shape {
-            path: path.to_owned(),
             delimiter,
             width: (!schema.ragged).then_some(layout.width),
-            header: layout.header_row.map(|row| (numbers[row], lines[row].to_vec())),
-            uneven_hint: if schema.has_flags {
-                "; for adjacency lists use --adjacency"
-            } else {
-                ""
-            },
+            header: layout.header_row.map(|row| (lines[row].to_vec(), rows[row].clone())),
+            may_have_header: options.header != Some(false),
+            has_flags: schema.has_flags,
             positions: layout.positions,
-            names: schema.columns.iter().map(|column| column.names[0]).collect(),
+            columns: schema.columns.to_vec(),
             has_decimal_commas: delimiter.allows_decimal_comma()
                 && rows.iter().flatten().any(shows_decimal_comma),
         };
-        Ok(Self { shape, first, rest, notes })
+        if let Some(row) = layout.header_row {
+            document.start_after(&sample[row]);
+            rows.drain(..=row);
+        }
+        Ok(Self { document, shape, sample: rows, notes: layout.note.into_iter().collect() })
     }
 
     /// Whether the file has the schema's optional `column`.
@@ -111,100 +111,87 @@ impl Table {
         self.shape.header.is_some()
     }
 
+    /// What the header calls a column of the schema.
+    pub fn heading(&self, column: usize) -> Option<&str> {
+        Some(self.shape.header.as_ref()?.1.get(self.shape.positions[column]?)?)
+    }
+
     /// How many fields a row has, unless rows may differ.
     pub fn width(&self) -> Option<usize> {
         self.shape.width
     }
 
-    /// What the reader passes over, for the user's summary.
-    pub fn notes(&self) -> &[String] {
-        &self.notes
+    /// How many of the file's columns are not read.
+    pub fn unused_columns(&self) -> usize {
+        self.width().unwrap_or(0).saturating_sub(self.shape.positions.iter().flatten().count())
+    }
+
+    /// Adds `column` to the schema and returns its number, if the header names it and one of the
+    /// first rows holds a value that `fits`.
+    pub fn claim(&mut self, column: Column, fits: impl Fn(&str) -> bool) -> Option<usize> {
+        let at = column.find(&self.shape.header.as_ref()?.1)?;
+        let is_free = !self.shape.positions.contains(&Some(at));
+        (is_free && self.sample.iter().filter_map(|row| row.get(at)).any(|f| fits(f))).then(|| {
+            self.shape.positions.push(Some(at));
+            self.shape.columns.push(column);
+            self.shape.columns.len() - 1
+        })
+    }
+
+    /// What has been decided or passed over, for the user's summary. Ask after the last row.
+    pub fn notes(&self) -> Vec<String> {
+        let unused = self.unused_columns();
+        let unused = (unused > 0).then(|| format!("ignored {unused} other column(s)"));
+        self.notes.iter().cloned().chain(unused).chain(self.document.notes()).collect()
     }
 
     /// Visits the rows in order. An `Err` is the cause of a fault on that row.
     pub fn for_each(
-        self,
+        &mut self,
         mut visit: impl FnMut(&Row) -> Result<(), String>,
     ) -> Result<(), InputError> {
-        let mut blocks = std::iter::once(Ok(self.first)).chain(self.rest);
-        blocks.try_for_each(|block| self.shape.visit(&block?, &mut visit))
+        let comments = self.document.blocks().map(|block| self.shape.visit(&block?, &mut visit));
+        self.document.skipped_comments += comments.sum::<Result<u64, _>>()?;
+        Ok(())
     }
 
     /// Folds blocks of rows on all threads, and returns one part per block, in the file's order.
     pub fn fold_blocks<T: Default + Send>(
-        self,
+        &mut self,
         visit: impl Fn(&mut T, &Row) -> Result<(), String> + Sync,
     ) -> Result<Vec<T>, InputError> {
-        let failed = AtomicBool::new(false);
-        let blocks = std::iter::once(Ok(self.first)).chain(self.rest);
+        let (failed, comments) = (AtomicBool::new(false), AtomicU64::new(0));
         let fold = |block: Result<Block, InputError>| {
             let mut part = T::default();
-            self.shape.visit(&block?, &mut |row| visit(&mut part, row)).map(|()| part)
+            let skipped = self.shape.visit(&block?, &mut |row| visit(&mut part, row))?;
+            comments.fetch_add(skipped, Relaxed);
+            Ok(part)
         };
-        let mut parts: Vec<_> = (blocks.take_while(|_| !failed.load(Ordering::Relaxed)))
+        let mut parts: Vec<_> = (self.document.blocks().take_while(|_| !failed.load(Relaxed)))
             .enumerate()
             .par_bridge()
-            .map(|(index, block)| {
-                (index, fold(block).inspect_err(|_| failed.store(true, Ordering::Relaxed)))
-            })
+            .map(|(index, block)| (index, fold(block).inspect_err(|_| failed.store(true, Relaxed))))
             .collect();
+        self.document.skipped_comments += comments.into_inner();
         parts.sort_by_key(|(index, _)| *index);
         parts.into_iter().map(|(_, part)| part).collect()
     }
 }
 
-impl Shape {
-    fn visit(
-        &self,
-        block: &Block,
-        visit: &mut impl FnMut(&Row) -> Result<(), String>,
-    ) -> Result<(), InputError> {
-        let may_quote = memchr::memchr(b'"', block.bytes()).is_some();
-        let mut fields = Fields::default();
-        for (number, line) in block.lines() {
-            let fault = |cause: &str| InputError::at_line(&self.path, number, cause);
-            match &self.header {
-                Some((header_line, _)) if number <= *header_line => continue,
-                Some((_, header)) if header == line => return Err(fault("repeats the header")),
-                _ => {}
-            }
-            let (bytes, spans) = fields.split(line, self.delimiter, may_quote).map_err(fault)?;
-            let filled = spans.iter().rposition(|span| !span.is_empty()).map_or(0, |at| at + 1);
-            if filled == 0 {
-                continue;
-            }
-            visit(&Row { bytes, spans, shape: self }).map_err(|cause| fault(&cause))?;
-            if let Some(width) = self.width
-                && (filled > width || (spans.len() < width && self.header.is_none()))
-            {
-                let hint = self.uneven_hint;
-                return Err(fault(&format!(
-                    "{filled} fields, but the first row has {width}{hint}"
-                )));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Spreadsheets save a blank row as a row of delimiters.
-fn only_delimiters(line: &[u8]) -> bool {
-    line.iter().all(|byte| b",;| \t\"".contains(byte))
-}
-
 /// Formats whose rows look like a table's but mean something else.
-fn foreign_format(start: &[u8], first_row: &[u8]) -> Option<&'static str> {
-    let starts = |bytes: &[u8], mark: &[u8]| {
-        bytes.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark))
-    };
-    if starts(start, b"%%MatrixMarket") {
+fn foreign_format(comments: &[String], first_row: &[u8]) -> Option<&'static str> {
+    let row = String::from_utf8_lossy(&first_row[..first_row.len().min(16)]).to_lowercase();
+    let starts = |marks: &[&str]| marks.iter().any(|mark| row.trim_start().starts_with(mark));
+    if comments.first().is_some_and(|banner| simplified(banner).starts_with("matrixmarketmatrix")) {
         Some("a Matrix Market file")
-    } else if starts(first_row, b"*vertices") || starts(first_row, b"*network") {
+    } else if starts(&["*vertices", "*network"]) {
         Some("a Pajek file")
-    } else if starts(first_row, b"<?xml") {
+    } else if starts(&["<?xml", "<graphml", "<gexf"]) {
         Some("an XML file")
-    } else if start.iter().take(4096).any(|&byte| byte == 0) {
-        Some("a binary file")
+    } else if starts(&["{\"", "[{", "[["]) || matches!(row.trim(), "{" | "[") {
+        Some("a JSON file")
+    } else if starts(&["graph [", "graph {", "digraph {"]) {
+        Some("a GML or DOT file")
     } else {
         None
     }

@@ -23,7 +23,11 @@ fn open(bytes: &[u8], options: &TableOptions) -> Result<Table, InputError> {
 }
 
 fn read_with(bytes: &[u8], options: &TableOptions) -> Result<Vec<String>, InputError> {
-    let parts = open(bytes, options)?.fold_blocks(|rows: &mut Vec<String>, row| {
+    rows(open(bytes, options)?)
+}
+
+fn rows(mut table: Table) -> Result<Vec<String>, InputError> {
+    let parts = table.fold_blocks(|rows: &mut Vec<String>, row| {
         rows.push(String::from_utf8_lossy(&[row.field(0)?, row.field(1)?].join(&b'>')).into());
         Ok(())
     })?;
@@ -49,6 +53,10 @@ fn ordinary_spellings_give_the_same_rows() {
         "1,2\r\n,\r\n3, 4\r\n",
         "1;2;0,5\r3;4;1,5\r",
         "1|2\n3|4\n",
+        "# mixed\r1 2\r\r\n3 4\n",
+        "# FromNodeId\tToNodeId\n1\t2\n3\t4\n",
+        "# time to from\n9,2,1\n9,4,3\n",
+        "# columns: from to\n1 2 9\n3 4 9\n",
         "1::2::5\n3::4::5\n",
         "# a comment\n% another\n1\t2\n3\t4\n",
         "\u{feff}Source,Target\n\"1\",\"2\"\n3,4\n",
@@ -69,6 +77,7 @@ fn ordinary_spellings_give_the_same_rows() {
 #[test]
 fn text_fields_stay_whole() {
     assert_eq!(read("C# F#\nF# C\n").unwrap(), ["C#>F#", "F#>C"]);
+    assert_eq!(read("PAR1 PAR2\n; |\na b\n").unwrap(), ["PAR1>PAR2", ";>|", "a>b"]);
     assert_eq!(read("New York\tRome\nRome\tOslo\n").unwrap(), ["New York>Rome", "Rome>Oslo"]);
     assert_eq!(read("\"a b\" c\nc \"x,y\"\n").unwrap(), ["a b>c", "c>x,y"]);
 }
@@ -86,7 +95,10 @@ fn faults_name_their_line_and_cause() {
         ("1,2\n3,4\n\"5,6\n", Some(3), "quote is not closed"),
         ("from,to\na,\"b c\nd\"\ne,f\n", Some(2), "quote is not closed"),
         ("from,to\n1,2\nfrom,to\n", Some(3), "repeats the header"),
+        ("gene_a,gene_b\nTP53,MDM2\n", Some(1), "--header"),
         ("", None, "empty"),
+        ("{\"a\": 1, \"b\": 2}\n", None, "JSON"),
+        ("BZh91AY&SY", None, "bzip2"),
         ("%%MatrixMarket matrix\n2 2 1\n1 2 1\n", None, "Matrix Market"),
     ] {
         let error = read(text).unwrap_err();
@@ -113,7 +125,7 @@ fn options_settle_ambiguous_files() {
 fn a_decimal_comma_is_read_only_where_it_cannot_be_thousands() {
     let numbers = |text: &str| {
         let mut numbers = Vec::new();
-        let table = open(text.as_bytes(), &TableOptions::default())?;
+        let mut table = open(text.as_bytes(), &TableOptions::default())?;
         table.for_each(|row| row.number(1).map(|number| numbers.push(number))).map(|()| numbers)
     };
     assert_eq!(numbers("1;0,5\n2;1,250\n"), Ok(vec![0.5, 1.25]));
@@ -128,8 +140,100 @@ fn many_blocks_keep_their_order_and_report_the_first_fault() {
     let rows = read(&text).unwrap();
     assert!(rows.into_iter().eq((0..400_000).map(|row| format!("{row}>{row}"))));
     assert_eq!(read(format!("{text}x\n{text}y\n")).unwrap_err().line(), Some(400_001));
-    let archive = gzip(&text);
-    assert!(read(&archive[..archive.len() / 2]).unwrap_err().to_string().contains("cut short"));
+    for archive in [gzip(&text), zstd::encode_all(text.as_bytes(), 1).unwrap()] {
+        let error = read(&archive[..archive.len() / 2]).unwrap_err();
+        assert!(error.to_string().contains("cut short"), "{error}");
+    }
+}
+
+#[test]
+fn a_line_end_may_straddle_two_blocks() {
+    for end in ["\r", "\r\n"] {
+        for length in (1 << 20) - 8..(1 << 20) - 3 {
+            let text = format!("1 2{end}#{}{end}3 4{end}5{end}", "x".repeat(length));
+            assert_eq!(read(text).unwrap_err().line(), Some(4));
+        }
+    }
+}
+
+fn notes(mut table: Table) -> Vec<String> {
+    table.fold_blocks(|(): &mut (), _| Ok(())).unwrap();
+    table.notes()
+}
+
+#[test]
+fn comments_are_counted_only_inside_the_data() {
+    let table = open(b"# above\nfrom to\n#tag a\n1 2\n\n% 3 4\n", &TableOptions::default());
+    assert_eq!(notes(table.unwrap()), ["skipped 2 comment row(s) inside the data"]);
+}
+
+#[test]
+fn windows_1252_needs_no_flag_but_other_code_pages_are_not_guessed() {
+    let western = b"Z\xfcrich;S\xe3o Paulo\nMontr\xe9al;K\xf6ln\n";
+    assert_eq!(read(western).unwrap(), ["Zürich>São Paulo", "Montréal>Köln"]);
+    let noted = |bytes: &[u8]| notes(open(bytes, &TableOptions::default()).unwrap());
+    assert_eq!(noted(western), ["read the text as Windows-1252, as in `Zürich`"]);
+    for (text, encoding) in [
+        ("Москва;Казань\n", encoding_rs::WINDOWS_1251),
+        ("Łódź;Gdańsk\n", encoding_rs::WINDOWS_1250),
+        ("Přerov;Třebíč\nKroměříž;Děčín\n", encoding_rs::WINDOWS_1250),
+        ("東京;大阪\n", encoding_rs::SHIFT_JIS),
+        ("Zürich;Köln\n", encoding_rs::MACINTOSH),
+    ] {
+        assert_eq!(noted(&encoding.encode(text).0), [""; 0], "{text}");
+    }
+    assert_eq!(noted(&["é;a\n".as_bytes(), western].concat()), [""; 0]);
+    let late = [&western[..], &b"a;b\n".repeat(300_000), "é;a\n".as_bytes()].concat();
+    assert_eq!(read(late).unwrap_err().line(), Some(300_003));
+}
+
+fn read_folder(files: &[(&str, &[u8])]) -> Result<Vec<String>, InputError> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, contents) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, contents).unwrap();
+    }
+    rows(Table::open(folder.path(), SCHEMA, &TableOptions::default())?)
+}
+
+#[test]
+fn a_folder_of_parts_is_one_table() {
+    let packed = gzip("to,from\n4,3\n");
+    let folders: [&[(&str, &[u8])]; 4] = [
+        &[
+            ("_SUCCESS", b""),
+            (".part-00001.csv.crc", b"\0\x01"),
+            ("part-00000.csv", b"to,from\n"),
+            ("part-00001.csv", b"to,from\n2,1"),
+            ("part-00002.csv", b""),
+            ("part-00003.csv.gz", &packed),
+        ],
+        &[("edges10.txt", b"3 4\n"), ("edges9.txt", b"1 2")],
+        &[("000000_0", b"from,to\n1,2\n"), ("000001_0", b"3,4\n")],
+        &[("day=1/0a1f-0.csv", b"1,2\n"), ("day=2/b7e2-0.csv", b"3,4\n")],
+    ];
+    for files in folders {
+        assert_eq!(read_folder(files).unwrap(), ["1>2", "3>4"]);
+    }
+}
+
+#[test]
+fn a_folder_that_is_not_one_table_is_refused() {
+    for (first, name, second, cause) in [
+        ("1,2\n", "part-1", "3,4\n5\n", "part-1, line 2: no target"),
+        ("from,to\n1,2\n", "part-1", "to,from\n3,4\n", "not the first part's header"),
+        ("1,2\n", "part-1", "from,to\n3,4\n", "the first part has none"),
+        ("x,y\na,b\n", "part-1", "x,y\nc,d\n", "--header"),
+        ("1,2\n", "README", "some words\n", "not named as parts"),
+        ("1,2\n", "old/part-1", "3,4\n", "a folder among"),
+        ("1,2\n", "_temporary/part-1", "3,4\n", "has not finished"),
+    ] {
+        let error = read_folder(&[("part-0", first.as_bytes()), (name, second.as_bytes())]);
+        let error = error.unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+    assert!(read_folder(&[("_SUCCESS", b"")]).unwrap_err().to_string().contains("no part files"));
 }
 
 #[test]
@@ -147,6 +251,26 @@ proptest! {
         let body: String = rows.iter().map(|[a, b]| format!("{},{}\n", quote(a), quote(b))).collect();
         let expected: Vec<_> = rows.iter().map(|row| row.join(">")).collect();
         prop_assert_eq!(read(format!("from,to\n{body}")).unwrap(), expected);
+    }
+
+    #[test]
+    fn any_way_of_saving_gives_the_rows(
+        rows in prop::collection::vec(([0..1000_u32, 0..1000], "\n|\r\n|\r", "(# a, b\n| \n)?"), 1..20),
+        mark in "[ \t,;|]|::",
+        quote in "\"?",
+        has_header: bool,
+        parts in 1..4_usize,
+    ) {
+        let header = if has_header { format!("From{mark}TO\n") } else { String::new() };
+        let line = |([a, b], end, aside): &([u32; 2], String, String)| {
+            format!("{quote}{a}{quote}{mark}{b}{end}{aside}")
+        };
+        let chunks = rows.chunks(rows.len().div_ceil(parts));
+        let texts = chunks.map(|rows| header.clone() + &String::from_iter(rows.iter().map(line)));
+        let texts = Vec::from_iter(texts);
+        let files = ["part-0", "part-1", "part-2"].into_iter().zip(texts.iter().map(String::as_bytes));
+        let expected = Vec::from_iter(rows.iter().map(|([a, b], ..)| format!("{a}>{b}")));
+        prop_assert_eq!(read_folder(&Vec::from_iter(files)).unwrap(), expected);
     }
 
     #[test]

@@ -36,6 +36,15 @@ impl Interner {
         }
     }
 
+    /// The key of the id that spells `number`.
+    #[inline]
+    pub fn key_of_number(&self, number: u32) -> Result<Key, String> {
+        match number {
+            ..1_000_000_000 => Ok(Key(number)),
+            _ => self.key(itoa::Buffer::new().format(number).as_bytes()),
+        }
+    }
+
     fn ticket(&self, id: &[u8]) -> Result<u32, String> {
         if let Some(ticket) = self.tickets.get(id) {
             return Ok(*ticket);

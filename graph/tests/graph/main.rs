@@ -1,8 +1,11 @@
 //! Reading, generating, placing and splitting graphs.
 #![allow(clippy::unwrap_used)]
 
+mod formats;
 mod generators;
+mod parquet;
 mod placement;
+mod public_data;
 mod reading;
 mod shards;
 

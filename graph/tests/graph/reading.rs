@@ -6,17 +6,20 @@ use proptest::prelude::*;
 
 use crate::{file, seeded};
 
-fn read(text: impl AsRef<[u8]>, set: impl FnOnce(&mut ReadOptions)) -> Result<Graph, InputError> {
+pub fn read(
+    text: impl AsRef<[u8]>,
+    set: impl FnOnce(&mut ReadOptions),
+) -> Result<Graph, InputError> {
     let mut options = ReadOptions::default();
     set(&mut options);
     Graph::read(file(text).path(), &options)
 }
 
-fn ids(graph: &Graph) -> Vec<&str> {
+pub fn ids(graph: &Graph) -> Vec<&str> {
     graph.ids().iter().collect()
 }
 
-fn edges(graph: &Graph) -> Vec<(&str, &str, f64)> {
+pub fn edges(graph: &Graph) -> Vec<(&str, &str, f64)> {
     let id = |vertex| graph.ids().get(vertex);
     let row = |to| graph.incoming().edges(to).map(move |(from, w)| (id(from as usize), id(to), w));
     (0..graph.ids().len()).flat_map(row).collect()
@@ -35,6 +38,14 @@ fn ids_are_kept_exactly_and_sorted() {
     assert!(
         graph.notes()[0].starts_with("kept 3 id(s) that are not plain whole numbers, such as `-3`")
     );
+}
+
+#[test]
+fn gaps_between_ids_are_no_vertices() {
+    assert_eq!(ids(&read("0 1\n1 9\n", |_| {}).unwrap()), ["0", "1", "9"]);
+    let text: String = (1..=6).map(|at| format!("{at}00000000 999999999\n")).collect();
+    let graph = read(text, |_| {}).unwrap();
+    assert_eq!((graph.ids().len(), graph.incoming().row_count(), graph.edge_count()), (7, 7, 6));
 }
 
 #[test]
@@ -76,12 +87,13 @@ fn adjacency_lists_need_their_flag() {
 #[test]
 fn bad_ids_and_weights_name_their_line() {
     let long = format!("1 {} 1", "x".repeat(MAX_ID_BYTES + 1));
-    let rows: [(&[u8], &str); 6] = [
-        (b"1 caf\xe9 1", "--encoding"),
+    let rows: [(&[u8], &str); 7] = [
+        (b"1 caf\x8e 1", "--encoding"),
         (b"1 a\x1b[0m 1", "control character"),
         (long.as_bytes(), "limit"),
         (b"1 2 -1", "negative"),
         (b"1 2 inf", "finite"),
+        (b"1 2 NaN", "finite"),
         (b"1 2", "no weight"),
     ];
     for (row, cause) in rows {

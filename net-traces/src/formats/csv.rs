@@ -1,38 +1,119 @@
-//! Rows of a time in seconds and the rate from then on.
+//! Rows of a time and the rate from then on.
 
-use std::path::Path;
+use chrono::{DateTime, NaiveDateTime};
+use pregion_tables::{Column, Document, InputError, Row, Schema, Table, TableOptions, quoted};
 
-use pregion_tables::{Column, InputError, Schema, Table, TableOptions};
-
+use super::selection::{Measure, Selection};
+use super::{Intervals, check_count};
 use crate::trace::check_rate;
 
-const SCHEMA: Schema = Schema {
-    columns: &[
-        Column { names: &["seconds", "second", "time", "times", "sec", "t"], required: true },
-        Column {
-            names: &["mbps", "mbits", "ratembps", "ratembits", "bandwidthmbps", "throughputmbps"],
-            required: true,
-        },
-    ],
-    ragged: false,
-    has_flags: false,
+const TIME: Column = Column {
+    names: &["seconds", "second", "time", "times", "sec", "t", "timestamp"],
+    required: true,
 };
+const RATE: Column = Column {
+    names: &["mbps", "mbits", "ratembps", "ratembits", "bandwidthmbps", "throughputmbps"],
+    required: true,
+};
+const FILTER: Column = Column { names: &["value"], required: true };
+const NAME_THEM: &str = "name its columns of time and rate, as in --columns TIME,RATE";
 
-pub(super) fn intervals(path: &Path) -> Result<Vec<(f64, f64)>, InputError> {
-    let table = Table::open(path, SCHEMA, &TableOptions::default())?;
-    if !table.has_header() && table.width() > Some(2) {
-        return Err(InputError::in_file(path, "needs two columns, or the header `seconds,mbps`"));
-    }
-    let mut rows: Vec<(f64, f64)> = Vec::new();
+/// Returns what to call the trace, and its intervals.
+pub(super) fn intervals(
+    document: Document,
+    choices: &[String],
+) -> Result<(String, Intervals), InputError> {
+    let path = document.path().to_owned();
+    let in_file = |cause: String| InputError::in_file(&path, cause);
+    let selection = Selection::parse(choices).map_err(in_file)?;
+    let (is_named, has_time) =
+        (!choices.is_empty(), choices.is_empty() || selection.time.is_some());
+    let mut table = open(document, &selection, has_time)?;
+    let rate_column = usize::from(has_time);
+    let to_mbps =
+        rate_scale(selection.rate.as_ref(), table.heading(rate_column)).map_err(in_file)?;
+    let to_seconds = selection.time.as_ref().and_then(|time| time.scale).unwrap_or(1.0);
+
+    let (mut rows, mut all) = (Vec::<(f64, f64)>::new(), 0_u64);
     table.for_each(|row| {
-        let (seconds, mbps) = (row.number(0)?, row.number(1)?);
+        all += 1;
+        let holds = |(at, (_, value)): (usize, &(String, String))| {
+            row.optional(rate_column + 1 + at).unwrap_or_default() == value.as_bytes()
+        };
+        if !selection.filters.iter().enumerate().all(holds) {
+            return Ok(());
+        }
+        let seconds = if has_time { time(row, to_seconds)? } else { rows.len() as f64 };
+        let mbps = row.number(rate_column)? * to_mbps;
         check_rate(mbps)?;
-        if let Some((before, _)) = rows.last().filter(|(before, _)| *before >= seconds) {
+        // A log of many links is seldom in order, and is sorted below.
+        if let Some((before, _)) = rows.last().filter(|(before, _)| !is_named && *before >= seconds)
+        {
             return Err(format!("times must rise, but {seconds} follows {before}"));
         }
         rows.push((seconds, mbps));
-        Ok(())
+        check_count(rows.len())
     })?;
+    if rows.is_empty() && all > 0 {
+        return Err(in_file(format!("none of its {all} rows holds the values asked for")));
+    }
+    let origin =
+        if is_named { format!("CSV, {} of {all} rows", rows.len()) } else { "CSV".to_owned() };
+    Ok((origin, between(rows).map_err(in_file)?))
+}
+
+fn open(document: Document, selection: &Selection, has_time: bool) -> Result<Table, InputError> {
+    let path = document.path().to_owned();
+    let mut columns = if has_time { vec![TIME, RATE] } else { vec![RATE] };
+    columns.extend(selection.filters.iter().map(|_| FILTER));
+    let mut options = TableOptions::default();
+    options.columns = selection.columns();
+    let is_wide = |(_, line): (u64, &[u8])| line.split(|byte| b",;\t".contains(byte)).count() > 2;
+    let needs_names = options.columns.is_empty() && document.next_row().is_some_and(is_wide);
+    let schema = Schema { columns: &columns, ragged: false, has_flags: false };
+    match Table::new(document, schema, &options) {
+        Err(error) if needs_names => Err(error.with_advice(&format!("or {NAME_THEM}"))),
+        Ok(table)
+            if options.columns.is_empty() && !table.has_header() && table.width() > Some(2) =>
+        {
+            let cause = format!("needs two columns, or the header `seconds,mbps`; or {NAME_THEM}");
+            Err(InputError::in_file(path, cause))
+        }
+        opened => opened,
+    }
+}
+
+/// A guessed unit could be wrong by a factor of a million, so a heading must state Mbit/s.
+fn rate_scale(chosen: Option<&Measure>, heading: Option<&str>) -> Result<f64, String> {
+    let Some(heading) = heading else { return Ok(chosen.and_then(|c| c.scale).unwrap_or(1.0)) };
+    let (lower, means_bytes) = (heading.to_lowercase(), heading.contains("MBps"));
+    let states_mbps = chosen.is_none() || lower.contains("mbps") || lower.contains("mbit");
+    chosen
+        .and_then(|chosen| chosen.scale)
+        .or((states_mbps && !means_bytes).then_some(1.0))
+        .ok_or_else(|| {
+            let (heading, example) = (quoted(heading), quoted(format!("{heading}:bit/s")));
+            format!("the unit of {heading} is not clear; name the column with it, as in {example}")
+        })
+}
+
+/// Seconds, from a number or from a date and time in ISO 8601, which is UTC unless it says.
+fn time(row: &Row, scale: f64) -> Result<f64, String> {
+    row.number(0).map(|number| number * scale).or_else(|cause| {
+        let text = String::from_utf8_lossy(row.field(0)?).replacen(' ', "T", 1);
+        let zoned = DateTime::parse_from_rfc3339(&text).map(|moment| moment.naive_utc());
+        let moment = zoned.or_else(|_| text.parse::<NaiveDateTime>());
+        let moment = moment.map_err(|_| format!("{cause} or a time like 2024-05-31T12:00:00Z"))?;
+        Ok(moment.and_utc().timestamp_micros() as f64 / 1e6)
+    })
+}
+
+fn between(mut rows: Vec<(f64, f64)>) -> Result<Intervals, String> {
+    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+    if let Some(two) = rows.windows(2).find(|two| two[0].0 == two[1].0) {
+        let fix = "pick one link's rows with COLUMN=VALUE, or name the rate alone";
+        return Err(format!("several rows have the time {}; {fix}", two[0].0));
+    }
     let mut intervals: Vec<_> =
         rows.windows(2).map(|two| (two[1].0 - two[0].0, two[0].1)).collect();
     // Nothing ends the last row, so it lasts as long as the one before.

@@ -5,6 +5,8 @@ use std::path::Path;
 use pregion_tables::{InputError, quoted};
 use serde::Deserialize;
 
+use super::Intervals;
+
 #[derive(Deserialize)]
 struct Output {
     intervals: Vec<Interval>,
@@ -24,7 +26,7 @@ struct Sum {
     omitted: bool,
 }
 
-pub(super) fn intervals(path: &Path, text: &str) -> Result<Vec<(f64, f64)>, InputError> {
+pub(super) fn intervals(path: &Path, text: &str) -> Result<Intervals, InputError> {
     let output: Output = serde_json::from_str(text).map_err(|error| {
         InputError::at_line(path, error.line() as u64, format!("not iperf3's JSON: {error}"))
     })?;

@@ -1,27 +1,26 @@
 //! Mahimahi's format: each line is the millisecond of one chance to send 1,500 bytes.
 
-use std::path::Path;
+use pregion_tables::{Document, InputError, quoted};
 
-use pregion_tables::{InputError, quoted};
+use super::{Intervals, check_count};
 
 /// 1,500 bytes within one millisecond.
 const MBPS_PER_CHANCE: f64 = 12.0;
 
-pub(super) fn intervals(path: &Path, text: &str) -> Result<Vec<(f64, f64)>, InputError> {
+pub(super) fn intervals(mut document: Document) -> Result<Intervals, InputError> {
     let mut stamps: Vec<u32> = Vec::new();
-    for (number, line) in (1..).zip(text.lines().map(str::trim)) {
-        let fault = |cause| InputError::at_line(path, number, format!("{} {cause}", quoted(line)));
-        if line.is_empty() || line.starts_with('#') {
-            continue;
-        }
-        let stamp = line.parse().map_err(|_| fault("is not a whole number of milliseconds"))?;
+    document.for_each_line(|line| {
+        let fault = |cause| format!("{} {cause}", quoted(line));
+        let stamp = String::from_utf8_lossy(line).trim().parse();
+        let stamp = stamp.map_err(|_| fault("is not a whole number of milliseconds"))?;
         if stamps.last() > Some(&stamp) {
             return Err(fault("is earlier than the line before"));
         }
         stamps.push(stamp);
-    }
+        check_count(stamps.len())
+    })?;
     let Some(&period @ 1..) = stamps.last() else {
-        return Err(InputError::in_file(path, "the last stamp must be above 0"));
+        return Err(InputError::in_file(document.path(), "the last stamp must be above 0"));
     };
     // The trace loops at its last stamp, so that is the same moment as 0.
     let zeros = stamps.partition_point(|&stamp| stamp == 0);

@@ -3,25 +3,48 @@
 mod csv;
 mod iperf;
 mod mahimahi;
+mod selection;
 
 use std::path::Path;
 
-use pregion_tables::{InputError, read_text};
+use pregion_tables::{Document, InputError};
 
 use crate::Trace;
 
+/// The most rows or stamps in a trace.
+const MAX_ROWS: usize = 1 << 25;
+
+/// Seconds, and the rate in Mbit/s for that long.
+type Intervals = Vec<(f64, f64)>;
+
 /// Loads a trace from CSV (seconds, Mbit/s), from `iperf3 --json`, or in Mahimahi's format.
 pub fn load(path: &Path) -> Result<Trace, InputError> {
-    let text = read_text(path)?;
-    let is_stamp = |line: &str| line.trim().bytes().all(|byte| byte.is_ascii_digit());
-    let first_row =
-        text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    let (origin, intervals) = match first_row {
-        Some(row) if row.starts_with('{') => ("iperf3", iperf::intervals(path, &text)?),
-        Some(row) if is_stamp(row) => ("Mahimahi", mahimahi::intervals(path, &text)?),
-        _ => ("CSV", csv::intervals(path)?),
+    load_columns(path, &[])
+}
+
+/// Loads a trace from some `columns` of a wide table. With none, it is [`load`].
+///
+/// They are the time and the rate, or the rate alone for rows of a second each, by name or by
+/// position from 1. Either may end in a unit, as in `elapsed:ms` or `bitrate:bit/s`. Any entry of
+/// the form `COLUMN=VALUE` keeps only the rows that hold that value.
+pub fn load_columns(path: &Path, columns: &[String]) -> Result<Trace, InputError> {
+    let document = Document::open(path, None)?;
+    let row = document.next_row().unwrap_or_default().1.trim_ascii();
+    let (origin, intervals) = if columns.is_empty() && row.starts_with(b"{") {
+        ("iperf3".to_owned(), iperf::intervals(path, &document.into_text()?)?)
+    } else if columns.is_empty() && row.iter().all(u8::is_ascii_digit) {
+        ("Mahimahi".to_owned(), mahimahi::intervals(document)?)
+    } else {
+        csv::intervals(document, columns)?
     };
     Trace::new(origin, intervals).map_err(|cause| InputError::in_file(path, cause))
+}
+
+fn check_count(rows: usize) -> Result<(), String> {
+    match rows {
+        ..=MAX_ROWS => Ok(()),
+        _ => Err(format!("more than the limit of {MAX_ROWS} rows")),
+    }
 }
 
 #[cfg(test)]

@@ -1,0 +1,50 @@
+//! What headers call the columns.
+
+use pregion_tables::Column;
+
+const fn column(names: &'static [&'static str]) -> Column {
+    Column { names, required: true }
+}
+
+pub(super) const SOURCE: Column = column(&[
+    "source",
+    "src",
+    "from",
+    "fromnodeid",
+    "sourceid",
+    "node1",
+    "id1",
+    "u",
+    "startid",
+    "fromid",
+    "srcid",
+    "fromnode",
+    "sourcenode",
+    "vertex1",
+]);
+pub(super) const TARGET: Column = column(&[
+    "target",
+    "dst",
+    "to",
+    "tonodeid",
+    "targetid",
+    "destination",
+    "dest",
+    "node2",
+    "id2",
+    "v",
+    "endid",
+    "toid",
+    "dstid",
+    "tonode",
+    "targetnode",
+    "vertex2",
+    "tgt",
+]);
+pub(super) const WEIGHT: Column = column(&["weight", "w", "distance", "cost"]);
+pub(super) const USER: Column =
+    column(&["user", "userid", "customer", "customerid", "source", "from"]);
+pub(super) const ITEM: Column =
+    column(&["item", "itemid", "movie", "movieid", "product", "productid", "target", "to"]);
+pub(super) const RATING: Column = column(&["rating", "score", "stars"]);
+pub(crate) const VERTEX: Column = column(&["vertex", "id", "node", "nodeid", "vertexid"]);

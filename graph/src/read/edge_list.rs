@@ -1,0 +1,114 @@
+//! Tables whose rows are edges, ratings or adjacency lists.
+
+use std::path::PathBuf;
+
+use pregion_tables::{Column, Document, InputError, Row, Schema, Table};
+
+use super::builder::{Builder, Part};
+use super::columns::{ITEM, RATING, SOURCE, TARGET, USER, VERTEX, WEIGHT};
+use super::formats::gephi;
+use super::space::Space;
+use super::{ReadOptions, Rows};
+use crate::Graph;
+use crate::build::Weight;
+
+/// What a table's comments, or the files beside it, say of it.
+#[derive(Default)]
+pub(super) struct Declared {
+    pub is_undirected: bool,
+    pub has_sides: bool,
+    pub edges: Option<usize>,
+    pub vertex_list: Option<PathBuf>,
+}
+
+pub(super) fn read(
+    document: Document,
+    declared: &Declared,
+    options: &ReadOptions,
+) -> Result<Graph, InputError> {
+    let list = declared.vertex_list.as_deref();
+    let mut builder = Builder::new(document.path(), options, declared.has_sides, list)?;
+    builder.is_undirected = declared.is_undirected;
+    let declared_edges = declared.edges.filter(|_| document.part_count() == 1);
+
+    let mut columns = if options.wants_sides() { vec![USER, ITEM] } else { vec![SOURCE, TARGET] };
+    match options.rows {
+        Rows::Edges => {}
+        Rows::WeightedEdges => columns.push(WEIGHT),
+        Rows::EdgesWithAnyWeights => columns.push(Column { required: false, ..WEIGHT }),
+        Rows::Ratings => columns.push(RATING),
+        Rows::Adjacency => columns = vec![VERTEX],
+    }
+    let ragged = options.rows == Rows::Adjacency;
+    let schema = Schema { columns: &columns, ragged, has_flags: !options.lacks_flags };
+    let mut table = Table::new(document, schema, &options.table)?;
+    let is_weighted = options.rows.needs_weights() || (columns.len() == 3 && table.has(2));
+    let kinds = if ragged { None } else { gephi::type_column(&mut table) };
+
+    let could_hide_weights =
+        kinds.is_none() && table.unused_columns() > 0 && options.table.columns.is_empty();
+    if options.rows.wants_weights() && !is_weighted && could_hide_weights {
+        let fix =
+            if options.lacks_flags { "rename one" } else { "choose two or three with --columns" };
+        return Err(builder.fault(format!("none of its other columns is called `weight`; {fix}")));
+    }
+    let reader = Reader { rows: options.rows, kinds, declared_edges };
+    match is_weighted {
+        true => reader.read::<f64>(table, builder),
+        false => reader.read::<()>(table, builder),
+    }
+}
+
+struct Reader {
+    rows: Rows,
+    /// The column that says whether an edge is directed.
+    kinds: Option<usize>,
+    declared_edges: Option<usize>,
+}
+
+impl Reader {
+    fn read<W: Weight>(&self, mut table: Table, mut builder: Builder) -> Result<Graph, InputError> {
+        let spaces = builder.spaces();
+        let parts = table.fold_blocks(|part: &mut Part<W>, row| match self.rows {
+            Rows::Adjacency => add_neighbours(part, row, spaces),
+            _ => self.add_edge(part, row, spaces),
+        })?;
+        builder.notes.extend(table.notes());
+        // People cut such files down on purpose and keep the comments, so this is no error.
+        let found: usize = parts.iter().map(|part| part.edges.len()).sum();
+        if let Some(declared) = self.declared_edges.filter(|&declared| declared != found) {
+            builder.notes.push(format!("a comment promises {declared} edges, but {found} follow"));
+        }
+        builder.finish(parts)
+    }
+
+    #[inline]
+    fn add_edge<W: Weight>(
+        &self,
+        part: &mut Part<W>,
+        row: &Row,
+        [sources, targets]: [&Space; 2],
+    ) -> Result<(), String> {
+        let (source, target) = (sources.key(row.field(0)?)?, targets.key(row.field(1)?)?);
+        let weight = if W::IS_KEPT { self.rows.checked(row.number(2)?)? } else { 1.0 };
+        let is_mutual = match self.kinds {
+            Some(column) => gephi::is_undirected(row, column)?,
+            None => false,
+        };
+        part.push(source, target, weight, is_mutual);
+        Ok(())
+    }
+}
+
+fn add_neighbours<W: Weight>(
+    part: &mut Part<W>,
+    row: &Row,
+    [sources, targets]: [&Space; 2],
+) -> Result<(), String> {
+    let head = sources.key(row.field(0)?)?;
+    part.lone[0].push(head);
+    for neighbour in row.fields().skip(1).filter(|field| !field.is_empty()) {
+        part.push(head, targets.key(neighbour)?, 1.0, false);
+    }
+    Ok(())
+}

@@ -1,0 +1,211 @@
+//! Presents a Parquet file as CSV, so that columns, ids and numbers follow one set of rules.
+
+use std::io::{self, Cursor, Read, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use parquet::basic::{ConvertedType, LogicalType};
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::data_type::DataType;
+use parquet::errors::{ParquetError, Result};
+use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
+use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
+
+const BATCH_ROWS: usize = 1024;
+/// A longer value is no id and no number. Cutting it keeps a batch small, and it is still refused.
+const MOST_VALUE_BYTES: usize = 8192;
+/// Stands for a byte that would end the line. As a control character, it is refused in an id.
+const SUBSTITUTE: u8 = 0x1a;
+
+pub(crate) struct ParquetText {
+    file: Box<dyn FileReader>,
+    next_group: usize,
+    rows_left: usize,
+    /// The current row group's columns, less those that hold lists.
+    columns: Vec<(ColumnDescPtr, ColumnReader)>,
+    text: Cursor<Vec<u8>>,
+}
+
+/// One column's fields in a batch of rows.
+#[derive(Default)]
+struct Cells {
+    text: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl ParquetText {
+    pub fn open(file: impl ChunkReader + 'static) -> io::Result<Self> {
+        let file = guarded(|| SerializedFileReader::new(file))?;
+        let mut header = Vec::new();
+        let columns = file.metadata().file_metadata().schema_descr().columns();
+        for column in columns.iter().filter(|column| is_flat(column)) {
+            push_quoted(&mut header, column.path().string().as_bytes());
+            header.push(b',');
+        }
+        header.pop().ok_or_else(|| io::Error::other("every Parquet column holds lists"))?;
+        header.push(b'\n');
+        let (file, text) = (Box::new(file), Cursor::new(header));
+        Ok(Self { file, next_group: 0, rows_left: 0, columns: Vec::new(), text })
+    }
+
+    /// The next rows as text, which is empty at the end.
+    fn next_batch(&mut self) -> Result<Vec<u8>> {
+        while self.rows_left == 0 {
+            if self.next_group == self.file.num_row_groups() {
+                return Ok(Vec::new());
+            }
+            let group = self.file.get_row_group(self.next_group)?;
+            let columns = group.metadata().schema_descr().columns().iter().enumerate();
+            self.columns = (columns.filter(|(_, column)| is_flat(column)))
+                .map(|(at, column)| Ok((column.clone(), group.get_column_reader(at)?)))
+                .collect::<Result<_>>()?;
+            self.rows_left = usize::try_from(group.metadata().num_rows())?;
+            self.next_group += 1;
+        }
+        let rows = self.rows_left.min(BATCH_ROWS);
+        self.rows_left -= rows;
+        let columns = self.columns.iter_mut().map(|(column, reader)| cells(column, reader, rows));
+        let columns = columns.collect::<Result<Vec<_>>>()?;
+        let mut text = Vec::new();
+        for row in 0..rows {
+            for cells in &columns {
+                text.extend_from_slice(&cells.text[cells.ends[row]..cells.ends[row + 1]]);
+                text.push(b',');
+            }
+            text.pop();
+            text.push(b'\n');
+        }
+        Ok(text)
+    }
+}
+
+impl Read for ParquetText {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.text.position() == self.text.get_ref().len() as u64 {
+            self.text = Cursor::new(guarded(|| self.next_batch())?);
+        }
+        self.text.read(buffer)
+    }
+}
+
+/// The decoders panic on some damaged files.
+fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> io::Result<T> {
+    let cause = match catch_unwind(AssertUnwindSafe(decode)) {
+        Ok(Ok(decoded)) => return Ok(decoded),
+        Ok(Err(error)) => format!(" ({})", error.to_string().escape_debug()),
+        Err(_) => String::new(),
+    };
+    Err(io::Error::other(format!(
+        "the Parquet file is cut short, damaged, or packed by other than snappy, gzip or zstd{cause}"
+    )))
+}
+
+fn is_flat(column: &ColumnDescriptor) -> bool {
+    column.max_rep_level() == 0
+}
+
+/// A type that can be neither an id nor a number gives empty fields, as a null does.
+fn cells(column: &ColumnDescriptor, reader: &mut ColumnReader, rows: usize) -> Result<Cells> {
+    use ConvertedType::{DECIMAL, UINT_32, UINT_64};
+    let kind = column.converted_type();
+    let scale = if kind == DECIMAL { column.type_scale() } else { 0 };
+    let is_uuid = matches!(column.logical_type_ref(), Some(LogicalType::Uuid));
+    let batch = Batch { rows, level_of_values: column.max_def_level() };
+    match reader {
+        ColumnReader::BoolColumnReader(reader) => batch.read(reader, |out, v| write!(out, "{v}")),
+        ColumnReader::FloatColumnReader(reader) => batch.read(reader, |out, v| write!(out, "{v}")),
+        ColumnReader::DoubleColumnReader(reader) => batch.read(reader, |out, v| write!(out, "{v}")),
+        ColumnReader::Int96ColumnReader(reader) => batch.read(reader, |_, _| Ok(())),
+        ColumnReader::Int32ColumnReader(reader) => batch.read(reader, |out, &value| match kind {
+            UINT_32 => write_scaled(out, value.cast_unsigned(), 0),
+            _ => write_scaled(out, value, scale),
+        }),
+        ColumnReader::Int64ColumnReader(reader) => batch.read(reader, |out, &value| match kind {
+            UINT_64 => write_scaled(out, value.cast_unsigned(), 0),
+            _ => write_scaled(out, value, scale),
+        }),
+        ColumnReader::ByteArrayColumnReader(reader) => {
+            batch.read(reader, |out, value| match kind {
+                DECIMAL => write_decimal(out, value.data(), scale),
+                _ => write_text(out, value.data()),
+            })
+        }
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+            batch.read(reader, |out, value| match kind {
+                DECIMAL => write_decimal(out, value.data(), scale),
+                _ if is_uuid => write_uuid(out, value.data()),
+                _ => Ok(()),
+            })
+        }
+    }
+}
+
+struct Batch {
+    rows: usize,
+    /// The definition level of a value that is not null.
+    level_of_values: i16,
+}
+
+impl Batch {
+    fn read<T: DataType>(
+        &self,
+        reader: &mut ColumnReaderImpl<T>,
+        write: impl Fn(&mut Vec<u8>, &T::T) -> io::Result<()>,
+    ) -> Result<Cells> {
+        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let (rows, ..) = reader.read_records(self.rows, Some(&mut levels), None, &mut values)?;
+        if rows < self.rows {
+            return Err(ParquetError::EOF("a column ends before its row group".to_owned()));
+        }
+        let (mut cells, mut values) = (Cells::default(), values.iter());
+        cells.ends.push(0);
+        for row in 0..rows {
+            if levels.get(row).is_none_or(|&level| level == self.level_of_values)
+                && let Some(value) = values.next()
+            {
+                write(&mut cells.text, value)?;
+            }
+            cells.ends.push(cells.text.len());
+        }
+        Ok(cells)
+    }
+}
+
+fn write_scaled(out: &mut Vec<u8>, value: impl itoa::Integer, scale: i32) -> io::Result<()> {
+    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    if scale == 0 { Ok(()) } else { write!(out, "e-{scale}") }
+}
+
+/// `bytes` are in two's complement, highest first.
+fn write_decimal(out: &mut Vec<u8>, bytes: &[u8], scale: i32) -> io::Result<()> {
+    let Some((&highest, rest)) = bytes.split_first() else { return Ok(()) };
+    let append = |value: i128, &byte| Some(value.checked_mul(256)? | i128::from(byte));
+    let value = rest.iter().try_fold(i128::from(highest.cast_signed()), append);
+    value.map_or(Ok(()), |value| write_scaled(out, value, scale))
+}
+
+fn write_uuid(out: &mut Vec<u8>, bytes: &[u8]) -> io::Result<()> {
+    bytes.iter().enumerate().try_for_each(|(at, byte)| {
+        write!(out, "{}{byte:02x}", if matches!(at, 4 | 6 | 8 | 10) { "-" } else { "" })
+    })
+}
+
+fn write_text(out: &mut Vec<u8>, text: &[u8]) -> io::Result<()> {
+    let text = &text[..text.len().min(MOST_VALUE_BYTES)];
+    if text.iter().all(|byte| *byte > b' ' && !b",\"#%".contains(byte)) {
+        return out.write_all(text);
+    }
+    push_quoted(out, text);
+    Ok(())
+}
+
+fn push_quoted(out: &mut Vec<u8>, text: &[u8]) {
+    out.push(b'"');
+    for &byte in text {
+        match byte {
+            b'"' => out.extend(b"\"\""),
+            0 | b'\r' | b'\n' => out.push(SUBSTITUTE),
+            _ => out.push(byte),
+        }
+    }
+    out.push(b'"');
+}
