@@ -45,6 +45,7 @@ fn a_wide_table_is_read_by_naming_its_columns() {
         );
     }
     assert_eq!(load_text(LOG, "at,sent_mbps,link=a").unwrap().origin(), "CSV, 2 of 3 rows");
+    assert_eq!(load_text("0,8\n#N/A,4\n", "").unwrap().origin(), "CSV, less 1 comment row(s)");
 }
 
 #[test]
@@ -55,6 +56,7 @@ fn nothing_about_a_wide_table_is_guessed() {
         ("at,bitrate:bps", "unknown unit `bps`"),
         ("at,sent_mbps", "COLUMN=VALUE"),
         ("at,sent_mbps,link=c", "none of its 3 rows"),
+        ("ms,sent_mbps,link=a", "line 2: the time 2000 has no unit"),
         ("at,speed", "no column"),
         ("link,sent_mbps", "line 2"),
         ("link=a", "name the columns"),
@@ -105,7 +107,7 @@ fn recordings_have_their_rows_and_rates() {
     let (wanify, doit) = ("wanify_dynamic.csv", "doit_intercloud_2022-02.csv");
     assert_close(&wan(wanify, "received_mbps"), 14_832.0, 58.0692);
     assert_close(&wan(wanify, "received_mbps,src=us-west-1,dst=ap-southeast-2"), 341.0, 59.2463);
-    let rounds = wan(wanify, "sample,received_mbps,src=us-west-1,dst=ap-southeast-2");
+    let rounds = wan(wanify, "sample:s,received_mbps,src=us-west-1,dst=ap-southeast-2");
     assert_eq!((rounds.origin(), rounds.period().as_secs()), ("CSV, 341 of 14832 rows", 600));
     assert_close(&wan(doit, "bitrate_Bps:bit/s"), 2138.0, 301.821);
     let link = wan(doit, "timestamp,bitrate_Bps:bit/s,from_region=us-west4,to_region=us-west3");

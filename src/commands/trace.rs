@@ -20,7 +20,7 @@ pub(crate) enum Options {
         /// A trace (CSV, iperf3 JSON or Mahimahi), a topology preset, or a .toml topology
         #[arg(default_value = "five-aws", value_name = "FILE|NAME")]
         source: String,
-        /// A wide CSV's columns: [TIME,]RATE[:UNIT], and any COLUMN=VALUE that picks the rows
+        /// A wide CSV's columns: any time, the rate, and any COLUMN=VALUE that picks rows, as in at:ms,rate:bit/s,link=a
         #[arg(long, value_name = "A,B", value_delimiter = ',')]
         columns: Vec<String>,
     },

@@ -119,6 +119,11 @@ impl Document {
         Ok(text)
     }
 
+    /// How many comment rows have been met below the first row.
+    pub fn skipped_comments(&self) -> u64 {
+        self.skipped_comments
+    }
+
     /// What has been decided or passed over so far, for the user's summary.
     pub fn notes(&self) -> Vec<String> {
         let (parts, comments) = (self.part_count, self.skipped_comments);

@@ -138,6 +138,11 @@ impl Table {
         })
     }
 
+    /// How many comment rows have been met below the header or the first row.
+    pub fn skipped_comments(&self) -> u64 {
+        self.document.skipped_comments
+    }
+
     /// What has been decided or passed over, for the user's summary. Ask after the last row.
     pub fn notes(&self) -> Vec<String> {
         let unused = self.unused_columns();

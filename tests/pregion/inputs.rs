@@ -29,6 +29,6 @@ fn listed_vertices_and_kept_repeats_reach_the_results() {
 fn a_wide_trace_is_shown_by_naming_its_columns() {
     let sandbox = Sandbox::new().with("t.csv", "link,at,bits\na,0,4e6\nb,0,9e6\na,1,2e6\n");
     sandbox.refuses("trace show t.csv", "--columns");
-    let shown = sandbox.succeeds("trace show t.csv --columns at,bits:bit/s,link=a");
+    let shown = sandbox.succeeds("trace show t.csv --columns at:s,bits:bit/s,link=a");
     assert!(shown.contains("2 of 3 rows") && shown.contains(" 3.0 "), "{shown}");
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use pregion_tables::InputError;
 use rayon::prelude::*;
 
-use super::keys::{Key, too_many_vertices};
+use super::keys::{Key, note_on_look_alikes, too_many_vertices};
 use super::numbering::Numbering;
 use super::space::{Space, read_vertex_list};
 use super::{ReadOptions, Rows};
@@ -16,6 +16,7 @@ use crate::{Graph, Ids, MAX_VERTICES, Side};
 /// file really has. So memory follows the size of the file, and not a number in it.
 const FREE_VERTICES: u64 = 1 << 20;
 const VERTICES_PER_ENTRY: u64 = 16;
+const EDGES_PER_JOINED_PART: usize = 1 << 16;
 
 /// The edges of one stretch of a file. Their ends are keys.
 #[derive(Default)]
@@ -108,8 +109,7 @@ impl<'a> Builder<'a> {
                 self.notes.push(format!("read {mutual} undirected edge(s) as an edge each way"));
             }
         }
-        let edges = parts.into_iter().map(|part| part.edges).collect();
-        let mut graph = Graph::from_parts(ids, edges, shape);
+        let mut graph = Graph::from_parts(ids, joined(parts), shape);
         graph.notes.extend(self.notes);
         Ok(graph)
     }
@@ -125,6 +125,7 @@ impl<'a> Builder<'a> {
                 space.numbering.map_or_else(|| Numbering::new(parts, keys, &space.interner), Ok);
             let numbering = numbering.map_err(|cause| self.fault(cause))?;
             self.notes.extend(numbering.ids.note_on_strays());
+            self.notes.extend(note_on_look_alikes(&numbering.ids));
             let first = ids.len() as u32;
             numbering.ids.iter().for_each(|id| ids.push_prefixed(space.prefix, id));
             numberings.push((first, numbering));
@@ -150,6 +151,18 @@ impl<'a> Builder<'a> {
     pub fn fault(&self, cause: impl std::fmt::Display) -> InputError {
         InputError::in_file(&self.path, cause)
     }
+}
+
+/// Sorting visits every part for each range of vertices, so the parts of small files are joined.
+fn joined<W: Weight>(parts: Vec<Part<W>>) -> Vec<Vec<Edge<W>>> {
+    let mut joined: Vec<Vec<Edge<W>>> = Vec::new();
+    for Part { edges, .. } in parts {
+        match joined.last_mut() {
+            Some(last) if last.len() + edges.len() <= EDGES_PER_JOINED_PART => last.extend(edges),
+            _ => joined.push(edges),
+        }
+    }
+    joined
 }
 
 impl<W: Weight> Part<W> {

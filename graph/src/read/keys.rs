@@ -4,8 +4,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use dashmap::DashMap;
 use pregion_tables::quoted;
+use smallvec::SmallVec;
 
-use crate::{MAX_ID_BYTES, MAX_VERTICES};
+use crate::{Ids, MAX_ID_BYTES, MAX_VERTICES};
 
 const INTERNED: u32 = 1 << 31;
 
@@ -23,7 +24,8 @@ impl Key {
 
 #[derive(Default)]
 pub(super) struct Interner {
-    pub tickets: DashMap<Box<[u8]>, u32>,
+    /// A short id sits in the table itself, which spares a cache miss on every look-up.
+    pub tickets: DashMap<SmallVec<[u8; 20]>, u32>,
     next_ticket: AtomicU32,
 }
 
@@ -80,6 +82,17 @@ pub(crate) fn checked_id(id: &[u8]) -> Result<&str, String> {
         Ok(text) => return Ok(text),
     };
     Err(format!("the id {} {cause}", quoted(id)))
+}
+
+/// Two ids can look the same and differ in their bytes, so that one vertex becomes two.
+pub(super) fn note_on_look_alikes(ids: &Ids) -> Option<String> {
+    let is_unseen = |c| matches!(c, '\u{a0}' | '\u{202f}' | '\u{200b}' | '\u{300}'..='\u{36f}');
+    let mut suspects = ids.iter().filter(|id| !id.is_ascii() && id.contains(is_unseen));
+    let (example, count) = (quoted(suspects.next()?), suspects.count() + 1);
+    Some(format!(
+        "{count} id(s), such as {example}, hold an unusual space or a separate accent, \
+         and differ from ids that look the same"
+    ))
 }
 
 #[inline]

@@ -17,8 +17,37 @@ pub(super) struct Numbering {
 enum Numbers {
     /// For each 64 numbers, which occur, and how many occur below them. It fits the cache.
     Dense(Vec<(u64, u32)>),
-    /// In order, where a bitmap would be larger than the graph.
-    Sparse(Vec<u32>),
+    /// Where a bitmap would be larger than the graph.
+    Sparse(Sorted),
+}
+
+/// Numbers in order, and where those with each value of the high bits start.
+struct Sorted {
+    numbers: Vec<u32>,
+    starts: Vec<u32>,
+    low_bits: u32,
+}
+
+impl Sorted {
+    fn new(mut numbers: Vec<u32>, largest: u32) -> Self {
+        numbers.par_sort_unstable();
+        numbers.dedup();
+        numbers.shrink_to_fit();
+        // About eight numbers to a start, so that a search stays within a cache line.
+        let low_bits = (largest / (numbers.len() as u32 / 8).max(1)).max(1).ilog2();
+        let mut starts = vec![0; (largest >> low_bits) as usize + 2];
+        numbers.iter().for_each(|number| starts[(number >> low_bits) as usize + 1] += 1);
+        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        Self { numbers, starts, low_bits }
+    }
+
+    #[inline]
+    fn rank(&self, number: u32) -> Option<u32> {
+        let high = (number >> self.low_bits) as usize;
+        let &[start, end] = self.starts.get(high..)?.first_chunk()?;
+        let at = self.numbers[start as usize..end as usize].binary_search(&number).ok()?;
+        Some(start + at as u32)
+    }
 }
 
 impl Numbering {
@@ -48,10 +77,8 @@ impl Numbering {
             });
             Numbers::Dense(ranked.collect())
         } else {
-            let mut sorted: Vec<_> = parts.iter().flat_map(numbers_in).collect();
-            sorted.par_sort_unstable();
-            sorted.dedup();
-            sorted.iter().copied().for_each(push);
+            let sorted = Sorted::new(parts.iter().flat_map(numbers_in).collect(), largest);
+            sorted.numbers.iter().copied().for_each(push);
             Numbers::Sparse(sorted)
         };
 
@@ -73,9 +100,7 @@ impl Numbering {
     pub fn number(&self, key: Key) -> Option<u32> {
         match (key.as_number(), &self.numbers) {
             (Err(ticket), _) => self.by_ticket.get(ticket).copied(),
-            (Ok(number), Numbers::Sparse(all)) => {
-                all.binary_search(&number).ok().map(|at| at as u32)
-            }
+            (Ok(number), Numbers::Sparse(sorted)) => sorted.rank(number),
             (Ok(number), Numbers::Dense(ranked)) => {
                 let (word, below) = ranked.get(number as usize / 64)?;
                 let bit = 1 << (number % 64);

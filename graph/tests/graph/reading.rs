@@ -41,6 +41,13 @@ fn ids_are_kept_exactly_and_sorted() {
 }
 
 #[test]
+fn ids_that_only_look_the_same_are_pointed_out() {
+    let graph = read("a b,\u{e9}\n\"a\u{a0}b\",e\u{301}\n", |_| {}).unwrap();
+    assert_eq!(graph.ids().len(), 4);
+    assert!(graph.notes()[0].starts_with("2 id(s), such as `a\u{a0}b`"), "{:?}", graph.notes());
+}
+
+#[test]
 fn gaps_between_ids_are_no_vertices() {
     assert_eq!(ids(&read("0 1\n1 9\n", |_| {}).unwrap()), ["0", "1", "9"]);
     let text: String = (1..=6).map(|at| format!("{at}00000000 999999999\n")).collect();

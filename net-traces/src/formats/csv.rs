@@ -4,13 +4,11 @@ use chrono::{DateTime, NaiveDateTime};
 use pregion_tables::{Column, Document, InputError, Row, Schema, Table, TableOptions, quoted};
 
 use super::selection::{Measure, Selection};
-use super::{Intervals, check_count};
+use super::{Intervals, check_count, with_skipped};
 use crate::trace::check_rate;
 
-const TIME: Column = Column {
-    names: &["seconds", "second", "time", "times", "sec", "t", "timestamp"],
-    required: true,
-};
+const TIME: Column =
+    Column { names: &["seconds", "second", "time", "times", "sec", "t"], required: true };
 const RATE: Column = Column {
     names: &["mbps", "mbits", "ratembps", "ratembits", "bandwidthmbps", "throughputmbps"],
     required: true,
@@ -32,7 +30,7 @@ pub(super) fn intervals(
     let rate_column = usize::from(has_time);
     let to_mbps =
         rate_scale(selection.rate.as_ref(), table.heading(rate_column)).map_err(in_file)?;
-    let to_seconds = selection.time.as_ref().and_then(|time| time.scale).unwrap_or(1.0);
+    let to_seconds = time_scale(selection.time.as_ref(), table.heading(0));
 
     let (mut rows, mut all) = (Vec::<(f64, f64)>::new(), 0_u64);
     table.for_each(|row| {
@@ -57,8 +55,8 @@ pub(super) fn intervals(
     if rows.is_empty() && all > 0 {
         return Err(in_file(format!("none of its {all} rows holds the values asked for")));
     }
-    let origin =
-        if is_named { format!("CSV, {} of {all} rows", rows.len()) } else { "CSV".to_owned() };
+    let kept = if is_named { format!("CSV, {} of {all} rows", rows.len()) } else { "CSV".into() };
+    let origin = with_skipped(kept, table.skipped_comments());
     Ok((origin, between(rows).map_err(in_file)?))
 }
 
@@ -85,27 +83,43 @@ fn open(document: Document, selection: &Selection, has_time: bool) -> Result<Tab
 
 /// A guessed unit could be wrong by a factor of a million, so a heading must state Mbit/s.
 fn rate_scale(chosen: Option<&Measure>, heading: Option<&str>) -> Result<f64, String> {
-    let Some(heading) = heading else { return Ok(chosen.and_then(|c| c.scale).unwrap_or(1.0)) };
-    let (lower, means_bytes) = (heading.to_lowercase(), heading.contains("MBps"));
+    if let Some(scale) = chosen.and_then(|chosen| chosen.scale) {
+        return Ok(scale);
+    }
+    let Some(heading) = heading else { return Ok(1.0) };
+    let lower = heading.to_lowercase();
     let states_mbps = chosen.is_none() || lower.contains("mbps") || lower.contains("mbit");
-    chosen
-        .and_then(|chosen| chosen.scale)
-        .or((states_mbps && !means_bytes).then_some(1.0))
-        .ok_or_else(|| {
-            let (heading, example) = (quoted(heading), quoted(format!("{heading}:bit/s")));
-            format!("the unit of {heading} is not clear; name the column with it, as in {example}")
-        })
+    if states_mbps && !heading.contains("MBps") {
+        return Ok(1.0);
+    }
+    let (heading, example) = (quoted(heading), quoted(format!("{heading}:bit/s")));
+    Err(format!("the unit of {heading} is not clear; name the column with it, as in {example}"))
+}
+
+/// `None` if numbers in this column could be milliseconds, or a spreadsheet's days.
+fn time_scale(chosen: Option<&Measure>, heading: Option<&str>) -> Option<f64> {
+    let (Some(chosen), Some(heading)) = (chosen, heading.map(str::to_lowercase)) else {
+        return chosen.and_then(|chosen| chosen.scale).or(Some(1.0));
+    };
+    let last_word = heading.rsplit(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
+    let states_seconds = matches!(last_word, Some("s" | "sec" | "secs" | "second" | "seconds"));
+    chosen.scale.or(states_seconds.then_some(1.0))
 }
 
 /// Seconds, from a number or from a date and time in ISO 8601, which is UTC unless it says.
-fn time(row: &Row, scale: f64) -> Result<f64, String> {
-    row.number(0).map(|number| number * scale).or_else(|cause| {
-        let text = String::from_utf8_lossy(row.field(0)?).replacen(' ', "T", 1);
-        let zoned = DateTime::parse_from_rfc3339(&text).map(|moment| moment.naive_utc());
-        let moment = zoned.or_else(|_| text.parse::<NaiveDateTime>());
-        let moment = moment.map_err(|_| format!("{cause} or a time like 2024-05-31T12:00:00Z"))?;
-        Ok(moment.and_utc().timestamp_micros() as f64 / 1e6)
-    })
+fn time(row: &Row, scale: Option<f64>) -> Result<f64, String> {
+    let cause = match (row.number(0), scale) {
+        (Ok(number), Some(scale)) => return Ok(number * scale),
+        (Ok(number), None) => {
+            return Err(format!("the time {number} has no unit; add :s or :ms to its column"));
+        }
+        (Err(cause), _) => cause,
+    };
+    let text = String::from_utf8_lossy(row.field(0)?).replacen(' ', "T", 1);
+    let zoned = DateTime::parse_from_rfc3339(&text).map(|moment| moment.naive_utc());
+    let moment = zoned.or_else(|_| text.parse::<NaiveDateTime>());
+    let moment = moment.map_err(|_| format!("{cause} or a time like 2024-05-31T12:00:00Z"))?;
+    Ok(moment.and_utc().timestamp_micros() as f64 / 1e6)
 }
 
 fn between(mut rows: Vec<(f64, f64)>) -> Result<Intervals, String> {

@@ -7,7 +7,7 @@ use super::{Intervals, check_count};
 /// 1,500 bytes within one millisecond.
 const MBPS_PER_CHANCE: f64 = 12.0;
 
-pub(super) fn intervals(mut document: Document) -> Result<Intervals, InputError> {
+pub(super) fn intervals(document: &mut Document) -> Result<Intervals, InputError> {
     let mut stamps: Vec<u32> = Vec::new();
     document.for_each_line(|line| {
         let fault = |cause| format!("{} {cause}", quoted(line));

@@ -28,16 +28,25 @@ pub fn load(path: &Path) -> Result<Trace, InputError> {
 /// position from 1. Either may end in a unit, as in `elapsed:ms` or `bitrate:bit/s`. Any entry of
 /// the form `COLUMN=VALUE` keeps only the rows that hold that value.
 pub fn load_columns(path: &Path, columns: &[String]) -> Result<Trace, InputError> {
-    let document = Document::open(path, None)?;
+    let mut document = Document::open(path, None)?;
     let row = document.next_row().unwrap_or_default().1.trim_ascii();
     let (origin, intervals) = if columns.is_empty() && row.starts_with(b"{") {
         ("iperf3".to_owned(), iperf::intervals(path, &document.into_text()?)?)
     } else if columns.is_empty() && row.iter().all(u8::is_ascii_digit) {
-        ("Mahimahi".to_owned(), mahimahi::intervals(document)?)
+        let intervals = mahimahi::intervals(&mut document)?;
+        (with_skipped("Mahimahi".to_owned(), document.skipped_comments()), intervals)
     } else {
         csv::intervals(document, columns)?
     };
     Trace::new(origin, intervals).map_err(|cause| InputError::in_file(path, cause))
+}
+
+/// A row that starts with a spreadsheet's `#N/A` is a comment, and must not vanish in silence.
+fn with_skipped(origin: String, comments: u64) -> String {
+    match comments {
+        0 => origin,
+        _ => format!("{origin}, less {comments} comment row(s)"),
+    }
 }
 
 fn check_count(rows: usize) -> Result<(), String> {
