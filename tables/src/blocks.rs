@@ -23,13 +23,14 @@ pub(crate) struct Block {
 
 impl Block {
     /// The numbered lines that are not blank.
+    #[inline]
     pub fn lines(&self) -> impl Iterator<Item = (u64, &[u8])> {
         let mut start = 0;
         let lines = memchr::memchr_iter(b'\n', &self.bytes).map(move |end| {
             let line = &self.bytes[std::mem::replace(&mut start, end + 1)..end];
             line.strip_suffix(b"\r").unwrap_or(line)
         });
-        (self.first_line..).zip(lines).filter(|(_, line)| !line.trim_ascii_start().is_empty())
+        (self.first_line..).zip(lines).filter(|(_, line)| first_mark(line).is_some())
     }
 
     /// The numbered lines that are neither blank nor comments.
@@ -52,7 +53,16 @@ impl Block {
 
 #[inline]
 pub(crate) fn is_comment(line: &[u8]) -> bool {
-    matches!(line.trim_ascii_start(), [b'#' | b'%', ..])
+    matches!(first_mark(line), Some(b'#' | b'%'))
+}
+
+/// The first byte that is not white space.
+#[inline]
+fn first_mark(line: &[u8]) -> Option<u8> {
+    match line {
+        [first @ b'!'..=u8::MAX, ..] => Some(*first),
+        _ => line.trim_ascii_start().first().copied(),
+    }
 }
 
 /// Spreadsheets save a blank row as a row of delimiters.

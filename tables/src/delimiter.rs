@@ -64,6 +64,10 @@ impl Fields {
             self.split_quoted(line, delimiter)?;
             return Ok((&self.unquoted, &self.spans));
         }
+        if self.split_unpadded(line, delimiter) {
+            return Ok((line, &self.spans));
+        }
+        self.spans.clear();
         let mut at = 0;
         loop {
             let start = delimiter.skip_padding(line, at);
@@ -76,6 +80,31 @@ impl Fields {
             at = next;
         }
         Ok((line, &self.spans))
+    }
+
+    /// The usual row, in one pass. Gives up on padding, an empty field or a long delimiter.
+    #[inline]
+    fn split_unpadded(&mut self, line: &[u8], delimiter: Delimiter) -> bool {
+        let (mark, other_mark) = match delimiter.0 {
+            Kind::Blanks => (b' ', b'\t'),
+            Kind::Mark(mark) => match *mark.as_bytes() {
+                [single] => (single, single),
+                _ => return false,
+            },
+        };
+        let mut start = 0;
+        for (at, &byte) in line.iter().enumerate() {
+            if byte > b' ' && byte != mark {
+                continue;
+            }
+            if at == start || (byte != mark && byte != other_mark) {
+                return false;
+            }
+            self.spans.push(start..at);
+            start = at + 1;
+        }
+        self.spans.push(start..line.len());
+        start < line.len()
     }
 
     fn split_quoted(&mut self, line: &[u8], delimiter: Delimiter) -> Result<(), &'static str> {

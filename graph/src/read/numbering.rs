@@ -41,7 +41,8 @@ impl Sorted {
         Self { numbers, starts, low_bits }
     }
 
-    #[inline]
+    /// Out of line, so that the dense case stays small enough to inline.
+    #[inline(never)]
     fn rank(&self, number: u32) -> Option<u32> {
         let high = (number >> self.low_bits) as usize;
         let &[start, end] = self.starts.get(high..)?.first_chunk()?;
