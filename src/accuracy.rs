@@ -1,7 +1,7 @@
 use serde::Serialize;
 
 /// The share of vertices that counts as the top.
-const TOP_FRACTION: usize = 50;
+const TOP_PERCENT: f64 = 2.0;
 
 /// How close scores are to the exact ones, by the PGPregel paper's measures.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -20,12 +20,6 @@ pub struct Accuracy {
 impl Accuracy {
     /// Compares two lists of scores for the same vertices.
     pub fn measure(scores: &[f64], exact: &[f64]) -> Self {
-        let count = (exact.len() / TOP_FRACTION).max(1);
-        let mut exact_top = top(exact, count);
-        exact_top.sort_unstable();
-        let hits =
-            top(scores, count).into_iter().filter(|vertex| exact_top.binary_search(vertex).is_ok());
-
         // Two infinite distances agree.
         let error = |(score, exact): (&f64, &f64)| {
             (if score == exact { 0.0 } else { score - exact }, *exact)
@@ -36,12 +30,22 @@ impl Accuracy {
         let are_skipped = exact.iter().filter(|&&exact| exact == 0.0).count();
         let squares: f64 = errors().map(|(error, _)| error * error).sum();
         Self {
-            precision: hits.count() as f64 / count as f64,
+            precision: precision(scores, exact, TOP_PERCENT),
             are: relative.sum::<f64>() / (exact.len() - are_skipped).max(1) as f64,
             are_skipped,
             rmse: (squares / exact.len().max(1) as f64).sqrt(),
         }
     }
+}
+
+/// The share of the exact top `percent` that is also in the measured one.
+pub(crate) fn precision(scores: &[f64], exact: &[f64], percent: f64) -> f64 {
+    let count = ((exact.len() as f64 * percent / 100.0) as usize).max(1);
+    let mut exact_top = top(exact, count);
+    exact_top.sort_unstable();
+    let hits =
+        top(scores, count).into_iter().filter(|vertex| exact_top.binary_search(vertex).is_ok());
+    hits.count() as f64 / count as f64
 }
 
 /// The vertices with the `count` highest scores, highest first. Ties go to the earlier vertex.

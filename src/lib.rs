@@ -11,6 +11,7 @@ mod failure;
 mod local;
 mod logging;
 mod output;
+mod sweep;
 
 pub use accuracy::Accuracy;
 pub use app::App;

@@ -88,6 +88,8 @@ pub struct DataSet {
     pub keep_duplicates: bool,
     /// Each row is a vertex and then its neighbours.
     pub adjacency: bool,
+    /// A Pajek file's vertices go by their numbers.
+    pub no_labels: bool,
     /// Rows of a vertex and its own weight, for Fraudar.
     pub vertex_weights: Option<PathBuf>,
 }
@@ -139,6 +141,7 @@ struct DataEntry {
     undirected: bool,
     keep_duplicates: bool,
     adjacency: bool,
+    no_labels: bool,
     vertex_weights: Option<PathBuf>,
     columns: Vec<String>,
     header: Option<bool>,
@@ -223,6 +226,7 @@ fn data_set(
         undirected: entry.undirected,
         keep_duplicates: entry.keep_duplicates,
         adjacency: entry.adjacency,
+        no_labels: entry.no_labels,
         vertex_weights: locate(&entry.vertex_weights),
     })
 }

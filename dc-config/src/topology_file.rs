@@ -48,6 +48,7 @@ struct LinkEntry {
     mbps: Option<Spanned<f64>>,
     median_mbps: Option<Spanned<f64>>,
     trace: Option<Spanned<PathBuf>>,
+    columns: Option<Spanned<Vec<String>>>,
     delay_ms: Option<Spanned<f64>>,
     loss: Option<Spanned<f64>>,
     usd_per_gb: Option<Spanned<f64>>,
@@ -155,6 +156,9 @@ fn first_within(
 
 impl LinkEntry {
     fn trace(&self, source: &TomlFile, pair: &str) -> Result<Option<Trace>, InputError> {
+        if let Some(columns) = self.columns.as_ref().filter(|_| self.trace.is_none()) {
+            return Err(source.fault(columns, "`columns` needs a `trace`"));
+        }
         match (&self.mbps, &self.median_mbps, &self.trace) {
             (None, None, None) => return Ok(None),
             (Some(mbps), None, None) => {
@@ -168,7 +172,8 @@ impl LinkEntry {
             }
             (None, None, Some(path)) => {
                 let folder = Path::new(&source.name).parent().unwrap_or(Path::new(""));
-                pregion_net_traces::load(&folder.join(path.get_ref()))
+                let columns = self.columns.as_ref().map_or(&[][..], |columns| columns.get_ref());
+                pregion_net_traces::load_columns(&folder.join(path.get_ref()), columns)
                     .map_err(|cause| source.fault(path, cause))
             }
             (Some(rate), ..) | (_, Some(rate), _) => {

@@ -131,9 +131,10 @@ impl Outcome {
     }
 
     /// The vertices whose ids were collected, and where each is.
-    pub fn collected_vertices(&self) -> Result<(Ids, Placement), Error> {
-        Placement::merging(&Vec::from_iter(&self.ids)).map_err(|id| {
-            Error::Refused(format!("two regions both hold the vertex {}", quoted(id)))
+    pub fn collected_vertices(&self, regions: &Regions) -> Result<(Ids, Placement), Error> {
+        Placement::merging(&Vec::from_iter(&self.ids)).map_err(|(id, holders)| {
+            let [one, other] = holders.map(|region| &regions[region].name);
+            Error::Refused(format!("{one} and {other} both hold the vertex {}", quoted(id)))
         })
     }
 

@@ -92,6 +92,20 @@ impl Graph {
         edge_count(&self.incoming, self.undirected)
     }
 
+    /// A hash that changes with any id, edge or weight.
+    pub fn fingerprint(&self) -> [u8; 32] {
+        let Adjacency { offsets, neighbours, weights } = &self.incoming;
+        let parts: [&[u8]; 6] = [
+            &[self.undirected.into()],
+            self.ids.text.as_bytes(),
+            bytemuck::cast_slice(&self.ids.ends),
+            bytemuck::cast_slice(offsets),
+            bytemuck::cast_slice(neighbours),
+            bytemuck::cast_slice(weights.as_deref().unwrap_or_default()),
+        ];
+        blake3::hash(parts.map(|part| *blake3::hash(part).as_bytes()).as_flattened()).into()
+    }
+
     /// Whether each edge goes both ways.
     pub fn is_undirected(&self) -> bool {
         self.undirected

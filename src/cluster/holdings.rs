@@ -107,7 +107,8 @@ impl Holdings for DataSets {
             scores::write(&mut file, &table, &self.regions, false)?;
             let file = file.into_inner()?;
             file.as_file().sync_all()?;
-            file.persist(&path).map(drop).map_err(|failure| failure.error)
+            file.persist(&path)?;
+            if cfg!(unix) { std::fs::File::open(&self.results)?.sync_all() } else { Ok(()) }
         };
         write().map_err(|error: io::Error| Failure::writing(&path)(error).to_string())
     }
@@ -131,7 +132,14 @@ pub(crate) fn load_shard(
     };
     let mut options = read_options(set, input)?;
     options.vertices = Some(placement.clone());
-    let mut graph = Graph::read(path, &options)?;
+    // To refuse an empty file would let one protected edge decide whether the job runs.
+    let mut graph = match Graph::read(path, &options) {
+        Err(error) if error.has_no_rows() => {
+            tracing::warn!("{error}; taking it that no edge touches this region");
+            Graph::without_edges(path, &options)?
+        }
+        read => read?,
+    };
     let placement = Placement::read(placement, set.table.encoding, graph.ids(), regions)?;
     if let Some(weights) = &set.vertex_weights {
         let mut data = VertexData::default();
@@ -156,6 +164,7 @@ fn warn_of_strays(path: &Path, listed: usize, undirected: bool) {
 
 fn read_options(set: &DataSet, input: Input) -> Result<ReadOptions, Failure> {
     let mut options = rows_for(input, set.adjacency, set.undirected)?;
+    options.ignores_labels = set.no_labels;
     (options.shape.keep_duplicates, options.table) = (set.keep_duplicates, set.table.clone());
     Ok(options)
 }

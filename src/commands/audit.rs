@@ -1,7 +1,7 @@
 use clap::builder::RangedU64ValueParser;
-use pregion_dc_config::Topology;
+use pregion_dc_config::{Regions, TomlFile, Topology};
 use pregion_engine::audit::{self, Audit, Finding, View};
-use pregion_engine::{Algorithm, Catalog, Epsilon, Guarantee, Input, Job, Pipeline};
+use pregion_engine::{Catalog, Epsilon, Error, Guarantee, Input, Job, Pipeline};
 
 use super::progress::Progress;
 use crate::failure::Failure;
@@ -43,19 +43,20 @@ enum Flaw {
 }
 
 pub(crate) fn run(
-    algorithm: &impl Algorithm,
+    make_job: impl FnOnce(&Regions, TomlFile) -> Result<Job, Error>,
     options: &Options,
     catalog: &Catalog,
 ) -> Result<(), Failure> {
     let topology = Topology::load(&options.regions)?;
-    let mut job = Job::new(algorithm, topology.regions(), Pipeline::source(&options.pipeline)?)?;
+    let mut job = make_job(topology.regions(), Pipeline::source(&options.pipeline)?)?;
     job.epsilon = options.epsilon;
-    if algorithm.named_vertices().iter().any(|id| id != "0") {
+    let (program, _) = job.admit(catalog)?;
+    if program.named_vertices().iter().any(|id| id != "0") {
         return Err(Failure::BadInput(
             "the audit has graphs of its own, so the only vertex to name is 0".to_owned(),
         ));
     }
-    run_job(job, algorithm.input(), options, catalog)
+    run_job(job, program.input(), options, catalog)
 }
 
 fn run_job(

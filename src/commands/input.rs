@@ -4,15 +4,12 @@ use std::path::PathBuf;
 
 use clap::builder::BoolishValueParser;
 use pregion_engine::Input as Needs;
-use pregion_graph::{Graph, ReadOptions, Rows, generate};
+use pregion_graph::{Graph, ReadOptions, Rows};
 use pregion_tables::{Delimiter, Encoding};
 use serde::Serialize;
 
+use super::generate::Generator;
 use crate::failure::Failure;
-
-/// Vertices and edges for a few seconds' work.
-const GENERATED_GRAPH: (u32, u64) = (100_000, 1_200_000);
-const GENERATED_RATINGS: (u32, u64) = (10_000, 400_000);
 
 #[derive(clap::Args, Serialize)]
 #[command(next_help_heading = "Graph")]
@@ -63,6 +60,15 @@ impl Input {
         }
     }
 
+    /// Whether any flag was given that does not itself ask for --graph.
+    pub fn has_flags(&self) -> bool {
+        self.undirected
+            || self.keep_duplicates
+            || self.header.is_some()
+            || self.delimiter.is_some()
+            || self.encoding.is_some()
+    }
+
     pub fn load(&self, options: &ReadOptions) -> Result<Graph, Failure> {
         let _span = tracing::info_span!("read graph").entered();
         match &self.graph {
@@ -70,7 +76,7 @@ impl Input {
             None if options.has_sides => {
                 Err(Failure::BadInput("--bipartite needs a --graph".to_owned()))
             }
-            None => generated(options).map_err(Failure::Other),
+            None => Generator::usual(options.rows).graph(options),
         }
     }
 
@@ -109,26 +115,6 @@ pub(crate) fn rows_for(
     options.shape.undirected = undirected || needs.is_undirected();
     options.has_sides = needs != Needs::Ratings && needs.has_sides();
     Ok(options)
-}
-
-fn generated(&ReadOptions { rows, shape, .. }: &ReadOptions) -> Result<Graph, String> {
-    if rows == Rows::Ratings {
-        return Ok(Graph::from_ratings(
-            0,
-            0,
-            &generate::ratings(GENERATED_RATINGS.0, GENERATED_RATINGS.1, 0)?,
-        ));
-    }
-    let (vertices, edges) = GENERATED_GRAPH;
-    let edges = generate::social(vertices, edges, 0)?;
-    // Ids are shuffled, so this is as good as random.
-    let weighted = edges.iter().map(|&(from, to)| (from, to, f64::from((from + to) % 10 + 1)));
-    Ok(match rows {
-        Rows::WeightedEdges | Rows::EdgesWithAnyWeights => {
-            Graph::from_weighted_edges(vertices, &weighted.collect::<Vec<_>>(), shape)
-        }
-        _ => Graph::from_edges(vertices, &edges, shape),
-    })
 }
 
 fn displayed<S: serde::Serializer>(

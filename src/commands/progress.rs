@@ -32,8 +32,16 @@ impl Progress {
         self.stage(message.to_owned());
         if let Some(bar) = &self.0 {
             let count = if length.is_some() { "{bar:30} {pos}/{len}" } else { "{pos}" };
-            bar.set_style(style(&format!("{{spinner}} {{msg}} {count} {{elapsed}}")));
+            bar.set_style(style(&format!("{{spinner}} {count} {{elapsed}} {{wide_msg}}")));
             bar.set_length(length.unwrap_or(0));
+        }
+    }
+
+    /// Says what is being done within a counted stage.
+    pub fn step(&self, message: String) {
+        match &self.0 {
+            Some(bar) => bar.set_message(message),
+            None => drop(writeln!(std::io::stderr(), "{message}")),
         }
     }
 

@@ -19,7 +19,7 @@ pub(crate) fn stage(folder: &Path) -> Result<Scratch, Failure> {
 pub(crate) fn write(
     staged: &Scratch,
     name: impl AsRef<Path>,
-    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
 ) -> Result<(), Failure> {
     let name = name.as_ref();
     let path = staged.path().with_file_name(name);
@@ -39,9 +39,27 @@ pub(crate) fn publish(staged: &Scratch) -> Result<(), Failure> {
     staged.publish().map_err(Failure::writing(&folder))
 }
 
-fn buffered<W: Write>(
+/// Also points out each file that `is_output` and that stays, since it could pass for this run's.
+pub(crate) fn publish_among(
+    staged: &Scratch,
+    is_output: impl Fn(&str) -> bool,
+) -> Result<(), Failure> {
+    let entries =
+        std::fs::read_dir(staged.path().with_file_name("")).into_iter().flatten().flatten();
+    for entry in entries.filter(|entry| entry.file_name().to_str().is_some_and(&is_output)) {
+        if !staged.path().join(entry.file_name()).exists() {
+            text::tell(&format!(
+                "note: {} is left from before, and is not of this run",
+                entry.path().display()
+            ));
+        }
+    }
+    publish(staged)
+}
+
+fn buffered<W: Write + Send>(
     out: W,
-    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
 ) -> io::Result<W> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
     contents(&mut out)?;
@@ -79,12 +97,10 @@ impl Destination {
 
     pub fn write(
         self,
-        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+        contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
     ) -> Result<(), Failure> {
         match self {
-            Self::StandardOutput => {
-                text::printed(buffered(io::stdout().lock(), contents).map(drop))
-            }
+            Self::StandardOutput => text::printed(buffered(io::stdout(), contents).map(drop)),
             Self::Special(file) => text::printed(buffered(file, contents).map(drop)),
             Self::File(staged, name) => {
                 write(&staged, name, contents).and_then(|()| publish(&staged))

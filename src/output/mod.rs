@@ -1,7 +1,10 @@
 //! What the commands print and write.
 
+pub(crate) mod chart;
 pub(crate) mod files;
+pub(crate) mod frame;
 mod highlights;
+pub(crate) mod html;
 mod privacy;
 pub(crate) mod report;
 pub(crate) mod scores;
@@ -48,15 +51,28 @@ pub(crate) struct Venue {
     /// Every flag that is needed to repeat it.
     pub settings: serde_json::Value,
     pub regions_name: String,
-    pub raw_ids: bool,
+    pub files: FileOptions,
     pub saved_in: Vec<PathBuf>,
     pub is_replayed: bool,
+    /// Whether supersteps ran on a virtual clock.
+    pub is_untimed: bool,
     /// Whether the vertex list came from the edges.
     pub derives_vertices: bool,
     /// The region whose private edges were added, if any were.
     pub owner: Option<RegionId>,
     /// The job's id, if it ran on separate hosts.
     pub cluster_job: Option<JobId>,
+}
+
+/// How results are written.
+#[derive(Clone, Copy, Default, clap::Args, serde::Serialize)]
+pub(crate) struct FileOptions {
+    /// Write ids as they are, even those that a spreadsheet would run as formulas
+    #[arg(long, help_heading = "Output")]
+    pub raw_ids: bool,
+    /// Also write the scores as scores.parquet
+    #[arg(long, requires = "out", help_heading = "Output")]
+    pub parquet: bool,
 }
 
 /// The result for each vertex.
@@ -129,13 +145,21 @@ impl Finished<'_> {
         if let Some((out, table)) = out.zip(self.table.as_ref()) {
             let _span = tracing::info_span!("write scores").entered();
             files::write(out, "scores.csv", |file| {
-                scores::write(file, table, &self.job.regions, self.venue.raw_ids)
+                scores::write(file, table, &self.job.regions, self.venue.files.raw_ids)
             })?;
+            if self.venue.files.parquet {
+                files::write(out, "scores.parquet", |file| {
+                    scores::frame(table, &self.job.regions).write_parquet(file)
+                })?;
+            }
         }
         self.times.total = start.elapsed();
         let Some(out) = out else { return Ok(()) };
         files::write(out, "report.json", |file| report::write(file, self))?;
-        files::publish(out)
+        files::write(out, "report.html", |file| file.write_all(html::report(self).as_bytes()))?;
+        files::publish_among(out, |name| {
+            ["scores.csv", "scores.parquet", "recommendations.csv"].contains(&name)
+        })
     }
 
     /// How many vertices each region has.

@@ -15,7 +15,7 @@ impl Finished<'_> {
             "epsilon_spent": self.epsilon_spent(),
             "statement": self.privacy_statement(),
             "not_covered": if is_proved { self.not_covered() } else { Vec::new() },
-            "releases": self.outcome.releases.iter().map(release).collect::<Vec<_>>(),
+            "releases": self.outcome.releases.iter().map(Spending::of).collect::<Vec<_>>(),
         })
     }
 
@@ -105,7 +105,7 @@ impl Finished<'_> {
         self.outcome.links.iter().any(|link| link.noise_scale.is_some())
     }
 
-    fn epsilon_spent(&self) -> f64 {
+    pub(super) fn epsilon_spent(&self) -> f64 {
         match self.guarantee == Guarantee::Nominal || self.has_noisy_link() {
             true => self.job.epsilon.get(),
             false => {
@@ -135,20 +135,27 @@ fn names(regions: &Regions, has_level: impl Fn(Level) -> bool, conjunction: &str
     }
 }
 
-/// Sensitivity and scale are in edges for degrees, and in the messages' own unit for sums.
-fn release(release: &Release) -> Value {
-    let (of, superstep, clip) = match release.of {
-        Released::Sums { superstep, clip } => ("sums", superstep, Some(clip)),
-        Released::Degrees(Direction::In) => ("in-degrees", 0, None),
-        _ => ("out-degrees", 0, None),
-    };
-    let step = clip.unwrap_or(1.0) / release.steps_per_unit as f64;
-    json!({
-        "of": of,
-        "superstep": superstep,
-        "clip": clip,
-        "sensitivity": release.sensitivity as f64 * step,
-        "noise_scale": release.noise_scale * step,
-        "epsilon": release.epsilon(),
-    })
+/// A release. Sensitivity and scale are in edges for degrees, and in the messages' own unit for sums.
+#[derive(serde::Serialize)]
+pub(super) struct Spending {
+    pub of: &'static str,
+    pub superstep: u32,
+    pub clip: Option<f64>,
+    pub sensitivity: f64,
+    pub noise_scale: f64,
+    pub epsilon: f64,
+}
+
+impl Spending {
+    pub fn of(release: &Release) -> Self {
+        let (of, superstep, clip) = match release.of {
+            Released::Sums { superstep, clip } => ("sums", superstep, Some(clip)),
+            Released::Degrees(Direction::In) => ("in-degrees", 0, None),
+            _ => ("out-degrees", 0, None),
+        };
+        let step = clip.unwrap_or(1.0) / release.steps_per_unit as f64;
+        let (sensitivity, noise_scale) =
+            (release.sensitivity as f64 * step, release.noise_scale * step);
+        Self { of, superstep, clip, sensitivity, noise_scale, epsilon: release.epsilon() }
+    }
 }

@@ -1,4 +1,4 @@
-//! `scores.csv`.
+//! A row for each vertex, as CSV or as columns.
 
 use std::io::{self, Write};
 
@@ -7,6 +7,7 @@ use pregion_engine::ColumnKind;
 use rayon::prelude::*;
 
 use super::ScoreTable;
+use super::frame::{Cells, Frame};
 
 const ROWS_PER_TASK: usize = 1 << 13;
 const ROWS_IN_MEMORY: usize = 1 << 19;
@@ -37,7 +38,7 @@ pub(crate) fn write(
                     ColumnKind::Group => {
                         push_text(&mut text, table.plain_id(value as usize).0, raw_ids)
                     }
-                    _ => text.push_str(ryu::Buffer::new().format(value).trim_end_matches(".0")),
+                    _ => push_number(&mut text, value),
                 }
             }
             text.push('\n');
@@ -54,6 +55,39 @@ pub(crate) fn write(
             .try_for_each(|text| out.write_all(text.as_bytes()))?;
     }
     Ok(())
+}
+
+/// The columns of `scores.csv`.
+pub(super) fn frame<'a>(table: &'a ScoreTable, regions: &'a Regions) -> Frame<'a> {
+    let words = |name: &str, word: &dyn Fn(usize) -> &'a str| {
+        (name.to_owned(), Cells::Text((0..table.ids.len()).map(word).collect()))
+    };
+    let mut columns = vec![
+        words("vertex", &|vertex| table.plain_id(vertex).0),
+        words("region", &|vertex| &regions[table.placement.regions()[vertex]].name),
+    ];
+    columns.extend(
+        table.has_sides.then(|| {
+            words("side", &|vertex| table.plain_id(vertex).1.map_or("", |side| side.name()))
+        }),
+    );
+    for (at, column) in table.scores.columns().iter().enumerate() {
+        columns.push(match column.kind {
+            ColumnKind::Group => words(&column.name, &|vertex| {
+                table.plain_id(table.scores.row(vertex)[at] as usize).0
+            }),
+            _ => (
+                column.name.clone(),
+                Cells::Numbers(table.scores.column(at).into_iter().map(Some).collect()),
+            ),
+        });
+    }
+    Frame(columns)
+}
+
+#[inline]
+pub(super) fn push_number(line: &mut String, value: f64) {
+    line.push_str(ryu::Buffer::new().format(value).trim_end_matches(".0"));
 }
 
 /// Adds a field that a CSV reader gets back whole and, unless `raw`, a spreadsheet shows as text.

@@ -2,54 +2,68 @@
 
 use pregion_engine::{Ending, Guarantee, LinkUse};
 
+use super::highlights::Highlights;
 use super::text::{self, Align};
-use super::{Finished, Quality, highlights};
+use super::{Finished, Quality};
 
 /// With more regions than this, a matrix is wider than a terminal.
 const MOST_MATRIX_REGIONS: usize = 7;
 const BUSIEST_LINKS: usize = 10;
 
 pub(crate) fn of(run: &Finished) -> String {
-    let mut sections = vec![heading(run), highlights::of(run)];
+    let Heading { title, size, notes, course } = Heading::of(run);
+    let notes = String::from_iter(notes.iter().map(|note| format!("  ({note})\n")));
+    let mut sections =
+        vec![format!("{title}: {size}\n{notes}{course}\n"), Highlights::of(run).to_text()];
     match run.job.regions.count() {
         1 => {}
         ..=MOST_MATRIX_REGIONS => sections.push(link_matrix(run)),
         _ => sections.push(busiest_links(run)),
     }
-    let facts = [("WAN", wan(run)), ("Privacy", privacy(run)), ("Accuracy", accuracy(run))];
+    let facts = [("WAN", wan(run)), ("Privacy", privacy(run)), ("Accuracy", vec![accuracy(run)])];
     let files = run.venue.saved_in.iter().map(|folder| folder.display().to_string());
     let facts = facts.into_iter().chain([("Time", time(run)), ("Saved in", files.collect())]);
     sections.push(facts.map(|(label, lines)| text::labelled(label, &lines)).collect());
     sections.join("\n")
 }
 
-fn heading(run: &Finished) -> String {
-    let Finished { job, outcome, venue, .. } = run;
-    let vertices = text::counted(run.vertices().iter().sum(), "vertex", "vertices");
-    let edges = run
-        .edges
-        .map_or(String::new(), |edges| format!(", {}", text::counted(edges, "edge", "edges")));
-    let recoveries = outcome
-        .recoveries
-        .iter()
-        .map(|superstep| format!("interrupted, and taken up from superstep {superstep}"));
-    let notes: String =
-        run.notes.iter().cloned().chain(recoveries).map(|note| format!("  ({note})\n")).collect();
-    let ending = match outcome.ending {
-        Ending::Converged => " to convergence",
-        Ending::Halted => " until every vertex halted",
-        _ if run.program.schedule().has_master_step() => " without converging,",
-        _ => "",
-    };
-    format!(
-        "{} on {}: {vertices}{edges}\n{notes}{}{ending} in {} ({}), pipeline {}\n",
-        job.algorithm,
-        run.graph_name,
-        text::counted(outcome.iterations.into(), "iteration", "iterations"),
-        text::counted(job.regions.count() as u64, "region", "regions"),
-        venue.regions_name,
-        job.pipeline.name,
-    )
+/// What was run, on what, and how it went.
+pub(super) struct Heading {
+    pub title: String,
+    pub size: String,
+    pub notes: Vec<String>,
+    pub course: String,
+}
+
+impl Heading {
+    pub fn of(run: &Finished) -> Self {
+        let Finished { job, outcome, venue, .. } = run;
+        let vertices = text::counted(run.vertices().iter().sum(), "vertex", "vertices");
+        let edges = run
+            .edges
+            .map_or(String::new(), |edges| format!(", {}", text::counted(edges, "edge", "edges")));
+        let recoveries = outcome
+            .recoveries
+            .iter()
+            .map(|superstep| format!("interrupted, and taken up from superstep {superstep}"));
+        let ending = match outcome.ending {
+            Ending::Converged => " to convergence",
+            Ending::Halted => " until every vertex halted",
+            _ if run.program.schedule().has_master_step() => " without converging,",
+            _ => "",
+        };
+        let iterations = text::counted(outcome.iterations.into(), "iteration", "iterations");
+        let regions = text::counted(job.regions.count() as u64, "region", "regions");
+        Self {
+            title: format!("{} on {}", job.algorithm, run.graph_name),
+            size: vertices + &edges,
+            notes: run.notes.iter().cloned().chain(recoveries).collect(),
+            course: format!(
+                "{iterations}{ending} in {regions} ({}), pipeline {}",
+                venue.regions_name, job.pipeline.name
+            ),
+        }
+    }
 }
 
 fn link_matrix(run: &Finished) -> String {
@@ -89,7 +103,7 @@ fn legend(run: &Finished) -> &'static str {
     if run.job.regions.has_downward_links() { "  ↓ goes to a lower level\n" } else { "" }
 }
 
-fn wan(run: &Finished) -> Vec<String> {
+pub(super) fn wan(run: &Finished) -> Vec<String> {
     let line = format!(
         "{} of payload, {} on the wire, {} of set-up; egress ${}",
         text::bytes(run.wan_total(|link| link.payload_bytes)),
@@ -106,8 +120,8 @@ fn privacy(run: &Finished) -> Vec<String> {
     run.privacy_statement().into_iter().chain(limits).collect()
 }
 
-fn accuracy(run: &Finished) -> Vec<String> {
-    vec![match run.quality {
+pub(super) fn accuracy(run: &Finished) -> String {
+    match run.quality {
         _ if run.peeled.is_some() => {
             "Rounds approximate greedy peeling, which `ppg peel` does exactly".to_owned()
         }
@@ -129,10 +143,10 @@ fn accuracy(run: &Finished) -> Vec<String> {
             "Not measured: a cluster makes no exact run".to_owned()
         }
         Quality::Unmeasured => "Not measured (--no-compare)".to_owned(),
-    }]
+    }
 }
 
-fn time(run: &Finished) -> Vec<String> {
+pub(super) fn time(run: &Finished) -> Vec<String> {
     let times = [run.times.total, run.times.load, run.times.setup, run.outcome.compute_time];
     let [total, load, setup, compute] = times.map(|time| text::seconds(time.as_secs_f64()));
     let is_replayed = run.venue.is_replayed && !run.outcome.links.is_empty();

@@ -72,9 +72,13 @@ pub(crate) fn labelled(mut label: &str, paragraphs: &[String]) -> String {
 }
 
 pub(crate) fn shortened(id: &str) -> String {
-    match id.char_indices().nth(MOST_ID_CHARACTERS) {
-        Some((end, _)) => format!("{}…", &id[..end]),
-        None => id.to_owned(),
+    shortened_to(id, MOST_ID_CHARACTERS)
+}
+
+pub(crate) fn shortened_to(text: &str, characters: usize) -> String {
+    match text.char_indices().nth(characters) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
     }
 }
 
@@ -97,6 +101,15 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
         _ if value.fract() == 0.0 || !value.is_finite() => value.to_string(),
         ..-9.0 => format!("{value:.*e}", digits - 1),
         power => format!("{value:.*}", (digits as f64 - 1.0 - power).max(0.0) as usize),
+    }
+}
+
+/// Three significant digits at most, with no zeros at the end.
+pub(crate) fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.2e}").parse().unwrap_or(value);
+    match rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) {
+        true => rounded.to_string(),
+        false => format!("{rounded:e}"),
     }
 }
 

@@ -29,11 +29,13 @@ fn abandon(cluster: &Cluster, job: &str) {
 }
 
 #[test]
-fn workers_take_job_after_job_from_a_master_that_came_first() {
+fn workers_take_job_after_job_from_masters_that_came_first() {
     let mut cluster = Cluster::new();
-    let mut early = spawn_master(&cluster, "hits");
+    let early =
+        [1, 2, 3].map(|seed| spawn_master(&cluster, &format!("hits --seed {seed} --patience 60")));
     cluster.start_all();
-    assert!(early.wait().unwrap().success());
+    assert!(early.map(|mut master| master.wait().unwrap().success()) == [true; 3]);
+    cluster.sandbox.succeeds(&Cluster::master("hits"));
 
     // Nothing was collected, so each region has its own rows and the master has none.
     let report = cluster.sandbox.report();
@@ -57,6 +59,7 @@ fn workers_take_job_after_job_from_a_master_that_came_first() {
     let logged: u64 = cluster
         .events("top", "")
         .iter()
+        .filter(|line| line["job"] == report["job"])
         .filter_map(|line| line["bytes_sent"]["low"].as_u64())
         .sum();
     let reported = link["wire_bytes"].as_u64().unwrap() + link["setup_bytes"].as_u64().unwrap();
@@ -160,6 +163,26 @@ fn regions_supply_their_own_files_and_must_agree() {
 }
 
 #[test]
+fn a_region_with_no_edge_takes_part() {
+    let mut cluster = Cluster::new();
+    for (region, edges, placement) in
+        [("low", "1 2", "1,low\n2,low"), ("mid", "", "3,mid"), ("top", "from,to", "4,top\n5,top")]
+    {
+        for (name, text) in [("edges.csv", edges), ("placement.csv", placement)] {
+            std::fs::write(cluster.sandbox.path(&format!("c/regions/{region}/{name}")), text)
+                .unwrap();
+        }
+        cluster.set_site(region, LENIENT, "graph = 'edges.csv'\nplacement = 'placement.csv'");
+    }
+    cluster.start_all();
+    assert_eq!(cluster.collect("pagerank").lines().count(), 6);
+    std::fs::write(cluster.sandbox.path("c/regions/mid/placement.csv"), "4,mid").unwrap();
+    cluster
+        .sandbox
+        .refuses(&Cluster::master("pagerank --collect"), "mid and top both hold the vertex `4`");
+}
+
+#[test]
 fn site_policy_wins() {
     let mut cluster = Cluster::new();
     cluster.set_site("top", "allow_collection = false", "total_epsilon = 1.3");
@@ -186,23 +209,27 @@ fn site_policy_wins() {
     refuses(&cluster, "pagerank --data other", "no data set `other`");
     assert!(REGIONS.iter().all(|region| cluster.events(region, "debited").is_empty()));
 
+    let ledger = cluster.sandbox.path(&Cluster::state("top", "ledger"));
+    let backup = std::fs::read(&ledger).unwrap();
     for epsilon in [1.0, 0.1, 0.1, 0.1] {
         cluster
             .sandbox
             .succeeds(&Cluster::master(&format!("pagerank --iterations 2 --epsilon {epsilon}")));
     }
-    for _before_and_after_a_restart in 0..2 {
+    for then in ["restart", "put back an old ledger", "stop"] {
         refuses(
             &cluster,
             "pagerank --epsilon 0.000001",
             "past the remaining budget of `main`: 1.3 of 1.3 is spent",
         );
-        cluster.start("top");
+        match then {
+            "restart" => cluster.start("top"),
+            _ => std::fs::write(&ledger, &backup).unwrap(),
+        }
     }
     cluster.sandbox.succeeds(&Cluster::master("pagerank --epsilon 0"));
 
-    let ledger = cluster.sandbox.path(&Cluster::state("top", "ledger"));
-    std::fs::write(&ledger, std::fs::read_to_string("Cargo.toml").unwrap()).unwrap();
+    std::fs::write(&ledger, &backup[1..]).unwrap();
     cluster.sandbox.fails(&Cluster::master("pagerank"), "ledger is damaged");
     std::fs::remove_file(ledger).unwrap();
     cluster.sandbox.fails(&Cluster::master("pagerank"), "ledger is missing");

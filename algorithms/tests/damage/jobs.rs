@@ -1,16 +1,28 @@
-//! Small jobs in which one frame or one checkpoint is altered. The fuzz targets use them too.
+//! Small jobs in which one frame, checkpoint or shard is altered. The fuzz targets use them too.
 
 use bytes::Bytes;
 use pregion_algorithms::{Bfs, Hits};
 use pregion_dc_config::{Level, Region, RegionId, Regions};
 use pregion_engine::{Cadence, Catalog, Error, Job, Outcome, Pipeline, Simulation};
-use pregion_graph::{Graph, Placement, Shape};
+use pregion_graph::{Graph, Placement, Shape, Shard};
 
 pub const PIPELINES: [&str; 4] = ["private", "pgpregel", "monarch-dp", "exact"];
-/// A checkpoint ends in its hash.
+/// Checkpoints and shards end in their hash.
 const HASH_BYTES: usize = 32;
 
+/// The hash is made right again, so that the decoder behind it is what gets tested.
+fn alter_under_hash(bytes: &mut Vec<u8>, alter: impl Fn(&mut Vec<u8>)) {
+    bytes.truncate(bytes.len() - HASH_BYTES);
+    alter(bytes);
+    bytes.extend(blake3::hash(bytes).as_bytes());
+}
+
 fn simulation<'a>(pipeline: &str) -> Result<Simulation<'a>, Error> {
+    let (job, shards, catalog) = parts(pipeline)?;
+    Simulation::new(&job, shards, &catalog)
+}
+
+fn parts(pipeline: &str) -> Result<(Job, Vec<Shard>, Catalog), Error> {
     let region = |level| Region::new(format!("r{level}"), Level(level), 1.0);
     let regions = (1..=3)
         .map(region)
@@ -26,11 +38,7 @@ fn simulation<'a>(pipeline: &str) -> Result<Simulation<'a>, Error> {
         (job.algorithm, job.settings) =
             ("bfs".to_owned(), r#"{"source":"0","iterations":4}"#.to_owned());
     }
-    Simulation::new(
-        &job,
-        shards,
-        &Catalog::default().with_algorithm::<Hits>().with_algorithm::<Bfs>(),
-    )
+    Ok((job, shards, Catalog::default().with_algorithm::<Hits>().with_algorithm::<Bfs>()))
 }
 
 /// Runs a job in which `alter` changes the frame at this `position` among all that are sent.
@@ -53,8 +61,7 @@ pub fn with_altered_frame(
     (outcome, sent > position)
 }
 
-/// Resumes a job after `alter` has changed a region's checkpoint. Its hash is made right again, so
-/// that the decoder behind the hash is what gets tested.
+/// Resumes a job after `alter` has changed a region's checkpoint.
 pub fn with_altered_checkpoint(
     pipeline: &str,
     region: u8,
@@ -72,11 +79,26 @@ pub fn with_altered_checkpoint(
             .iter_mut()
             .filter(|(name, _)| other.0 == region % 3 && name.ends_with("checkpoint"))
         {
-            bytes.truncate(bytes.len() - HASH_BYTES);
-            alter(bytes);
-            bytes.extend(blake3::hash(bytes).as_bytes());
+            alter_under_hash(bytes, &alter);
         }
         second.set_files(other, files);
     }
     second.run()
+}
+
+/// Runs a job after `alter` has changed a region's stored shard, if that still opens.
+pub fn with_altered_shard(
+    pipeline: &str,
+    region: u8,
+    alter: impl Fn(&mut Vec<u8>),
+) -> Result<Outcome, Error> {
+    let (job, mut shards, catalog) = parts(pipeline)?;
+    let (shard, mut bytes) = (&mut shards[usize::from(region % 3)], Vec::new());
+    shard.encode(&mut bytes).map_err(|error| Error::System(error.to_string()))?;
+    alter_under_hash(&mut bytes, alter);
+    *shard = Shard::decode(bytes.len() as u64, &bytes[..])
+        .map_err(|error| Error::Refused(error.to_string()))?;
+    // As the owner of private edges would.
+    Graph::from_shards(&shards).ok();
+    Simulation::new(&job, shards, &catalog)?.run()
 }

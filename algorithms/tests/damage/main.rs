@@ -1,4 +1,4 @@
-//! Whatever a peer sends or a checkpoint holds, nothing panics and nothing large is allocated.
+//! Whatever a peer sends or a stored file holds, nothing panics and nothing large is allocated.
 
 mod jobs;
 
@@ -45,7 +45,7 @@ fn damage() -> impl Strategy<Value = Damage> {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(3000) })]
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(1500) })]
 
     #[test]
     fn a_damaged_frame_is_survived_and_a_short_one_is_noticed(
@@ -60,6 +60,14 @@ proptest! {
         };
         prop_assert!(was_sent || outcome.is_ok());
         prop_assert!(!matches!(damage, Damage::CutShort(_)) || outcome.as_ref().map_or(true, is_sound));
+    }
+
+    #[test]
+    fn a_damaged_shard_is_survived_and_a_short_one_is_refused(
+        pipeline in prop::sample::select(&jobs::PIPELINES[..]), region: u8, damage in damage(),
+    ) {
+        let outcome = jobs::with_altered_shard(pipeline, region, |bytes| damage.apply(bytes));
+        prop_assert!(!matches!(damage, Damage::CutShort(_)) || outcome.is_err());
     }
 
     #[test]

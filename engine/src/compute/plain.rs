@@ -62,7 +62,7 @@ impl<P: VertexProgram> Compute for Plain<P> {
     fn begin(&mut self, superstep: u32) -> Result<(), String> {
         self.superstep = superstep;
         self.is_any_peer_active = false;
-        let clip = self.setting.pipeline.perturbations() > 0;
+        let clip = self.setting.pipeline.clips();
         self.own_totals = self.lane.send(self.setting.step(superstep).0, clip);
         Ok(())
     }

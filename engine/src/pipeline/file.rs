@@ -22,6 +22,7 @@ struct File {
     #[serde(default)]
     lanes: bool,
     isolated: Option<Spanned<bool>>,
+    clip: Option<Spanned<bool>>,
     all: Option<Spanned<Section>>,
     trusted: Option<Spanned<Section>>,
     downward: Option<Spanned<Section>>,
@@ -74,6 +75,10 @@ pub(super) fn parse(
         )
         .into());
     }
+    let clip = file.clip.as_ref().filter(|clip| *clip.get_ref());
+    if let Some(clip) = clip.filter(|_| file.lanes) {
+        return Err(source.fault(clip, "with `lanes`, the releases do the clipping").into());
+    }
     if file.lanes {
         check_lanes(job)
             .map_err(|cause| Error::Refused(format!("the pipeline {} {cause}", source.name)))?;
@@ -112,6 +117,7 @@ pub(super) fn parse(
     };
     let links: std::collections::BTreeMap<_, LinkPipeline> = regions.pairs().map(link).collect();
     Ok(Pipeline {
+        clips: clip.is_some() || links.values().any(|link| link.perturbations > 0),
         holds_batches: links.values().any(|link| link.stages.iter().any(|stage| stage.holds())),
         links,
         has_lanes: file.lanes && regions.has_downward_links(),

@@ -38,6 +38,7 @@ pub struct Pipeline {
     has_lanes: bool,
     is_isolated: bool,
     holds_batches: bool,
+    clips: bool,
 }
 
 type Stages = Arc<[Box<dyn Stage>]>;
@@ -68,6 +69,7 @@ impl Pipeline {
     pub fn is_lossless(&self) -> bool {
         !self.has_lanes
             && !self.is_isolated
+            && !self.clips
             && self.links.values().all(|link| link.stages.is_empty())
     }
 
@@ -79,6 +81,11 @@ impl Pipeline {
     /// Whether each region works alone on the edges inside it, and sends its peers nothing.
     pub fn is_isolated(&self) -> bool {
         self.is_isolated
+    }
+
+    /// Whether vertices send from states that are clipped to their program's nominal bound.
+    pub(crate) fn clips(&self) -> bool {
+        self.clips
     }
 
     /// Whether a link may tell its receiver to use an earlier batch again.

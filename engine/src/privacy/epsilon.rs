@@ -61,3 +61,14 @@ pub enum Guarantee {
     /// Nothing.
     None,
 }
+
+impl Guarantee {
+    /// `proved`, `nominal` or `none`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Proved => "proved",
+            Self::Nominal => "nominal",
+            Self::None => "none",
+        }
+    }
+}

@@ -95,6 +95,11 @@ impl Program {
         self.profile.input
     }
 
+    /// The ids in its settings that must be vertices of the graph.
+    pub fn named_vertices(&self) -> &[String] {
+        &self.profile.named_vertices
+    }
+
     /// Its iterations and phases.
     pub fn schedule(&self) -> &Schedule {
         &self.profile.schedule

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;
 use time::format_description::well_known::Rfc3339;
 
@@ -62,6 +62,23 @@ struct Line<'a> {
 
 pub(super) fn exists(disk: &dyn Disk) -> bool {
     disk.list().iter().any(|name| name == FILE)
+}
+
+/// A debit, as the log has it.
+#[derive(Deserialize)]
+pub(super) struct Debited {
+    pub job: String,
+    pub data: String,
+    pub epsilon: Epsilon,
+}
+
+pub(super) fn debits(disk: &dyn Disk) -> Result<Vec<Debited>, String> {
+    let log =
+        disk.read(FILE).map_err(|error| format!("cannot read {}: {error}", disk.locate(FILE)))?;
+    let log = String::from_utf8_lossy(log.as_deref().unwrap_or_default());
+    // Within a string, these quotes would be escaped.
+    let lines = log.lines().filter(|line| line.contains(r#""event":"debited""#));
+    Ok(lines.filter_map(|line| serde_json::from_str(line).ok()).collect())
 }
 
 pub(super) fn record(

@@ -1,5 +1,7 @@
 //! What a region has spent of each data set's budget. It is read afresh for every decision.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::sealed::Format;
@@ -23,6 +25,8 @@ pub(crate) struct Debit {
     pub epsilon: Epsilon,
     /// A hash of every region's stamp: the one set of shards and keys that the debit pays for.
     pub lineup: String,
+    #[serde(skip)]
+    pub is_logged: bool,
 }
 
 impl Ledger {
@@ -32,9 +36,28 @@ impl Ledger {
             None if journal::exists(disk) => Err(format!("{} is missing", disk.locate(FILE))),
             ledger => Ok(ledger.unwrap_or_default()),
         });
-        read.map_err(|cause| {
+        let mut ledger: Self = read.map_err(|cause| {
             format!("{cause}, so the budget left is unknown; restore it from a backup")
-        })
+        })?;
+        ledger.catch_up_with(journal::debits(disk)?);
+        Ok(ledger)
+    }
+
+    /// An old copy of the ledger must not refund what was spent since. Those jobs cannot be resumed.
+    fn catch_up_with(&mut self, logged: Vec<journal::Debited>) {
+        let mut logged =
+            BTreeMap::from_iter(logged.into_iter().map(|debit| (debit.job.clone(), debit)));
+        self.debits
+            .iter_mut()
+            .for_each(|debit| debit.is_logged = logged.remove(&debit.job).is_some());
+        let lost = |journal::Debited { job, data, epsilon }| Debit {
+            job,
+            data,
+            epsilon,
+            lineup: String::new(),
+            is_logged: true,
+        };
+        self.debits.extend(logged.into_values().map(lost));
     }
 
     pub(super) fn write(&self, disk: &dyn Disk) -> Result<(), String> {

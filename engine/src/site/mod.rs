@@ -193,7 +193,7 @@ impl Site {
         }
     }
 
-    /// Pays for the job, unless that is done already. Returns the entry for the log if it was not.
+    /// Pays for the job, unless that is done already. Returns the entry for the log, if that lacks it.
     pub(crate) fn debit<'a>(
         &self,
         ticket: &'a Ticket,
@@ -201,8 +201,12 @@ impl Site {
     ) -> Result<Option<Entry<'a>>, Fault> {
         let (Ticket { id, data, cost, .. }, lineup) = (ticket, lineup.to_string());
         let mut ledger = Ledger::read(&*self.disk).map_err(Fault::Broke)?;
+        let entry = Entry::Debited { data, epsilon: *cost };
         match ledger.debit_for(*id) {
-            Some(debit) if debit.lineup == lineup => return Ok(None),
+            Some(debit) if debit.lineup == lineup => return Ok((!debit.is_logged).then_some(entry)),
+            Some(debit) if debit.lineup.is_empty() => {
+                return Err(Fault::Changed("its ledger was put back to before the job".to_owned()));
+            }
             Some(_) => {
                 return Err(Fault::Changed("another region's data or key has changed".to_owned()));
             }
@@ -216,10 +220,11 @@ impl Site {
             data: data.clone(),
             epsilon: *cost,
             lineup,
+            is_logged: false,
         });
         ledger.write(&*self.disk).map_err(Fault::Broke)?;
         self.publish_budgets(&ledger);
-        Ok(Some(Entry::Debited { data, epsilon: *cost }))
+        Ok(Some(entry))
     }
 
     pub(crate) fn checkpoints<'a>(&'a self, ticket: &'a Ticket) -> Checkpoints<'a> {

@@ -35,6 +35,8 @@ pub(super) enum Rebuff {
     Passing(String),
     /// Trying again will not help.
     Lasting(String),
+    /// It serves another master.
+    Busy,
 }
 
 impl Rebuff {
@@ -61,13 +63,15 @@ impl Rebuff {
     }
 
     pub fn into_cause(self) -> String {
-        let (Self::Passing(cause) | Self::Lasting(cause)) = self;
-        tamed(&cause)
+        match self {
+            Self::Passing(cause) | Self::Lasting(cause) => tamed(&cause),
+            Self::Busy => "it is busy with another job".to_owned(),
+        }
     }
 
     pub fn into_event(self) -> Event {
         match self {
-            Self::Passing(_) => Event::Lost(self.into_cause()),
+            Self::Passing(_) | Self::Busy => Event::Lost(self.into_cause()),
             Self::Lasting(_) => Event::Refused(self.into_cause()),
         }
     }

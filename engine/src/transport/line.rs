@@ -1,5 +1,6 @@
 //! The connections to one party, one after another, and the queue that their frames wait in.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -45,10 +46,25 @@ pub(super) struct Open {
     pub outbox: mpsc::UnboundedSender<Bytes>,
 }
 
-/// Whether to keep up connections to later parties.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Which connections to later parties to keep up.
+#[derive(Default)]
+pub(super) struct Wish {
+    pub dialling: Dialling,
+    /// Those that serve another master. A master lets go of all after the first of them, so that
+    /// two never each hold a worker that the other waits for.
+    busy: BTreeSet<Party>,
+}
+
+impl Wish {
+    fn is_held_up(&self, party: Party) -> bool {
+        self.busy.first().is_some_and(|&busy| busy < party)
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Dialling {
     On,
+    #[default]
     Off,
     /// Keep those that there are, and make no more.
     Leaving,
@@ -84,11 +100,15 @@ impl Line {
         self: Arc<Self>,
         node: Arc<Node>,
         contact: Contact,
-        mut wish: watch::Receiver<Dialling>,
+        wishes: watch::Sender<Wish>,
     ) {
-        let (mut turn, mut failures) = (0, 0);
+        let (party, mut wish, mut turn, mut failures) = (self.party, wishes.subscribe(), 0, 0);
         let hello = Hello::Job { release: RELEASE.to_owned(), job: node.config.job };
-        while wish.wait_for(|wish| *wish == Dialling::On).await.is_ok() {
+        while wish
+            .wait_for(|wish| wish.dialling == Dialling::On && !wish.is_held_up(party))
+            .await
+            .is_ok()
+        {
             let call = async {
                 let patience = node.config.silence.min(Duration::from_secs(2 + failures.min(3)));
                 let connection = node.dial(&contact, turn, patience).await?;
@@ -98,13 +118,18 @@ impl Line {
                     .unwrap_or_else(|_| Err(Rebuff::Passing("it fell silent".to_owned())))
                     .map(|()| connection)
             };
-            match call.await {
+            let called = call.await;
+            wishes.send_if_modified(|wish| match called {
+                Err(Rebuff::Busy) => wish.busy.insert(party),
+                _ => wish.busy.remove(&party),
+            });
+            match called {
                 Ok(connection) => {
                     failures = 0;
                     tokio::spawn(Arc::clone(&self).carry(connection.clone()));
                     tokio::select! {
                         _ = connection.closed() => {}
-                        _ = wish.wait_for(|wish| *wish == Dialling::Off) => hang_up(&connection),
+                        _ = wish.wait_for(|wish| wish.dialling == Dialling::Off || wish.is_held_up(party)) => hang_up(&connection),
                     }
                 }
                 Err(rebuff) => {

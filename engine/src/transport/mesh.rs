@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use tokio::runtime::Runtime;
 use tokio::sync::watch;
 
-use super::line::{Arrival, Dialling, Line, Open, hang_up};
+use super::line::{Arrival, Dialling, Line, Open, Wish, hang_up};
 use super::node::Node;
 use super::{Identity, tuning};
 use crate::{Error, Event, JobId, Party};
@@ -82,7 +82,7 @@ pub struct Mesh {
     /// The bytes sent on earlier connections.
     retired: BTreeMap<Party, u64>,
     arrivals: Receiver<Arrival>,
-    wish: watch::Sender<Dialling>,
+    wish: watch::Sender<Wish>,
     pub(super) runtime: Runtime,
 }
 
@@ -116,7 +116,7 @@ impl Mesh {
             others.map(|party| (party, Arc::new(Line::new(party, arrived.clone())))).collect();
         let node = Arc::new(runtime.block_on(async { Node::new(socket, config, lines) })?);
 
-        let wish = watch::Sender::new(Dialling::Off);
+        let wish = watch::Sender::new(Wish::default());
         for contact in
             node.config.contacts.iter().filter(|contact| contact.party > node.config.party)
         {
@@ -124,7 +124,7 @@ impl Mesh {
                 runtime.spawn(Arc::clone(line).keep_dialling(
                     Arc::clone(&node),
                     contact.clone(),
-                    wish.subscribe(),
+                    wish.clone(),
                 ));
             }
         }
@@ -135,7 +135,8 @@ impl Mesh {
     /// Starts to keep up connections to all later parties, or ends them.
     pub fn dial(&self, is_wanted: bool) {
         let wish = if is_wanted { Dialling::On } else { Dialling::Off };
-        self.wish.send_if_modified(|earlier| std::mem::replace(earlier, wish) != wish);
+        self.wish
+            .send_if_modified(|earlier| std::mem::replace(&mut earlier.dialling, wish) != wish);
     }
 
     /// Sets the largest frame that each party may send. A larger one ends its connection.
@@ -195,7 +196,7 @@ impl Mesh {
 
     /// Waits until all parties have hung up, but no longer than `patience`.
     pub(crate) fn see_off(&self, patience: Duration) {
-        self.wish.send_replace(Dialling::Leaving);
+        self.wish.send_modify(|wish| wish.dialling = Dialling::Leaving);
         let all_closed = async {
             for open in self.open.values() {
                 open.connection.closed().await;

@@ -145,9 +145,7 @@ impl Node {
                         "{} has no reason to call",
                         caller.name(&self.config.regions)
                     )),
-                    Some(line) if !line.claim(job, &connection) => {
-                        Rebuff::Passing("it is busy with another job".to_owned())
-                    }
+                    Some(line) if !line.claim(job, &connection) => Rebuff::Busy,
                     Some(line) => {
                         handshake::say(reply, &Ok::<(), Rebuff>(()))
                             .await

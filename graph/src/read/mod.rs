@@ -66,4 +66,13 @@ impl Graph {
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
         formats::read(Document::open(path, options.table.encoding)?, options)
     }
+
+    /// The graph that a file with no rows stands for: the listed vertices, and no edge.
+    pub fn without_edges(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
+        let builder = builder::Builder::new(path, options, false, None)?;
+        match options.rows {
+            Rows::WeightedEdges | Rows::Ratings => builder.finish::<f64>(Vec::new()),
+            _ => builder.finish::<()>(Vec::new()),
+        }
+    }
 }

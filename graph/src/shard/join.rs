@@ -7,8 +7,9 @@ use crate::build::{Edge, Weight};
 use crate::{Adjacency, Graph, Ids, Placement, Shape, VertexData};
 
 impl Placement {
-    /// The ids of all regions in one list, and where each is. `Err` is an id that two regions hold.
-    pub fn merging(by_region: &[&Ids]) -> Result<(Ids, Self), String> {
+    /// The ids of all regions in one list, and where each is. `Err` is an id, and two regions that
+    /// both hold it.
+    pub fn merging(by_region: &[&Ids]) -> Result<(Ids, Self), (String, [RegionId; 2])> {
         let mut all = Vec::new();
         for (region, ids) in (0..).map(RegionId).zip(by_region) {
             all.extend(ids.iter().map(|id| (id, region)));
@@ -16,7 +17,7 @@ impl Placement {
         // This sort finds the runs that are in order already.
         all.sort_by(|a, b| Ids::compare(a.0.as_bytes(), b.0.as_bytes()));
         if let Some(pair) = all.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(pair[0].0.to_owned());
+            return Err((pair[0].0.to_owned(), [pair[0].1, pair[1].1]));
         }
         let mut ids = Ids::default();
         all.iter().for_each(|(id, _)| ids.push(id));

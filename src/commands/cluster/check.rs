@@ -1,3 +1,4 @@
+use std::net::Ipv4Addr;
 use std::time::{Duration, SystemTime};
 
 use pregion_dc_config::{RegionId, SiteConfig, Source};
@@ -124,7 +125,15 @@ struct Calls<'a> {
 
 impl<'a> Calls<'a> {
     fn new(kit: &'a Kit, identity: Identity, caller: &Caller) -> Result<Self, Failure> {
-        Ok(Self { kit, mesh: Mesh::start(caller.socket()?, kit.mesh_config(identity))? })
+        let mut config = kit.mesh_config(identity);
+        // Behind NAT, a host may not reach its own public address.
+        if let Some((region, site)) = &kit.site {
+            let port = site.listen.map_or(kit.port(*region), |address| address.port());
+            let local = site.listen.filter(|address| !address.ip().is_unspecified());
+            config.contacts[region.index()].address =
+                local.unwrap_or((Ipv4Addr::LOCALHOST, port).into()).into();
+        }
+        Ok(Self { kit, mesh: Mesh::start(caller.socket()?, config)? })
     }
 
     fn as_region(&self, own: RegionId, site: &SiteConfig) -> Vec<Finding> {
@@ -137,7 +146,7 @@ impl<'a> Calls<'a> {
                 Finding::passed(format!("the worker answers on UDP port {port}"))
             }
             Err(error) => Finding::failed(
-                format!("{error}, and no worker answers at this region's address"),
+                format!("{error}, and no worker answers there"),
                 "stop what holds the port, or correct `listen` in site.toml",
             ),
         };

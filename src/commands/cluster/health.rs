@@ -73,7 +73,7 @@ pub(super) fn of_disk(site: &SiteConfig) -> Vec<Finding> {
             )),
             Err(error) => Finding::failed(
                 error,
-                "put back the last copy of the ledger; jobs.log lists every debit",
+                "put back any copy of the ledger; later debits are taken from jobs.log",
             ),
         });
     }
@@ -82,7 +82,7 @@ pub(super) fn of_disk(site: &SiteConfig) -> Vec<Finding> {
 
 fn room(state: &Path, needed: u64) -> Finding {
     let folder = state.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
-    let fix = "make room or give the worker's user access, or point `state` in site.toml elsewhere";
+    let fix = "make room or give the worker's user access, or point `state` in site.toml elsewhere and add that to the unit's ReadWritePaths";
     match tempfile::tempfile_in(folder).and_then(|_| fs4::available_space(folder)) {
         Ok(free) if free >= needed => {
             Finding::passed(format!("{} is free for {}", text::bytes(free), state.display()))

@@ -13,7 +13,10 @@ use crate::cluster::{Kit, Resumption};
 use crate::commands::job::{JobOptions, default_pipeline};
 use crate::commands::progress::Progress;
 use crate::failure::Failure;
-use crate::output::{Finished, Peeled, Quality, ScoreTable, Times, Venue, files, summary, text};
+use crate::output::frame::Frame;
+use crate::output::{
+    FileOptions, Finished, Peeled, Quality, ScoreTable, Times, Venue, files, summary, text,
+};
 
 /// What every algorithm takes on a cluster.
 #[derive(clap::Args)]
@@ -39,12 +42,11 @@ pub(crate) struct Options {
     /// Fetch every region's results; they also stay in each region
     #[arg(long, help_heading = "Output")]
     collect: bool,
-    /// Write the report to this folder, and scores.csv if results are collected
+    /// Write report.json and report.html to this folder, and scores.csv if results are collected
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     out: Option<PathBuf>,
-    /// Write ids as they are, even those that a spreadsheet would run as formulas
-    #[arg(long, help_heading = "Output")]
-    raw_ids: bool,
+    #[command(flatten)]
+    files: FileOptions,
 }
 
 pub(crate) fn run<A: Algorithm>(
@@ -98,6 +100,7 @@ fn conduct(
     adjust: impl FnOnce(&mut Finished),
 ) -> Result<(), Failure> {
     let start = Instant::now();
+    Frame::check_parquet(options.files.parquet)?;
     job.data.clone_from(&options.data);
     let (program, pipeline) = job.admit(catalog)?;
     let mut config = kit.mesh_config(kit.identity()?);
@@ -147,7 +150,7 @@ fn conduct(
         notes: Vec::new(),
         table: options
             .collect
-            .then(|| collected(&outcome, program.input().has_sides()))
+            .then(|| collected(&outcome, kit, program.input().has_sides()))
             .transpose()?,
         outcome,
         quality: Quality::Unmeasured,
@@ -161,8 +164,8 @@ fn conduct(
     text::print(&summary::of(&finished))
 }
 
-fn collected(outcome: &Outcome, has_sides: bool) -> Result<ScoreTable, Failure> {
-    let (ids, placement) = outcome.collected_vertices()?;
+fn collected(outcome: &Outcome, kit: &Kit, has_sides: bool) -> Result<ScoreTable, Failure> {
+    let (ids, placement) = outcome.collected_vertices(kit.topology.regions())?;
     Ok(ScoreTable { scores: outcome.scores(&placement)?, ids, has_sides, placement })
 }
 
@@ -182,7 +185,7 @@ impl Options {
         Venue {
             settings,
             regions_name: "a cluster".to_owned(),
-            raw_ids: self.raw_ids,
+            files: self.files,
             saved_in: self.out.iter().cloned().collect(),
             cluster_job: Some(id),
             ..Venue::default()

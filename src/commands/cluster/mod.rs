@@ -26,11 +26,6 @@ pub(crate) enum Options {
     Check(check::Options),
     Worker(worker::Options),
     /// Run one job on the regions' workers, or take it up again
-    #[command(
-        subcommand_required = true,
-        arg_required_else_help = true,
-        subcommand_value_name = "ALGORITHM"
-    )]
     Master,
 }
 

@@ -1,7 +1,7 @@
 //! A run of one vertex program, scored against the exact result or on test ratings.
 
 use pregion_dc_config::Topology;
-use pregion_engine::{Algorithm, Catalog, Input, Job, Pipeline, Scores, Simulation};
+use pregion_engine::{Algorithm, Catalog, Input, Job, Pipeline, Program, Scores, Simulation};
 use pregion_graph::{Graph, Placement};
 use pregion_tables::quoted;
 
@@ -19,28 +19,19 @@ pub(crate) fn run<A: Algorithm>(
     verbosity: u8,
 ) -> Result<(), Failure> {
     Run::with(options, default_pipeline(&algorithm)?, (catalog, verbosity), move |run| {
-        run.algorithm(
-            run.job(&algorithm, &run.topology)?,
-            algorithm.input(),
-            algorithm.named_vertices(),
-        )
+        run.algorithm(run.job(&algorithm, &run.topology)?)
     })
 }
 
 impl Run<'_> {
-    fn algorithm(&self, job: Job, needs: Input, named_vertices: &[String]) -> Result<(), Failure> {
+    fn algorithm(&self, job: Job) -> Result<(), Failure> {
         // Whatever can be refused is refused before the graph is read.
         let (program, pipeline) = job.admit(self.catalog)?;
-        let Options { input, ratings, .. } = &self.options;
+        let (Options { input, ratings, .. }, needs) = (&self.options, program.input());
         let graph_name = input.name(needs == Input::Ratings);
         self.progress.stage(format!("Loading {graph_name}"));
         let mut graph = input.load(&input.read_options(needs)?)?;
-        if let Some(stranger) = named_vertices.iter().find(|id| graph.ids().find(id).is_none()) {
-            return Err(Failure::BadInput(format!(
-                "{graph_name} has no vertex {}",
-                quoted(stranger)
-            )));
-        }
+        check_named_vertices(&program, &graph, &graph_name)?;
         let evaluation = ratings
             .as_ref()
             .map(|ratings| ratings.prepare(&mut graph, input, job.seed))
@@ -53,12 +44,16 @@ impl Run<'_> {
 
         let (outcome, times) = self.compute(&job, &self.topology, graph, &placement)?;
         let scores = outcome.scores(&placement)?;
-        let exact = to_compare.map(|graph| self.exact_scores(&job, graph)).transpose()?;
+        let compare = |graph| {
+            self.progress.stage("Comparing with the exact result".to_owned());
+            exact_scores(&job, graph, self.catalog)
+        };
+        let exact = to_compare.map(compare).transpose()?;
         if let Some((out, evaluation)) =
             self.out.as_ref().zip(evaluation.as_ref().filter(|e| e.wants_recommendations()))
         {
             files::write(out, "recommendations.csv", |file| {
-                evaluation.write_recommendations(file, &ids, &scores, self.options.raw_ids)
+                evaluation.write_recommendations(file, &ids, &scores, self.options.files.raw_ids)
             })?;
         }
         self.finish(Finished {
@@ -78,18 +73,30 @@ impl Run<'_> {
             times,
         })
     }
+}
 
-    /// The same program on the whole graph in one region.
-    fn exact_scores(&self, job: &Job, graph: Graph) -> Result<Scores, Failure> {
-        self.progress.stage("Comparing with the exact result".to_owned());
-        let _span = tracing::info_span!("exact run").entered();
-        let mut job = job.clone();
-        job.regions = Topology::load("single")?.regions().clone();
-        job.pipeline = Pipeline::source("exact")?;
-        let placement = Placement::by_share(graph.ids(), &job.regions, 0);
-        let shards = graph.into_shards(&placement, &job.regions);
-        Ok(Simulation::new(&job, shards, self.catalog)?.run()?.scores(&placement)?)
+pub(crate) fn check_named_vertices(
+    program: &Program,
+    graph: &Graph,
+    name: &str,
+) -> Result<(), Failure> {
+    match program.named_vertices().iter().find(|id| graph.ids().find(id).is_none()) {
+        Some(stranger) => {
+            Err(Failure::BadInput(format!("{name} has no vertex {}", quoted(stranger))))
+        }
+        None => Ok(()),
     }
+}
+
+/// The same program on the whole graph in one region.
+pub(crate) fn exact_scores(job: &Job, graph: Graph, catalog: &Catalog) -> Result<Scores, Failure> {
+    let _span = tracing::info_span!("exact run").entered();
+    let mut job = job.clone();
+    job.regions = Topology::load("single")?.regions().clone();
+    job.pipeline = Pipeline::source("exact")?;
+    let placement = Placement::by_share(graph.ids(), &job.regions, 0);
+    let shards = graph.into_shards(&placement, &job.regions);
+    Ok(Simulation::new(&job, shards, catalog)?.run()?.scores(&placement)?)
 }
 
 fn quality(scores: &Scores, exact: Option<Scores>, evaluation: Option<&Evaluation>) -> Quality {

@@ -11,12 +11,14 @@ use pregion_dc_config::Topology;
 use pregion_engine::{Algorithm, Catalog, Job, Outcome, Simulation};
 use pregion_graph::{Graph, Placement};
 
+pub(crate) use self::algorithm::{check_named_vertices, exact_scores};
 pub(crate) use self::options::{Options, Wan};
-pub(crate) use self::ratings::RatingOptions;
+pub(crate) use self::ratings::{Evaluation, RatingOptions};
 use super::progress::Progress;
 use crate::cleanup::{self, Scratch};
 use crate::failure::Failure;
 use crate::local::Cluster;
+use crate::output::frame::Frame;
 use crate::output::{Finished, Times, Venue, files, summary, text};
 
 /// What every run has, whatever it computes.
@@ -41,6 +43,7 @@ impl<'a> Run<'a> {
         work: impl FnOnce(&Self) -> Result<(), Failure> + Send,
     ) -> Result<(), Failure> {
         cleanup::on_signals();
+        Frame::check_parquet(options.files.parquet)?;
         options.job.pipeline.get_or_insert_with(|| default_pipeline.to_owned());
         let threads = options.threads.map_or(0, |count| count.get().into());
         let run = Self {
@@ -115,7 +118,8 @@ impl<'a> Run<'a> {
         Venue {
             settings: serde_json::json!(options),
             regions_name: options.regions.clone(),
-            raw_ids: options.raw_ids,
+            files: options.files,
+            is_untimed: options.in_process,
             saved_in: options.out.iter().chain(&options.capture).cloned().collect(),
             is_replayed: options.wan == Wan::Replay && !options.in_process,
             derives_vertices: options.input.graph.is_some() && options.input.vertices.is_none(),

@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::RatingOptions;
 use crate::commands::input::{Input, lossy_path};
 use crate::commands::job::JobOptions;
+use crate::output::FileOptions;
 
 /// What every algorithm takes.
 #[derive(clap::Args, Serialize)]
@@ -36,7 +37,7 @@ pub(crate) struct Options {
     #[serde(flatten)]
     pub job: JobOptions,
 
-    /// Write scores.csv and report.json to this folder
+    /// Write scores.csv, report.json and report.html to this folder
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     #[serde(skip)]
     pub out: Option<PathBuf>,
@@ -47,9 +48,9 @@ pub(crate) struct Options {
     /// Skip the exact run that a lossy pipeline is scored against
     #[arg(long, help_heading = "Output")]
     pub no_compare: bool,
-    /// Write ids as they are, even those that a spreadsheet would run as formulas
-    #[arg(long, help_heading = "Output")]
-    pub raw_ids: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub files: FileOptions,
 
     #[arg(skip)]
     #[serde(flatten)]

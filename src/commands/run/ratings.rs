@@ -15,6 +15,7 @@ use crate::commands::input::{Input, lossy_path};
 use crate::failure::Failure;
 use crate::output::scores::push_text;
 
+const USUAL_HOLDOUT: f64 = 0.1;
 const USERS_IN_MEMORY: usize = 1024;
 
 #[derive(Clone, clap::Args, Serialize)]
@@ -25,7 +26,7 @@ pub(crate) struct RatingOptions {
     #[serde(serialize_with = "lossy_path")]
     test: Option<PathBuf>,
     /// Without --test, the share of ratings to keep out of training and score on; 0 for none
-    #[arg(long, value_name = "SHARE", default_value_t = 0.1, value_parser = share)]
+    #[arg(long, value_name = "SHARE", default_value_t = USUAL_HOLDOUT, value_parser = share)]
     holdout: f64,
     /// Write each user's N best unrated items to recommendations.csv
     #[arg(long, value_name = "N", requires = "out")]
@@ -34,6 +35,12 @@ pub(crate) struct RatingOptions {
     #[arg(skip)]
     #[serde(skip)]
     pub range: Option<RatingRange>,
+}
+
+impl Default for RatingOptions {
+    fn default() -> Self {
+        Self { test: None, holdout: USUAL_HOLDOUT, recommend: None, range: None }
+    }
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {
@@ -56,7 +63,7 @@ pub(crate) struct Evaluation {
 
 impl RatingOptions {
     /// Reads the test file, or takes the held-out ratings out of `graph`.
-    pub(super) fn prepare(
+    pub fn prepare(
         &self,
         graph: &mut Graph,
         input: &Input,
@@ -118,7 +125,12 @@ impl Evaluation {
 
     /// `None` if there is nothing to test on.
     pub fn rmse(&self, scores: &Scores) -> Option<f64> {
-        let model = Recommender::new(scores, self.range);
+        self.rmse_within(scores, None)
+    }
+
+    /// With predictions clamped to another `range`, if one is given.
+    pub fn rmse_within(&self, scores: &Scores, range: Option<RatingRange>) -> Option<f64> {
+        let model = Recommender::new(scores, range.unwrap_or(self.range));
         let squares = self
             .tests
             .iter()

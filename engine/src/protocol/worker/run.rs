@@ -135,7 +135,7 @@ impl Run {
     fn pay(&self, ticket: &Ticket, post: &mut Post, host: &dyn Host) -> Result<Phase, Stop> {
         let lineup = blake3::keyed_hash(&self.start.stamps, &self.start.vertices.to_le_bytes());
         if let Some(entry) = post.site.debit(ticket, lineup)? {
-            post.note(host, ticket.id, &entry);
+            post.log(host, ticket.id, &entry)?;
         }
         post.site.checkpoints(ticket).remove_after(self.superstep);
         post.note(host, ticket.id, &Entry::Running { superstep: self.superstep });

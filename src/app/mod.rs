@@ -1,61 +1,22 @@
+mod grammar;
+
 use std::process::ExitCode;
 
-use clap::{ArgMatches, Args, Command, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgMatches, Args, Command, FromArgMatches};
 use pregion_algorithms::peel::{PeelRounds, PeelShards, RaiseRounds};
 use pregion_algorithms::{Als, Bfs, Hits, PageRank, Salsa, Sssp, Wcc};
-use pregion_engine::{Algorithm, Catalog, Stage};
+use pregion_engine::{Algorithm, Catalog, Job, Stage};
 use serde::de::DeserializeOwned;
 
+use self::grammar::{Action, Cli};
 use crate::commands::run::RatingOptions;
 use crate::commands::run::peel::PeelOptions;
-use crate::commands::{audit, cluster, generate, ppg, run, trace};
+use crate::commands::{audit, cluster, generate, ppg, run, sweep, trace};
 use crate::failure::Failure;
 use crate::local;
 use crate::logging::{self, LogFormat};
 use crate::output::text;
-
-const SETTINGS: &str = "Algorithm";
-
-/// Graph analytics over data that must stay in several regions
-#[derive(Parser)]
-#[command(name = "pregion", version)]
-struct Cli {
-    /// Log each stage of the work and its time; twice for every superstep
-    #[arg(short, long, global = true, action = clap::ArgAction::Count, display_order = 900)]
-    verbose: u8,
-    /// The form of log lines on standard error
-    #[arg(long, global = true, default_value = "text", display_order = 901)]
-    log_format: LogFormat,
-    #[command(subcommand)]
-    command: Action,
-}
-
-#[derive(Subcommand)]
-enum Action {
-    /// Run an algorithm on a cluster on this machine: a master, and a worker process per region
-    #[command(
-        subcommand_required = true,
-        arg_required_else_help = true,
-        subcommand_value_name = "ALGORITHM"
-    )]
-    Run,
-    /// Attack a pipeline, and print a lower bound on its ε beside the claim
-    #[command(
-        subcommand_required = true,
-        arg_required_else_help = true,
-        subcommand_value_name = "ALGORITHM"
-    )]
-    Audit,
-    #[command(subcommand)]
-    Cluster(cluster::Options),
-    Generate(generate::Options),
-    #[command(subcommand)]
-    Trace(trace::Options),
-    #[command(subcommand)]
-    Ppg(ppg::Options),
-    #[command(hide = true)]
-    Worker(local::WorkerOptions),
-}
+use crate::sweep::{MakeJob, Recipe};
 
 /// The standard command line, with the built-in algorithms and stages and any that you add.
 ///
@@ -71,7 +32,8 @@ struct Entry {
     /// Flags that only `run` takes for this algorithm.
     add_run_options: fn(Command) -> Command,
     run: fn(&ArgMatches, &Catalog, u8) -> Result<(), Failure>,
-    audit: fn(&ArgMatches, &Catalog) -> Result<(), Failure>,
+    /// `None` if the job cannot be made from its flags alone, and so cannot be swept or audited.
+    job: Option<MakeJob>,
     add_cluster_settings: fn(Command) -> Command,
     on_cluster: fn(&ArgMatches, &Catalog, u8) -> Result<(), Failure>,
 }
@@ -91,7 +53,7 @@ impl Default for App {
 }
 
 impl App {
-    /// Adds an algorithm to `run`, `audit` and `cluster master`, with its settings as flags.
+    /// Adds an algorithm to `run`, `sweep`, `audit` and `cluster master`, with its settings as flags.
     pub fn with_algorithm<A: Algorithm + Args>(mut self) -> Self {
         self.catalog = self.catalog.with_algorithm::<A>();
         self.algorithms.retain(|entry| entry.name != A::NAME);
@@ -102,7 +64,9 @@ impl App {
             on_cluster: |matches, catalog, verbosity| {
                 cluster::master::run(&parsed::<A>(matches), &parsed(matches), catalog, verbosity)
             },
-            audit: |matches, catalog| audit::run(&parsed::<A>(matches), &parsed(matches), catalog),
+            job: Some(|matches, regions, pipeline| {
+                Job::new(&parsed::<A>(matches), regions, pipeline)
+            }),
             add_run_options: |command| command,
             run: |matches, catalog, verbosity| {
                 run::algorithm::run(parsed::<A>(matches), parsed(matches), catalog, verbosity)
@@ -148,9 +112,7 @@ impl App {
             run: |matches, catalog, verbosity| {
                 run::peel::run(&parsed(matches), parsed(matches), catalog, verbosity)
             },
-            audit: |_, _| {
-                Err(Failure::BadInput("peeling adds no noise, so it has no ε to audit".to_owned()))
-            },
+            job: None,
         });
         self
     }
@@ -162,7 +124,7 @@ impl App {
 
     /// Does what the process's arguments say.
     pub fn run(self) -> ExitCode {
-        let matches = self.command().get_matches();
+        let matches = grammar::command(&self.algorithms).get_matches();
         let cli: Cli = parsed(&matches);
         // A service's log is all that its operator sees of it.
         let is_service = matches!(cli.command, Action::Cluster(cluster::Options::Worker(_)));
@@ -174,12 +136,30 @@ impl App {
             }
             Action::Audit => {
                 let (entry, matches) = self.chosen(&matches);
-                (entry.audit)(matches, &self.catalog)
+                let make_job = entry.job.expect("clap admits only those that can be audited");
+                audit::run(
+                    |regions, pipeline| make_job(matches, regions, pipeline),
+                    &parsed(matches),
+                    &self.catalog,
+                )
             }
             Action::Cluster(options) => cluster::run(&options, &self.catalog, || {
                 let (entry, matches) = self.chosen(&matches);
                 (entry.on_cluster)(matches, &self.catalog, cli.verbose)
             }),
+            Action::Sweep(options) => {
+                sweep::run(options, &self.recipes(), &self.catalog, cli.verbose)
+            }
+            Action::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(
+                    shell,
+                    &mut grammar::command(&self.algorithms),
+                    "pregion",
+                    &mut script,
+                );
+                text::print(&String::from_utf8_lossy(&script))
+            }
             Action::Generate(options) => generate::run(&options),
             Action::Ppg(options) => ppg::run(&options),
             Action::Trace(options) => trace::run(&options),
@@ -197,31 +177,11 @@ impl App {
         )
     }
 
-    fn command(&self) -> Command {
-        let with_algorithms = |verb: Command, add_flags: fn(Command, &Entry) -> Command| {
-            let command = |entry: &Entry| {
-                add_flags(Command::new(entry.name).allow_negative_numbers(true), entry)
-            };
-            verb.subcommands(self.algorithms.iter().map(command))
+    fn recipes(&self) -> Vec<Recipe> {
+        let recipe = |entry: &Entry| {
+            Some(Recipe { job: entry.job?, flags: (entry.add_settings)(Command::new(entry.name)) })
         };
-        let run = |command, entry: &Entry| {
-            let command = (entry.add_run_options)(run::Options::augment_args(command));
-            (entry.add_settings)(command.next_help_heading(SETTINGS))
-        };
-        let audit = |command, entry: &Entry| {
-            (entry.add_settings)(audit::Options::augment_args(command).next_help_heading(SETTINGS))
-        };
-        let master = |command, entry: &Entry| {
-            (entry.add_cluster_settings)(
-                cluster::master::Options::augment_args(command).next_help_heading(SETTINGS),
-            )
-        };
-        Cli::command()
-            .mut_subcommand("run", |verb| with_algorithms(verb, run))
-            .mut_subcommand("audit", |verb| with_algorithms(verb, audit))
-            .mut_subcommand("cluster", |group| {
-                group.mut_subcommand("master", |verb| with_algorithms(verb, master))
-            })
+        self.algorithms.iter().filter_map(recipe).collect()
     }
 
     /// The algorithm that ends the chain of subcommands, and its arguments.

@@ -1,0 +1,70 @@
+//! A sweep's one page: its plots, and the numbers behind them.
+
+use maud::{Markup, PreEscaped, html};
+
+use super::Table;
+use super::plots::{Plot, axis_title, distinct};
+use super::table::Row;
+use crate::output::html::document;
+use crate::output::text;
+
+pub(crate) fn page(table: &Table, plots: &[Plot]) -> String {
+    let (sweep, rows) = (table.sweep, table.rows());
+    let body = html! {
+        h1 { (sweep.title) }
+        p.lead {
+            "Means over " (text::counted(sweep.seeds.len() as u64, "seed", "seeds")) " in "
+            (text::counted(sweep.topology.regions().count() as u64, "region", "regions"))
+            ". Whiskers and ± show one standard deviation. A dashed line does not depend on the axis."
+        }
+        ul.notes { @for note in &table.graph_notes { li { (note) } } }
+        @if !table.failures.is_empty() {
+            section {
+                h2 { "Runs that failed, and are left out" }
+                ul { @for failure in &table.failures { li { (failure) } } }
+            }
+        }
+        @for algorithm in distinct(rows.iter().map(|row| &row.setup.algorithm)) {
+            section {
+                h2 { (algorithm) }
+                .plots { @for plot in plots.iter().filter(|plot| plot.algorithm == *algorithm) { (PreEscaped(&plot.svg)) } }
+                details {
+                    summary { "The numbers" }
+                    (numbers(table, &Vec::from_iter(rows.iter().copied().filter(|row| row.setup.algorithm == *algorithm))))
+                }
+            }
+        }
+        section { details { summary { "The sweep file" } pre { (sweep.source.text) } } }
+    };
+    document(&sweep.title, &body)
+}
+
+fn numbers(table: &Table, rows: &[Row]) -> Markup {
+    let axes = &table.grid.axes;
+    let used = Vec::from_iter(
+        (0..axes.len()).filter(|&axis| rows.iter().any(|row| row.setup.point[axis].is_some())),
+    );
+    let measures = distinct(rows.iter().map(|row| (row.metric, row.top_percent)));
+    html! {
+        .scrolls { table {
+            tr {
+                th.word { "Graph" } th.word { "Pipeline" } th.word { "Guarantee" }
+                @for &axis in &used { th { (axis_title(&axes[axis])) } }
+                @for (metric, top) in &measures { th { (metric.title()) @if let Some(top) = top { ", top " (top) "%" } } }
+            }
+            @for own in rows.chunk_by(|a, b| a.graph == b.graph && std::ptr::eq(a.setup, b.setup)) {
+                @let Row { graph, setup, .. } = own[0];
+                tr {
+                    td.word { (graph) } td.word { (setup.pipeline) } td.word { (setup.guarantee.name()) }
+                    @for &axis in &used { td { @if let Some(value) = setup.point[axis] { (value) } } }
+                    @for &measure in &measures {
+                        td { @if let Some(row) = own.iter().find(|row| (row.metric, row.top_percent) == measure) {
+                            (row.metric.show(row.mean))
+                            @if let Some(deviation) = row.deviation { small { " ± " (row.metric.show(deviation)) } }
+                        } }
+                    }
+                }
+            }
+        } }
+    }
+}
