@@ -77,7 +77,7 @@ fn ordinary_spellings_give_the_same_rows() {
 #[test]
 fn text_fields_stay_whole() {
     assert_eq!(read("C# F#\nF# C\n").unwrap(), ["C#>F#", "F#>C"]);
-    assert_eq!(read("PAR1 PAR2\n; |\na b\n").unwrap(), ["PAR1>PAR2", ";>|", "a>b"]);
+    assert_eq!(read("PAR1 F2R\n; |\na b\n").unwrap(), ["PAR1>F2R", ";>|", "a>b"]);
     assert_eq!(read("New York\tRome\nRome\tOslo\n").unwrap(), ["New York>Rome", "Rome>Oslo"]);
     assert_eq!(read("\"a b\" c\nc \"x,y\"\n").unwrap(), ["a b>c", "c>x,y"]);
 }

@@ -41,8 +41,7 @@ impl Sorted {
         Self { numbers, starts, low_bits }
     }
 
-    /// Out of line, so that the dense case stays small enough to inline.
-    #[inline(never)]
+    #[inline]
     fn rank(&self, number: u32) -> Option<u32> {
         let high = (number >> self.low_bits) as usize;
         let &[start, end] = self.starts.get(high..)?.first_chunk()?;
