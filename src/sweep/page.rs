@@ -4,7 +4,7 @@ use maud::{Markup, PreEscaped, html};
 
 use super::Table;
 use super::plots::{Plot, axis_title, distinct};
-use super::table::Row;
+use super::table::{Metric, Row};
 use crate::output::html::document;
 use crate::output::text;
 
@@ -28,6 +28,9 @@ pub(crate) fn page(table: &Table, plots: &[Plot]) -> String {
             section {
                 h2 { (algorithm) }
                 .plots { @for plot in plots.iter().filter(|plot| plot.algorithm == *algorithm) { (PreEscaped(&plot.svg)) } }
+                @if rows.iter().any(|row| row.setup.algorithm == *algorithm && row.metric == Metric::Are && row.mean > 1e4) {
+                    p.caption { "Some exact scores are next to zero, so the relative error says little here." }
+                }
                 details {
                     summary { "The numbers" }
                     (numbers(table, &Vec::from_iter(rows.iter().copied().filter(|row| row.setup.algorithm == *algorithm))))

@@ -158,10 +158,12 @@ impl Chart {
             )?;
             colour
         };
+        // A logarithmic axis has no place for 0.
+        let lower_end = |y: f64, spread| if floor > 0.0 && spread >= y { y } else { y - spread };
         let whiskers = points.iter().filter(|point| point.2 > 0.0);
         chart
             .draw_series(whiskers.map(|&(x, y, spread)| {
-                PathElement::new([(x, y - spread), (x, y + spread)], whisker)
+                PathElement::new([(x, lower_end(y, spread)), (x, y + spread)], whisker)
             }))
             .map(drop)
     }

@@ -16,7 +16,7 @@ pub(super) fn matrix(run: &Finished) -> Markup {
     let most = links.iter().map(|link| link.payload_bytes).fold(1, u64::max);
     html! {
         .scrolls { table {
-            tr { th.word { "from ↓ to →" } @for to in regions.iter() { th { (to.name) } } }
+            tr { th.word { "from \\ to" } @for to in regions.iter() { th { (to.name) } } }
             @for (from, sent) in regions.ids().zip(links.chunks(regions.count() - 1)) {
                 tr {
                     th.word { (regions[from].name) }

@@ -24,7 +24,7 @@ pub(super) fn diagram(run: &Finished) -> Markup {
             for (at, id) in members.iter().enumerate() {
                 // Lone regions are staggered, so that an arrow past one does not run through it.
                 let stagger =
-                    if members.len() == 1 && band > 0 { [0.15, -0.2][band % 2] } else { 0.0 };
+                    if members.len() == 1 && band > 0 { [0.1, -0.37][band % 2] } else { 0.0 };
                 let x = LABEL_WIDTH
                     + (WIDTH - LABEL_WIDTH) * ((at as f64 + 0.5) / members.len() as f64 + stagger);
                 centres[id.index()] = (x, top + (row as f64 + 0.5) * ROW_HEIGHT);
