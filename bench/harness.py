@@ -2,7 +2,10 @@
 
 import csv
 import json
+import os
+import re
 import subprocess
+import time
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
@@ -10,6 +13,8 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 Report = dict[str, Any]
+UNHINDERED = ["--wan", "off", "--no-compare"]
+SAMPLING_SECONDS = 0.01
 
 
 @cache
@@ -32,6 +37,48 @@ def run(out: Path, *arguments: object) -> Report:
     pregion("run", *arguments, "--out", out)
     report: Report = json.loads((out / "report.json").read_text())
     return report
+
+
+def timed(out: Path, *arguments: object) -> tuple[float, Report]:
+    """Also returns the seconds from the start of the process to its end."""
+    binary()
+    start = time.perf_counter()
+    report = run(out, *arguments)
+    return time.perf_counter() - start, report
+
+
+def peak_memory(out: Path, *arguments: object) -> tuple[int, Report]:
+    """The most bytes that a run's processes held at once, without file-backed pages. Linux only."""
+    command = [binary(), "run", *map(str, arguments), "--out", out]
+    peak = 0
+    is_ours: dict[str, bool] = {}
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as master:
+        while master.poll() is None:
+            for process in filter(str.isdigit, set(os.listdir("/proc")) - is_ours.keys()):
+                is_ours[process] = master.pid in (int(process), status(process).get("PPid"))
+            ours = [status(process) for process, is_so in is_ours.items() if is_so]
+            kilobytes = sum(own.get("RssAnon", 0) + own.get("RssShmem", 0) for own in ours)
+            peak = max(peak, 1024 * kilobytes)
+            time.sleep(SAMPLING_SECONDS)
+    if master.returncode != 0:
+        raise SystemExit(f"{command} failed")
+    return peak, json.loads((out / "report.json").read_text())
+
+
+def status(process: str) -> dict[str, int]:
+    """The numbers in a process's status, or none if it has ended."""
+    try:
+        text = Path(f"/proc/{process}/status").read_text()
+    except OSError:
+        return {}
+    return {key: int(number) for key, number in re.findall(r"^(\w+):\s+(\d+)", text, re.MULTILINE)}
+
+
+def generate(kind: str, vertices: int, edges: int, path: Path) -> Path:
+    """Keeps a file that is there already."""
+    if not path.exists():
+        pregion("generate", kind, "--vertices", vertices, "--edges", edges, "--out", path)
+    return path
 
 
 def scores(out: Path, column: str) -> dict[str, float]:

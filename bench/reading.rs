@@ -15,6 +15,10 @@ use parquet::data_type::Int64Type;
 use parquet::file::writer::SerializedFileWriter;
 use pregion_graph::{Graph, ReadOptions, Rows};
 
+/// As in the binary.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 /// A name, the smaller number of edges, and what writes a file of so many.
 type Case = (&'static str, u64, fn(&Path, u64) -> Outcome);

@@ -10,6 +10,7 @@ mod commands;
 mod failure;
 mod local;
 mod logging;
+mod memory;
 mod output;
 mod sweep;
 

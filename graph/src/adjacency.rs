@@ -29,16 +29,6 @@ impl Adjacency {
         self.offsets.push(self.neighbours.len() as u64);
     }
 
-    /// Ends the row in progress if it has an edge, and says whether it had.
-    #[inline]
-    pub fn end_row_if_used(&mut self) -> bool {
-        let is_used = self.offsets.last() != Some(&(self.neighbours.len() as u64));
-        if is_used {
-            self.end_row();
-        }
-        is_used
-    }
-
     /// How many rows there are.
     #[inline]
     pub fn row_count(&self) -> usize {
@@ -102,14 +92,51 @@ impl Adjacency {
         Self { offsets, neighbours, weights }
     }
 
-    /// Adds the rows of `other` after these.
-    pub(crate) fn append(&mut self, other: Self) {
-        let base = self.neighbours.len() as u64;
-        self.offsets.extend(other.offsets[1..].iter().map(|offset| base + offset));
-        self.neighbours.extend(other.neighbours);
-        if let (Some(weights), Some(more)) = (&mut self.weights, other.weights) {
-            weights.extend(more);
+    /// Keeps the edges that get a `name` from their position and neighbour, under that name. Returns the rows that keep
+    /// any, and which those are.
+    pub fn selected(&self, name: impl Fn(usize, u32) -> Option<u32>) -> (Self, Vec<u32>) {
+        let (mut kept, mut rows, mut names) =
+            (Self::new(self.is_weighted()), Vec::new(), Vec::new());
+        for row in 0..self.row_count() {
+            let span = self.span(row);
+            names.resize(names.len().max(span.len()), 0);
+            // Written without a branch, since which edges stay is unpredictable.
+            let mut count = 0;
+            for (edge, &neighbour) in span.clone().zip(&self.neighbours[span.clone()]) {
+                let name = name(edge, neighbour);
+                names[count] = name.unwrap_or(0);
+                count += usize::from(name.is_some());
+            }
+            if count > 0 {
+                if let Some((weights, all)) = kept.weights.as_mut().zip(self.weights.as_ref()) {
+                    weights.extend(
+                        span.filter(|&edge| name(edge, self.neighbours[edge]).is_some())
+                            .map(|edge| all[edge]),
+                    );
+                }
+                kept.neighbours.extend_from_slice(&names[..count]);
+                kept.end_row();
+                rows.push(row as u32);
+            }
         }
+        (kept, rows)
+    }
+
+    /// The rows of all `parts`, one after another.
+    pub fn concatenated(weighted: bool, parts: Vec<Self>) -> Self {
+        let (mut all, edges) = (Self::new(weighted), parts.iter().map(Self::edge_count).sum());
+        all.neighbours.reserve_exact(edges);
+        all.weights.iter_mut().for_each(|weights| weights.reserve_exact(edges));
+        for part in parts {
+            let base = all.neighbours.len() as u64;
+            all.offsets.extend(part.offsets[1..].iter().map(|offset| base + offset));
+            all.neighbours.extend(part.neighbours);
+            all.weights
+                .iter_mut()
+                .zip(part.weights)
+                .for_each(|(weights, more)| weights.extend(more));
+        }
+        all
     }
 
     #[inline]

@@ -1,26 +1,28 @@
 //! Sorts loose edges into rows by target, on all threads.
 //!
 //! Scattering edges straight to their rows misses the cache on every one. So each part is first
-//! grouped by ranges of targets, and each range is then sorted within the cache.
+//! grouped by ranges of targets, and each range is then radix-sorted within the cache.
 
 use rayon::prelude::*;
 
 use crate::{Adjacency, Shape};
 
-const MOST_RANGES: usize = 512;
+const EDGES_PER_RANGE: usize = 1 << 15;
+const MOST_RANGES: usize = 2048;
+const MOST_DIGIT_BITS: u32 = 12;
 
 /// `()` for edges with no weight, so that they take no room for one.
 pub(crate) trait Weight: Copy + Default + Send + Sync {
     const IS_KEPT: bool;
     fn new(value: f64) -> Self;
-    fn value(self) -> f64;
+    fn kept(all: Vec<Self>) -> Option<Vec<f64>>;
 }
 
 impl Weight for () {
     const IS_KEPT: bool = false;
     fn new(_: f64) {}
-    fn value(self) -> f64 {
-        1.0
+    fn kept(_: Vec<()>) -> Option<Vec<f64>> {
+        None
     }
 }
 
@@ -29,8 +31,8 @@ impl Weight for f64 {
     fn new(value: f64) -> f64 {
         value
     }
-    fn value(self) -> f64 {
-        self
+    fn kept(all: Vec<f64>) -> Option<Vec<f64>> {
+        Some(all)
     }
 }
 
@@ -41,54 +43,114 @@ pub(crate) struct Edge<W> {
     pub weight: W,
 }
 
+/// One range's share of the arrays.
+struct Share<'a, W> {
+    first_target: usize,
+    lengths: &'a mut [u64],
+    sources: &'a mut [u32],
+    weights: &'a mut [W],
+}
+
 /// Returns the rows, and how many repeated edges were merged. The first of equal edges stays.
 pub(crate) fn by_target<W: Weight>(
     parts: Vec<Vec<Edge<W>>>,
     vertices: usize,
     shape: Shape,
 ) -> (Adjacency, u64) {
-    let shift = vertices.div_ceil(MOST_RANGES).next_power_of_two().trailing_zeros();
-    let ranges = vertices.div_ceil(1 << shift);
     let listed: usize = parts.iter().map(Vec::len).sum();
-    let grouped: Vec<_> = (parts.into_par_iter())
-        .map(|part| if shape.undirected { mirrored(part) } else { part })
-        .map(|part| grouped(part.iter(), ranges, |edge| (edge.target >> shift) as usize))
-        .collect();
-
-    let sort_range = |range: usize| {
-        let first = range << shift;
-        let rows = (vertices - first).min(1 << shift);
-        let edges = grouped.iter().flat_map(|(edges, at)| &edges[at[range]..at[range + 1]]);
-        rows_of(edges, first, rows, shape)
+    let shift = vertices
+        .div_ceil((listed / EDGES_PER_RANGE).clamp(1, MOST_RANGES))
+        .next_power_of_two()
+        .trailing_zeros();
+    let ranges = vertices.div_ceil(1 << shift);
+    let group = |spare: &mut Vec<Edge<W>>, part| {
+        let mut part = if shape.undirected { mirrored(part) } else { part };
+        spare.clone_from(&part);
+        let ends = distribute(spare, &mut part, ranges, |edge| (edge.target >> shift) as usize);
+        (part, ends)
     };
-    let sorted: Vec<_> = (0..ranges).into_par_iter().map(sort_range).collect();
+    let grouped: Vec<_> = parts.into_par_iter().map_init(Vec::new, group).collect();
+    let pieces = |range: usize| {
+        grouped.iter().map(move |(edges, ends)| {
+            &edges[range.checked_sub(1).map_or(0, |before| ends[before])..ends[range]]
+        })
+    };
+
+    let room: Vec<usize> = (0..ranges).map(|range| pieces(range).map(<[_]>::len).sum()).collect();
+    let total = room.iter().sum();
+    let (mut offsets, mut neighbours, mut weights) =
+        (vec![0; vertices + 1], vec![0; total], vec![W::default(); total]);
+    let mut rest = (&mut neighbours[..], &mut weights[..]);
+    let share = |(range, lengths)| {
+        let (sources, weights) =
+            (rest.0.split_off_mut(..room[range])?, rest.1.split_off_mut(..room[range])?);
+        Some(Share { first_target: range << shift, lengths, sources, weights })
+    };
+    let shares: Vec<_> =
+        offsets[1..].chunks_mut(1 << shift).enumerate().filter_map(share).collect();
+    let fill = |[edges, spare]: &mut [Vec<Edge<W>>; 2], share: Share<W>| {
+        edges.clear();
+        pieces(share.first_target >> shift).for_each(|piece| edges.extend_from_slice(piece));
+        share.fill(edges, spare, vertices, shape)
+    };
+    let kept: Vec<usize> = shares.into_par_iter().map_init(Default::default, fill).collect();
     drop(grouped);
 
-    let mut all = Adjacency::new(W::IS_KEPT);
-    all.neighbours.reserve_exact(sorted.iter().map(Adjacency::edge_count).sum());
-    sorted.into_iter().for_each(|rows| all.append(rows));
+    // Merged repeats leave gaps.
+    let (mut from, mut to) = (0, 0);
+    for (room, kept) in room.into_iter().zip(kept) {
+        if from != to {
+            neighbours.copy_within(from..from + kept, to);
+            weights.copy_within(from..from + kept, to);
+        }
+        (from, to) = (from + room, to + kept);
+    }
+    neighbours.truncate(to);
+    weights.truncate(to);
+    (1..=vertices).for_each(|row| offsets[row] += offsets[row - 1]);
+    let all = Adjacency { offsets, neighbours, weights: W::kept(weights) };
     let merged = listed as u64 - crate::graph::edge_count(&all, shape.undirected);
     (all, merged)
 }
 
-fn rows_of<'a, W: Weight + 'a>(
-    edges: impl Iterator<Item = &'a Edge<W>> + Clone,
-    first: usize,
-    rows: usize,
-    shape: Shape,
-) -> Adjacency {
-    let (mut edges, starts) = grouped(edges, rows, |edge| edge.target as usize - first);
-    let mut sorted = Adjacency::new(W::IS_KEPT);
-    sorted.neighbours.reserve_exact(edges.len());
-    for bounds in starts.windows(2) {
-        let row = &mut edges[bounds[0]..bounds[1]];
-        row.sort_by_key(|edge| edge.source);
-        for equal in row.chunk_by(|a, b| a.source == b.source && !shape.keep_duplicates) {
-            sorted.push(equal[0].source, equal[0].weight.value());
+impl<W: Weight> Share<'_, W> {
+    /// Returns how many edges it kept.
+    fn fill(
+        self,
+        edges: &mut Vec<Edge<W>>,
+        spare: &mut Vec<Edge<W>>,
+        vertices: usize,
+        shape: Shape,
+    ) -> usize {
+        spare.resize(edges.len(), Edge::default());
+        // Many files are in the order of their sources already.
+        if !edges.is_sorted_by_key(|edge| edge.source) {
+            let bits = vertices.next_power_of_two().trailing_zeros();
+            let digit_bits = bits.div_ceil(bits.div_ceil(MOST_DIGIT_BITS));
+            for low_bit in (0..bits).step_by(digit_bits as usize) {
+                distribute(edges, spare, 1 << digit_bits, |edge| {
+                    (edge.source >> low_bit) as usize & ((1 << digit_bits) - 1)
+                });
+                std::mem::swap(edges, spare);
+            }
         }
-        sorted.end_row();
+        let ends = distribute(edges, spare, self.lengths.len(), |edge| {
+            edge.target as usize - self.first_target
+        });
+
+        let (mut start, mut kept) = (0, 0);
+        for (end, length) in ends.into_iter().zip(self.lengths) {
+            let (first, mut last) = (kept, None);
+            for edge in &spare[std::mem::replace(&mut start, end)..end] {
+                (self.sources[kept], self.weights[kept]) = (edge.source, edge.weight);
+                kept += usize::from(
+                    last.replace(edge.source) != Some(edge.source) || shape.keep_duplicates,
+                );
+            }
+            *length = (kept - first) as u64;
+        }
+        kept
     }
-    sorted
 }
 
 fn mirrored<W: Weight>(part: Vec<Edge<W>>) -> Vec<Edge<W>> {
@@ -102,21 +164,22 @@ fn mirrored<W: Weight>(part: Vec<Edge<W>>) -> Vec<Edge<W>> {
     both
 }
 
-/// A stable counting sort. Returns the edges, and where each group starts.
-fn grouped<'a, W: Weight + 'a>(
-    edges: impl Iterator<Item = &'a Edge<W>> + Clone,
+/// A stable counting sort of `items` into `sorted`. Returns where each group ends.
+#[inline]
+pub fn distribute<T: Copy>(
+    items: &[T],
+    sorted: &mut [T],
     groups: usize,
-    group_of: impl Fn(&Edge<W>) -> usize,
-) -> (Vec<Edge<W>>, Vec<usize>) {
-    let mut starts = vec![0; groups + 1];
-    edges.clone().for_each(|edge| starts[group_of(edge) + 1] += 1);
-    (0..groups).for_each(|group| starts[group + 1] += starts[group]);
-    let mut sorted = vec![Edge::default(); starts[groups]];
-    let mut next = starts.clone();
-    edges.for_each(|edge| {
-        let at = &mut next[group_of(edge)];
-        sorted[*at] = *edge;
+    group_of: impl Fn(&T) -> usize,
+) -> Vec<usize> {
+    let mut next = vec![0; groups];
+    items.iter().for_each(|item| next[group_of(item)] += 1);
+    let mut start = 0;
+    next.iter_mut().for_each(|count| start += std::mem::replace(count, start));
+    for item in items {
+        let at = &mut next[group_of(item)];
+        sorted[*at] = *item;
         *at += 1;
-    });
-    (sorted, starts)
+    }
+    next
 }

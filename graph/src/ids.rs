@@ -95,7 +95,8 @@ impl Ids {
 
     /// Among whole numbers, an id such as `1.0` or `N/A` is more often a slip than a vertex.
     pub(crate) fn note_on_strays(&self) -> Option<String> {
-        let numbers = self.iter().take_while(|id| is_whole_number(id.as_bytes())).count();
+        // Whole numbers come first, and the empty id would come just after them.
+        let (Ok(numbers) | Err(numbers)) = Self::search(self.len(), |vertex| self.get(vertex), "");
         (numbers > 0 && numbers < self.len()).then(|| {
             let (strays, example) = (self.len() - numbers, quoted(self.get(numbers)));
             format!("kept {strays} id(s) that are not plain whole numbers, such as {example}, as vertices of their own")
@@ -108,7 +109,8 @@ impl Ids {
     }
 
     pub(crate) fn push_prefixed(&mut self, prefix: &str, id: &str) {
-        self.text.extend([prefix, id]);
+        self.text.push_str(prefix);
+        self.text.push_str(id);
         self.ends.push(self.text.len() as u64);
     }
 }

@@ -10,12 +10,15 @@ pub mod generate;
 mod graph;
 mod ids;
 mod placement;
+mod ranked_set;
 mod ratings;
 mod read;
 mod shard;
 mod vertex_data;
 
 pub use adjacency::Adjacency;
+#[doc(hidden)]
+pub use build::distribute;
 pub use derive::Origin;
 pub use graph::{Graph, Shape};
 pub use ids::{Ids, MAX_ID_BYTES, MAX_VERTICES};

@@ -79,6 +79,8 @@ impl Cluster<'_> {
             .in_scope(|| shards.into_par_iter().try_for_each(save))
             .map_err(Failure::writing(&temp))?;
 
+        crate::memory::release();
+
         let (notify, events) = crossbeam::channel::unbounded();
         let capture = self
             .capture

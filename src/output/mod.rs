@@ -135,7 +135,10 @@ impl ScoreTable {
     /// A vertex's id as the input had it, and its side if vertices have one.
     fn plain_id(&self, vertex: usize) -> (&str, Option<Side>) {
         let id = self.ids.get(vertex);
-        Side::of(id).filter(|_| self.has_sides).map_or((id, None), |(side, id)| (id, Some(side)))
+        self.has_sides
+            .then(|| Side::of(id))
+            .flatten()
+            .map_or((id, None), |(side, id)| (id, Some(side)))
     }
 }
 

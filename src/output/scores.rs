@@ -26,11 +26,12 @@ pub(crate) fn write(
     }
     writeln!(out, "{header}")?;
     let rows = |first: usize| {
-        let mut text = String::new();
+        let mut text = String::with_capacity(48 * ROWS_PER_TASK);
         for vertex in first..ids.len().min(first + ROWS_PER_TASK) {
             let (id, side) = table.plain_id(vertex);
             push_text(&mut text, id, raw_ids);
-            text.extend([",", &regions[placement.regions()[vertex]].name]);
+            text.push(',');
+            text.push_str(&regions[placement.regions()[vertex]].name);
             text.extend(side.into_iter().flat_map(|side| [",", side.name()]));
             for (&value, column) in scores.row(vertex).iter().zip(scores.columns()) {
                 text.push(',');
@@ -87,11 +88,16 @@ pub(super) fn frame<'a>(table: &'a ScoreTable, regions: &'a Regions) -> Frame<'a
 
 #[inline]
 pub(super) fn push_number(line: &mut String, value: f64) {
-    line.push_str(ryu::Buffer::new().format(value).trim_end_matches(".0"));
+    let mut buffer = ryu::Buffer::new();
+    let text = buffer.format(value);
+    line.push_str(text.strip_suffix(".0").unwrap_or(text));
 }
 
 /// Adds a field that a CSV reader gets back whole and, unless `raw`, a spreadsheet shows as text.
 pub(crate) fn push_text(line: &mut String, text: &str, raw: bool) {
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return line.push_str(text);
+    }
     let is_number =
         || text.parse::<f64>().is_ok() && text.ends_with(|last: char| last.is_ascii_digit());
     let guard =

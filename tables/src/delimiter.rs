@@ -85,13 +85,7 @@ impl Fields {
     /// The usual row, in one pass. Gives up on padding, an empty field or a long delimiter.
     #[inline]
     fn split_unpadded(&mut self, line: &[u8], delimiter: Delimiter) -> bool {
-        let (mark, other_mark) = match delimiter.0 {
-            Kind::Blanks => (b' ', b'\t'),
-            Kind::Mark(mark) => match *mark.as_bytes() {
-                [single] => (single, single),
-                _ => return false,
-            },
-        };
+        let Some([mark, other_mark]) = delimiter.single_bytes() else { return false };
         let mut start = 0;
         for (at, &byte) in line.iter().enumerate() {
             if byte > b' ' && byte != mark {
@@ -150,6 +144,17 @@ impl Delimiter {
     /// Any run of spaces and tabs.
     pub const BLANKS: Self = Self(Kind::Blanks);
     pub(crate) const COMMA: Self = Self(Kind::Mark(","));
+
+    /// The bytes that can stand for it, unless it takes several.
+    #[inline]
+    pub(crate) fn single_bytes(self) -> Option<[u8; 2]> {
+        match self.0 {
+            Kind::Blanks => Some(*b" \t"),
+            Kind::Mark(mark) => {
+                <[u8; 1]>::try_from(mark.as_bytes()).ok().map(|[single]| [single; 2])
+            }
+        }
+    }
 
     /// A comma inside a field can be a decimal comma only if it does not also end fields.
     pub(crate) fn allows_decimal_comma(self) -> bool {

@@ -16,6 +16,7 @@ mod row;
 mod shape;
 mod source;
 mod table;
+mod whole_numbers;
 
 pub use blocks::MAX_LINE_BYTES;
 pub use delimiter::Delimiter;

@@ -1,4 +1,5 @@
 use std::path::Path;
+use std::slice::ChunksExact;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
@@ -7,7 +8,7 @@ use crate::blocks::Block;
 use crate::delimiter::is_number;
 use crate::header::simplified;
 use crate::shape::Shape;
-use crate::{Column, Delimiter, Document, Encoding, InputError, Row, Schema};
+use crate::{Column, Delimiter, Document, Encoding, InputError, Row, Schema, whole_numbers};
 
 /// What the user said about a table. Whatever is left out is detected.
 #[derive(Debug, Clone, Default)]
@@ -165,10 +166,42 @@ impl Table {
         &mut self,
         visit: impl Fn(&mut T, &Row) -> Result<(), String> + Sync,
     ) -> Result<Vec<T>, InputError> {
+        self.fold_blocks_or_numbers(visit, None::<fn(ChunksExact<u32>) -> Option<T>>)
+    }
+
+    /// Which field of a row a column is.
+    pub fn position(&self, column: usize) -> Option<usize> {
+        self.shape.positions[column]
+    }
+
+    /// As [`Table::fold_blocks`], but a block with nothing but whole numbers of up to nine digits is
+    /// first offered to `numbers`, as rows of fields. That is several times faster.
+    pub fn fold_blocks_or_numbers<T: Default + Send>(
+        &mut self,
+        visit: impl Fn(&mut T, &Row) -> Result<(), String> + Sync,
+        numbers: Option<impl Fn(ChunksExact<u32>) -> Option<T> + Sync>,
+    ) -> Result<Vec<T>, InputError> {
+        let quickly = |block: &Block| {
+            let (numbers, shape) = (numbers.as_ref()?, &self.shape);
+            // A row that repeats the header must not pass for data.
+            let has_numeric_header = shape
+                .header
+                .as_ref()
+                .is_some_and(|(_, names)| names.iter().all(|name| is_number(name)));
+            let width = shape.width.filter(|&width| width > 0 && !has_numeric_header)?;
+            numbers(
+                whole_numbers::parse(block.bytes(), width, shape.delimiter.single_bytes()?)?
+                    .chunks_exact(width),
+            )
+        };
         let (failed, comments) = (AtomicBool::new(false), AtomicU64::new(0));
         let fold = |block: Result<Block, InputError>| {
+            let block = block?;
+            if let Some(part) = quickly(&block) {
+                return Ok(part);
+            }
             let mut part = T::default();
-            let skipped = self.shape.visit(&block?, &mut |row| visit(&mut part, row))?;
+            let skipped = self.shape.visit(&block, &mut |row| visit(&mut part, row))?;
             comments.fetch_add(skipped, Relaxed);
             Ok(part)
         };

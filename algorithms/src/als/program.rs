@@ -1,3 +1,5 @@
+use std::cell::RefCell;
+
 use pregion_engine::{
     Column, Direction, Nominal, Schedule, Side, Step, Vertex, VertexProgram, Vote,
 };
@@ -8,6 +10,11 @@ use super::{Als, RatingRange};
 
 /// What the paper's baselines assume of ratings if no range is given.
 const USUAL_RANGE: RatingRange = RatingRange { low: 0.5, high: 5.0 };
+
+thread_local! {
+    /// Only memory is kept from one vertex to the next.
+    static FIT: RefCell<LeastSquares> = RefCell::default();
+}
 
 /// ALS for ranks below `N`. Items send and users fit; then users send and items fit.
 pub(super) struct Factorise<const N: usize>(pub Als);
@@ -27,6 +34,13 @@ impl<const N: usize> Factorise<N> {
     #[inline]
     fn clamped(&self, rating: f64) -> f64 {
         self.0.rating_range.map_or(rating, |range| range.clamp(rating))
+    }
+
+    fn own_mean(&self, vertex: Vertex) -> f64 {
+        let (mut sum, mut count) = (0.0, 0.0_f64);
+        vertex
+            .for_each_message(|_, rating| (sum, count) = (sum + self.clamped(rating), count + 1.0));
+        sum / count.max(1.0)
     }
 }
 
@@ -88,25 +102,29 @@ impl<const N: usize> VertexProgram for Factorise<N> {
         if step.phase == model.sends_in_phase {
             return Vote::Active;
         }
-        model.ratings = (0.0, 0.0);
-        vertex.for_each_message(|_, rating| {
-            model.ratings = (model.ratings.0 + self.clamped(rating), model.ratings.1 + 1.0)
-        });
         // While no overall mean is known, items send none and each user takes off their own.
         let is_own_mean = count == 0.0 && step.phase == 0;
-        let offset = if is_own_mean { model.ratings.0 / model.ratings.1.max(1.0) } else { 0.0 };
+        let offset = if is_own_mean { self.own_mean(vertex) } else { 0.0 };
         model.mean = if count > 0.0 { sum / count } else { offset };
 
-        let width = self.message_width();
-        let mut fit = LeastSquares::new(width, self.0.lambda);
-        vertex.for_each_message(|message, rating| {
-            fit.add(&message[1..width], self.clamped(rating) - message[0] - offset);
+        let (width, mut ratings) = (self.message_width(), (0.0, 0.0));
+        FIT.with_borrow_mut(|fit| {
+            fit.reset(width);
+            vertex.for_each_message(|message, rating| {
+                let rating = self.clamped(rating);
+                ratings = (ratings.0 + rating, ratings.1 + 1.0);
+                fit.add(&message[..width], rating - message[0] - offset);
+            });
+            // The bias rests on the degree and the summed residuals, which a private job estimates
+            // for ratings that it may not read.
+            let degree = if step.phase == 0 { vertex.out_degree() } else { vertex.in_degree() };
+            fit.solve(
+                self.0.lambda,
+                (degree, residuals[0] - offset * degree),
+                &mut model.weights[..width],
+            );
         });
-        // The bias rests on the degree and the summed residuals, which a private job estimates for
-        // ratings that it may not read.
-        let degree = if step.phase == 0 { vertex.out_degree() } else { vertex.in_degree() };
-        fit.set_intercept_totals(degree, residuals[0] - offset * degree);
-        fit.solve_into(&mut model.weights[..width]);
+        model.ratings = ratings;
         Vote::Active
     }
 

@@ -1,7 +1,6 @@
 use pregion_engine::Scores;
 
 use super::RatingRange;
-use super::least_squares::dot;
 
 /// Predicts ratings from the scores of an [`Als`](super::Als) job.
 pub struct Recommender<'a> {
@@ -31,7 +30,8 @@ impl<'a> Recommender<'a> {
     /// The prediction before it is clamped, which orders even the items that reach the top rating.
     pub fn liking(&self, user: usize, item: usize) -> f64 {
         let item = self.scores.row(item);
-        self.baseline(user) + item[1] + dot(&self.scores.row(user)[2..], &item[2..])
+        let factors = self.scores.row(user)[2..].iter().zip(&item[2..]);
+        self.baseline(user) + item[1] + factors.map(|(a, b)| a * b).sum::<f64>()
     }
 
     fn baseline(&self, vertex: usize) -> f64 {

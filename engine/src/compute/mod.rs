@@ -77,6 +77,13 @@ impl Setting {
         self.job.regions.find(&self.profile.handover.as_ref()?.owner).ok()
     }
 
+    /// This superstep, and the next if the schedule has one.
+    fn steps(&self, superstep: u32) -> (Step, Option<Step>) {
+        let next =
+            superstep.checked_add(1).filter(|&next| next < self.profile.schedule.supersteps());
+        (self.step(superstep).0, next.map(|next| self.step(next).0))
+    }
+
     fn step(&self, superstep: u32) -> (Step, Direction) {
         let phases = &self.profile.schedule.phases;
         let (iteration, phase) =

@@ -43,7 +43,7 @@ impl<P: VertexProgram> Plain<P> {
                 &setting,
             ),
             sums: Field::new(vertices.len(), P::COMBINER),
-            lane: Lane::new(Arc::clone(&program), vertices, degrees),
+            lane: Lane::new(Arc::clone(&program), vertices, degrees, setting.pipeline.clips()),
             totals: Parts::new(setting.region),
             program,
             setting,
@@ -62,8 +62,7 @@ impl<P: VertexProgram> Compute for Plain<P> {
     fn begin(&mut self, superstep: u32) -> Result<(), String> {
         self.superstep = superstep;
         self.is_any_peer_active = false;
-        let clip = self.setting.pipeline.clips();
-        self.own_totals = self.lane.send(self.setting.step(superstep).0, clip);
+        self.own_totals = self.lane.send(self.setting.step(superstep).0);
         Ok(())
     }
 
@@ -108,7 +107,7 @@ impl<P: VertexProgram> Compute for Plain<P> {
         let sums = self.sums.values();
         let route = self.routes.get(direction);
         self.lane.apply(
-            step,
+            self.setting.steps(self.superstep),
             &totals,
             self.sums.sparse(),
             |vertex| sums[vertex],

@@ -116,22 +116,39 @@ impl<P: VertexProgram> Route<P> {
         own: &Vertices,
         setting: &Setting,
     ) -> Self {
-        let Setting { pipeline, region, .. } = setting;
-        let rows = match direction {
-            Direction::Out => local,
-            Direction::In => &local.transposed(own.len()),
-        };
-        let local =
-            Edges::new(rows, own.len(), |row| own.index(row as u32), |source| own.index(source));
-        let ends = |border: &Border| {
-            let (sent, received) =
-                (pipeline.link(*region, border.peer), pipeline.link(border.peer, *region));
-            rayon::join(
-                || Outlet::new(PlanEnd::sending(border, direction, sent.plan, own), border.peer),
-                || Inlet::new(PlanEnd::receiving(border, direction, received.plan, own)),
-            )
-        };
-        let (outlets, inlets) = borders.par_iter().map(ends).unzip();
-        Self { local, outlets, inlets }
+        let (local, ends) = lay_out(local, borders, direction, own, setting);
+        let (sending, receiving): (Vec<_>, Vec<_>) = ends.into_iter().unzip();
+        let outlets = sending
+            .into_iter()
+            .zip(borders)
+            .map(|(plan, border)| Outlet::new(plan, border.peer))
+            .collect();
+        Self { local, outlets, inlets: receiving.into_iter().map(Inlet::new).collect() }
     }
+}
+
+/// The local edges, and the sending and the receiving end for each border. It takes no program, so
+/// it is compiled only once.
+fn lay_out(
+    local: &Adjacency,
+    borders: &[Border],
+    direction: Direction,
+    own: &Vertices,
+    setting: &Setting,
+) -> (Edges, Vec<(PlanEnd, PlanEnd)>) {
+    let Setting { pipeline, region, .. } = setting;
+    let rows = match direction {
+        Direction::Out => local,
+        Direction::In => &local.transposed(own.len()),
+    };
+    let local = Edges::new(rows, own.len(), &|row| own.index(row as u32), Some(own.indices()));
+    let ends = |border: &Border| {
+        let (sent, received) =
+            (pipeline.link(*region, border.peer), pipeline.link(border.peer, *region));
+        rayon::join(
+            || PlanEnd::sending(border, direction, sent.plan, own),
+            || PlanEnd::receiving(border, direction, received.plan, own),
+        )
+    };
+    (local, borders.par_iter().map(ends).collect())
 }

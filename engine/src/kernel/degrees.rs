@@ -1,6 +1,6 @@
 use pregion_graph::{Adjacency, Border};
 
-use super::Vertices;
+use super::{Vertices, threads};
 use crate::Direction;
 use crate::codec::{self, Malformed};
 
@@ -9,6 +9,13 @@ use crate::codec::{self, Malformed};
 pub(crate) struct Degrees {
     counts: [Vec<f64>; 2],
     weights: Option<[Vec<f64>; 2]>,
+}
+
+/// The same as bare slices, which a loop can keep in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct DegreeView<'a> {
+    pub counts: [&'a [f64]; 2],
+    pub weights: [&'a [f64]; 2],
 }
 
 impl Degrees {
@@ -83,8 +90,9 @@ impl Degrees {
     }
 
     #[inline]
-    pub fn weights(&self, direction: Direction) -> &[f64] {
-        &self.weights.as_ref().unwrap_or(&self.counts)[direction as usize]
+    pub fn view(&self) -> DegreeView<'_> {
+        let (counts, weights) = (&self.counts, self.weights.as_ref().unwrap_or(&self.counts));
+        DegreeView { counts: [&counts[0], &counts[1]], weights: [&weights[0], &weights[1]] }
     }
 
     fn add_sources(
@@ -92,8 +100,17 @@ impl Degrees {
         edges: &Adjacency,
         sources: impl ExactSizeIterator<Item = u32> + Clone,
     ) {
-        let mut counts = vec![0_u32; sources.len()];
-        edges.neighbours().iter().for_each(|&source| counts[source as usize] += 1);
+        let (neighbours, length) = (edges.neighbours(), sources.len());
+        // Each thread has counts of its own, so few are worth their memory.
+        let share = (neighbours.len() / rayon::current_num_threads().min(4) + 1)
+            .max(4 * length)
+            .max(1 << 16);
+        let parts = threads::map(neighbours.chunks(share), |part| {
+            let mut counts = vec![0_u32; length];
+            part.iter().for_each(|&source| counts[source as usize] += 1);
+            counts
+        });
+        let counts = (0..length).map(|source| parts.iter().map(|part| part[source]).sum::<u32>());
         let outgoing = &mut self.counts[Direction::Out as usize];
         sources
             .clone()

@@ -1,4 +1,4 @@
-use super::is_sparse;
+use super::{is_sparse, threads};
 use crate::codec::{self, Malformed};
 use crate::{Combiner, Message};
 
@@ -76,7 +76,7 @@ impl<M: Message> Field<M> {
         match &mut self.used {
             Some(used) => used.drain(..).for_each(|at| self.values[at as usize] = self.identity),
             None => {
-                self.values.fill(self.identity);
+                threads::map(self.values.chunks_mut(1 << 16), |chunk| chunk.fill(self.identity));
                 self.used = Some(Vec::new());
             }
         }

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::{Degrees, Edges, Field, Inbox, SPARSE_RATIO, Vertices, is_sparse};
+use super::scene::Scene;
+use super::{Degrees, Edges, Field, Inbox, SPARSE_RATIO, Vertices, is_sparse, threads};
 use crate::codec::{self, Malformed};
-use crate::{Aggregator, Step, Vertex, VertexProgram, Vote};
+use crate::{Aggregator, Step, Vertex, VertexProgram};
 
 /// Totals are summed per chunk and then over chunks, so this size is part of the result's bits.
 const CHUNK: usize = 4096;
@@ -20,10 +19,14 @@ pub(crate) struct Lane<P: VertexProgram> {
     /// The active vertices in order, while they are few.
     few_active: Option<Vec<u32>>,
     messages: Field<P::Message>,
+    /// Whether vertices send from clipped states.
+    clips: bool,
+    /// The next superstep's totals, if its messages have been made already.
+    sent_ahead: Option<P::Totals>,
 }
 
 impl<P: VertexProgram> Lane<P> {
-    pub fn new(program: Arc<P>, vertices: Arc<Vertices>, degrees: Degrees) -> Self {
+    pub fn new(program: Arc<P>, vertices: Arc<Vertices>, degrees: Degrees, clips: bool) -> Self {
         let mut lane = Self {
             messages: Field::new(vertices.len(), P::COMBINER),
             degrees: Degrees::new(0, false),
@@ -32,6 +35,8 @@ impl<P: VertexProgram> Lane<P> {
             states: Vec::new(),
             is_active: Vec::new(),
             few_active: None,
+            clips,
+            sent_ahead: None,
         };
         lane.restart(degrees);
         lane
@@ -39,11 +44,24 @@ impl<P: VertexProgram> Lane<P> {
 
     /// Starts again with other degrees, before the first superstep.
     pub fn restart(&mut self, degrees: Degrees) {
-        let vertex =
-            |index| Vertex { vertices: &self.vertices, degrees: &degrees, inboxes: &[], index };
-        let all = (0..self.vertices.len()).into_par_iter().with_min_len(CHUNK).map(vertex);
-        self.states = all.clone().map(|vertex| self.program.init(vertex)).collect();
-        self.is_active = all.map(|vertex| self.program.starts_active(vertex)).collect();
+        let vertex = |index| Vertex {
+            vertices: &self.vertices,
+            degrees: degrees.view(),
+            inboxes: &[],
+            index,
+        };
+        let count = self.vertices.len();
+        let init = |first: usize| {
+            Vec::from_iter(
+                (first..count.min(first + CHUNK)).map(|index| self.program.init(vertex(index))),
+            )
+        };
+        let chunks = threads::map((0..count).step_by(CHUNK), init);
+        self.states.clear();
+        self.states.reserve_exact(count);
+        chunks.into_iter().for_each(|chunk| self.states.extend(chunk));
+        self.is_active =
+            (0..count).map(|index| self.program.starts_active(vertex(index))).collect();
         self.degrees = degrees;
         self.list_active();
     }
@@ -83,93 +101,122 @@ impl<P: VertexProgram> Lane<P> {
         &self.messages
     }
 
-    /// Has the active vertices send, from clipped states if `clip`, and returns their totals.
-    pub fn send(&mut self, step: Step, clip: bool) -> P::Totals {
-        let Self { program, vertices, degrees, states, is_active, .. } = self;
-        let nothing = P::COMBINER.identity();
-        let send = |index: usize, totals: &mut P::Totals| {
-            let vertex = Vertex { vertices, degrees, inboxes: &[], index };
-            let state = if clip { &program.clipped(&states[index]) } else { &states[index] };
-            program.aggregate(totals, state, vertex, step);
-            program.send(state, vertex, step).unwrap_or(nothing)
-        };
-        let mut totals = P::Totals::default();
+    /// Has the active vertices send, and returns their totals.
+    pub fn send(&mut self, step: Step) -> P::Totals {
+        let Self { program, vertices, degrees, states, is_active, messages, clips, .. } = self;
+        let scene = Scene { program: &**program, vertices, degrees, inboxes: &[], clips: *clips };
+        let sent_ahead = self.sent_ahead.take();
         if let Some(active) = &self.few_active {
-            self.messages.clear();
+            let mut totals = P::Totals::default();
+            messages.clear();
             for &index in active {
-                self.messages.add(index, send(index as usize, &mut totals), P::COMBINER);
+                messages.add(
+                    index,
+                    scene.send(
+                        scene.vertex(index as usize),
+                        &states[index as usize],
+                        &mut totals,
+                        step,
+                    ),
+                    P::COMBINER,
+                );
             }
             return totals;
         }
-        let send_chunk = |(chunk, messages): (usize, &mut [P::Message])| {
-            let mut totals = P::Totals::default();
-            for (index, message) in (chunk * CHUNK..).zip(messages) {
-                *message = if is_active[index] { send(index, &mut totals) } else { nothing };
-            }
-            totals
-        };
-        let chunks = self.messages.dense().par_chunks_mut(CHUNK).enumerate();
-        chunks.map(send_chunk).collect::<Vec<_>>().into_iter().for_each(|part| totals.merge(part));
+        let totals = sent_ahead.unwrap_or_else(|| {
+            let chunks = messages.dense().chunks_mut(CHUNK).zip((0..).step_by(CHUNK));
+            merged(threads::map(chunks, |(messages, first)| {
+                scene.send_all(first, &states[first..], &is_active[first..], messages, step)
+            }))
+        });
         // Active vertices may have nothing to say, as when a search begins.
-        self.messages.list_if_below(states.len() / SPARSE_RATIO);
+        messages.list_if_below(states.len() / SPARSE_RATIO);
         totals
     }
 
     /// Updates each vertex that is active or has `incoming(index)`. Only those in `reached`, if
     /// given, have any. The `local` edges and the `others` are for programs that read each message.
+    ///
+    /// If there is a `next` superstep, its messages may be made while the states are in the cache.
     pub fn apply(
         &mut self,
-        step: Step,
+        (step, next): (Step, Option<Step>),
         totals: &P::Totals,
         reached: Option<&[u32]>,
         incoming: impl Fn(usize) -> P::Message + Sync,
         (local, others): (Option<&Edges>, &[Inbox]),
     ) {
-        let Self { program, vertices, degrees, states, is_active, few_active, messages } = self;
-        let local = local
-            .filter(|_| P::READS_EACH_MESSAGE)
-            .map(|edges| Inbox::new::<P>(edges.rows(), messages));
-        let inboxes = &[others, local.as_slice()].concat();
-        let nothing = P::COMBINER.identity();
-        let apply = |index: usize, state: &mut P::State, is_active: &mut bool| {
-            let incoming = incoming(index);
-            if *is_active || incoming != nothing {
-                let vertex = Vertex { vertices, degrees, inboxes, index };
-                *is_active = program.apply(state, incoming, totals, vertex, step) == Vote::Active;
-            }
-            *is_active
+        let Self {
+            program, vertices, degrees, states, is_active, few_active, messages, clips, ..
+        } = self;
+        let is_dense = few_active.is_none() || reached.is_none();
+        let next = next.filter(|_| few_active.is_none() && !P::READS_EACH_MESSAGE);
+        let (outgoing, local) = match next {
+            Some(_) => (messages.dense(), None),
+            None => (
+                &mut [][..],
+                local
+                    .filter(|_| P::READS_EACH_MESSAGE)
+                    .map(|edges| Inbox::new::<P>(edges.rows(), messages)),
+            ),
         };
-        if let (Some(active), Some(reached)) = (few_active.as_mut(), reached) {
-            active.extend(reached);
+        let inboxes = &[others, local.as_slice()].concat();
+        let scene = Scene { program: &**program, vertices, degrees, inboxes, clips: *clips };
+        if let (false, Some(active)) = (is_dense, few_active.as_mut()) {
+            active.extend(reached.unwrap_or_default());
             active.sort();
             active.dedup();
             active.retain(|&at| {
-                apply(at as usize, &mut states[at as usize], &mut is_active[at as usize])
+                let one = at as usize..at as usize + 1;
+                scene.apply_all(
+                    one.start,
+                    &mut states[one.clone()],
+                    &mut is_active[one],
+                    &incoming,
+                    totals,
+                    step,
+                ) > 0
             });
             few_active
                 .take_if(|active| !active.is_empty() && !is_sparse(active.len(), states.len()));
             return;
         }
-        let apply_chunk =
-            |(chunk, (states, is_active)): (usize, (&mut [P::State], &mut [bool]))| {
-                let vertices = (chunk * CHUNK..).zip(states.iter_mut().zip(is_active));
-                vertices
-                    .map(|(index, (state, flag))| usize::from(apply(index, state, flag)))
-                    .sum::<usize>()
-            };
-        let chunks = states.par_chunks_mut(CHUNK).zip(is_active.par_chunks_mut(CHUNK));
-        let active = chunks.enumerate().map(apply_chunk).sum();
-        *few_active = list_if_few(is_active, active);
+        // A program that reads each message may work long on one vertex, so its chunks are small.
+        let size = if P::READS_EACH_MESSAGE { CHUNK / 64 } else { CHUNK };
+        let outgoing = outgoing.chunks_mut(size).chain(std::iter::repeat_with(Default::default));
+        let chunks = states
+            .chunks_mut(size)
+            .zip(is_active.chunks_mut(size))
+            .zip(outgoing)
+            .zip((0..).step_by(size));
+        let parts = threads::map(chunks, |(((states, is_active), outgoing), first)| {
+            let active = scene.apply_all(first, states, is_active, &incoming, totals, step);
+            (active, next.map(|next| scene.send_all(first, states, is_active, outgoing, next)))
+        });
+        *few_active = list_if_few(is_active, parts.iter().map(|part| part.0).sum());
+        self.sent_ahead = next.map(|_| merged(parts.into_iter().filter_map(|part| part.1)));
     }
 
     /// A row of `columns` values for each vertex, in the shard's order.
     pub fn output(&self, columns: usize) -> Vec<f64> {
         let mut rows = vec![0.0; self.states.len() * columns];
-        rows.par_chunks_mut(columns).enumerate().with_min_len(CHUNK).for_each(|(vertex, row)| {
-            self.program.output(&self.states[self.vertices.index(vertex as u32) as usize], row);
-        });
+        threads::map(
+            rows.chunks_mut(CHUNK * columns).zip(self.vertices.indices().chunks(CHUNK)),
+            |(rows, indices)| {
+                let vertices = rows.chunks_exact_mut(columns).zip(indices);
+                vertices.for_each(|(row, &index)| {
+                    self.program.output(&self.states[index as usize], row)
+                });
+            },
+        );
         rows
     }
+}
+
+fn merged<T: Aggregator>(parts: impl IntoIterator<Item = T>) -> T {
+    let mut totals = T::default();
+    parts.into_iter().for_each(|part| totals.merge(part));
+    totals
 }
 
 fn list_if_few(is_active: &[bool], active: usize) -> Option<Vec<u32>> {

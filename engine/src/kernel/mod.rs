@@ -8,10 +8,12 @@ mod edges;
 mod field;
 mod inbox;
 mod lane;
+mod scene;
+pub(crate) mod threads;
 mod tile;
 mod vertices;
 
-pub(crate) use degrees::Degrees;
+pub(crate) use degrees::{DegreeView, Degrees};
 pub(crate) use edges::Edges;
 pub(crate) use field::Field;
 pub(crate) use inbox::Inbox;

@@ -1,6 +1,5 @@
 use pregion_dc_config::{MAX_REGIONS, RegionId};
-use pregion_graph::{Ids, VertexData};
-use rayon::prelude::*;
+use pregion_graph::{Ids, VertexData, distribute};
 
 use super::Degrees;
 use crate::Direction;
@@ -21,14 +20,15 @@ pub(crate) struct Vertices {
 impl Vertices {
     /// `degrees` are in the shard's order.
     pub fn new(ids: Ids, data: VertexData, degrees: &Degrees, region: RegionId, seed: u64) -> Self {
-        let key = |vertex: usize| {
-            let degree =
-                degrees.counts(Direction::Out)[vertex] + degrees.counts(Direction::In)[vertex];
-            u64::from(!(degree as u32)) << 32 | vertex as u64
-        };
-        let mut keys: Vec<_> = (0..ids.len()).map(key).collect();
-        keys.par_sort_unstable();
-        let in_shard: Vec<_> = keys.iter().map(|&key| key as u32).collect();
+        let both = degrees.counts(Direction::Out).iter().zip(degrees.counts(Direction::In));
+        let keys: Vec<(u32, u32)> = both.map(|(out, into)| (out + into) as u32).zip(0..).collect();
+        let mut sorted = keys.clone();
+        // Hubs are few, so they share the first group and are then sorted by comparison.
+        let hub = keys.len().min(1 << 10);
+        let hubs =
+            distribute(&keys, &mut sorted, hub + 1, |key| hub.saturating_sub(key.0 as usize))[0];
+        sorted[..hubs].sort_by_key(|key| std::cmp::Reverse(key.0));
+        let in_shard: Vec<_> = sorted.iter().map(|key| key.1).collect();
         let mut in_kernel = vec![0; ids.len()];
         (0..).zip(&in_shard).for_each(|(index, &vertex)| in_kernel[vertex as usize] = index);
         let random_key = blake3::derive_key("pregion vertex seed 1", &seed.to_le_bytes());
@@ -63,8 +63,16 @@ impl Vertices {
         self.in_kernel[vertex as usize]
     }
 
+    /// The kernel's number for each of the shard's vertices.
+    pub fn indices(&self) -> &[u32] {
+        &self.in_kernel
+    }
+
     /// Takes `width` values per vertex from the shard's order to the kernel's.
     pub fn reordered(&self, values: &[f64], width: usize) -> Vec<f64> {
+        if width == 1 {
+            return self.in_shard.iter().map(|&vertex| values[vertex as usize]).collect();
+        }
         let mut reordered = Vec::with_capacity(values.len());
         for &vertex in &self.in_shard {
             (0..width).for_each(|part| reordered.push(values[vertex as usize * width + part]));

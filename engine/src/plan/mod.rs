@@ -14,6 +14,9 @@ use serde::Deserialize;
 use crate::Direction;
 use crate::kernel::{Edges, Vertices};
 
+/// In place of a slot, for a source that has none.
+const SUMMED: u32 = u32::MAX;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum PlanKind {
@@ -41,13 +44,13 @@ impl PlanEnd {
         let plan = Plan::new(crossing, direction, kind);
         let (first_summed, slots) = (plan.copied_sources.len(), plan.slots());
         let index: Vec<_> = crossing.own_ends.iter().map(|&vertex| own.index(vertex)).collect();
-        let source_of = |source: u32| index[source as usize];
         let copies = one_per_row(plan.copied_sources.iter().copied());
-        let (sums, _) =
-            plan.select(|_, source| plan.slot_of[source as usize].is_none().then_some(source));
+        let (sums, _) = plan
+            .rows
+            .selected(|_, source| (plan.slot_of[source as usize] == SUMMED).then_some(source));
         Self {
-            copied: Edges::new(&copies, slots, |row| row as u32, source_of),
-            summed: Edges::new(&sums, slots, |row| (first_summed + row) as u32, source_of),
+            copied: Edges::new(&copies, slots, &|row| row as u32, Some(&index)),
+            summed: Edges::new(&sums, slots, &|row| (first_summed + row) as u32, Some(&index)),
             slots,
             digest: plan.digest,
         }
@@ -65,18 +68,15 @@ impl PlanEnd {
         let (first_summed, slots) = (plan.copied_sources.len(), plan.slots());
         let index = |target: u32| own.index(crossing.own_ends[target as usize]);
         let (spread, targets) = match kind {
-            PlanKind::Edge => plan.select(|edge, _| Some(edge as u32)),
-            _ => plan.select(|_, source| plan.slot_of[source as usize]),
+            PlanKind::Edge => plan.rows.selected(|edge, _| Some(edge as u32)),
+            _ => plan.rows.selected(|_, source| {
+                Some(plan.slot_of[source as usize]).filter(|&slot| slot != SUMMED)
+            }),
         };
         let sums = one_per_row(first_summed as u32..slots as u32);
         Self {
-            copied: Edges::new(&spread, own.len(), |row| index(targets[row]), |slot| slot),
-            summed: Edges::new(
-                &sums,
-                own.len(),
-                |row| index(plan.summed_targets[row]),
-                |slot| slot,
-            ),
+            copied: Edges::new(&spread, own.len(), &|row| index(targets[row]), None),
+            summed: Edges::new(&sums, own.len(), &|row| index(plan.summed_targets[row]), None),
             slots,
             digest: plan.digest,
         }
@@ -88,7 +88,7 @@ struct Plan<'a> {
     /// For each vertex that receives, those that send to it.
     rows: Cow<'a, Adjacency>,
     /// A slot that copies each source, unless its edges are summed.
-    slot_of: Vec<Option<u32>>,
+    slot_of: Vec<u32>,
     copied_sources: Vec<u32>,
     summed_targets: Vec<u32>,
     digest: blake3::Hash,
@@ -109,12 +109,10 @@ impl<'a> Plan<'a> {
             PlanKind::Source => (0..sources as u32).collect(),
             PlanKind::Edge => rows.neighbours().to_vec(),
         };
-        let mut slot_of = vec![None; sources];
-        (0..)
-            .zip(&copied_sources)
-            .for_each(|(slot, &source)| slot_of[source as usize] = Some(slot));
+        let mut slot_of = vec![SUMMED; sources];
+        (0..).zip(&copied_sources).for_each(|(slot, &source)| slot_of[source as usize] = slot);
         let is_summed = |&target: &u32| {
-            rows.row(target as usize).iter().any(|&source| slot_of[source as usize].is_none())
+            rows.row(target as usize).iter().any(|&source| slot_of[source as usize] == SUMMED)
         };
         let summed_targets = (0..rows.row_count() as u32).filter(is_summed).collect();
 
@@ -126,25 +124,6 @@ impl<'a> Plan<'a> {
 
     fn slots(&self) -> usize {
         self.copied_sources.len() + self.summed_targets.len()
-    }
-
-    /// Keeps and renames edges by `rename(edge, source)`. Returns the rows that keep any, and
-    /// their targets.
-    fn select(&self, rename: impl Fn(usize, u32) -> Option<u32>) -> (Adjacency, Vec<u32>) {
-        let (mut kept, mut targets) = (Adjacency::new(self.rows.is_weighted()), Vec::new());
-        let mut edge = 0;
-        for target in 0..self.rows.row_count() {
-            for (source, weight) in self.rows.edges(target) {
-                if let Some(name) = rename(edge, source) {
-                    kept.push(name, weight);
-                }
-                edge += 1;
-            }
-            if kept.end_row_if_used() {
-                targets.push(target as u32);
-            }
-        }
-        (kept, targets)
     }
 }
 

@@ -2,7 +2,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::Direction;
-use crate::kernel::{Degrees, Inbox, Vertices};
+use crate::kernel::{DegreeView, Inbox, Vertices};
 
 /// The vertex that a program is looking at.
 ///
@@ -11,7 +11,7 @@ use crate::kernel::{Degrees, Inbox, Vertices};
 #[derive(Clone, Copy)]
 pub struct Vertex<'a> {
     pub(crate) vertices: &'a Vertices,
-    pub(crate) degrees: &'a Degrees,
+    pub(crate) degrees: DegreeView<'a>,
     pub(crate) inboxes: &'a [Inbox<'a>],
     pub(crate) index: usize,
 }
@@ -42,25 +42,25 @@ impl<'a> Vertex<'a> {
     /// How many edges leave it.
     #[inline]
     pub fn out_degree(self) -> f64 {
-        self.degrees.counts(Direction::Out)[self.index]
+        self.degrees.counts[Direction::Out as usize][self.index]
     }
 
     /// How many edges reach it.
     #[inline]
     pub fn in_degree(self) -> f64 {
-        self.degrees.counts(Direction::In)[self.index]
+        self.degrees.counts[Direction::In as usize][self.index]
     }
 
     /// The total weight of the edges that leave it. With no weights, each edge weighs 1.
     #[inline]
     pub fn out_weight(self) -> f64 {
-        self.degrees.weights(Direction::Out)[self.index]
+        self.degrees.weights[Direction::Out as usize][self.index]
     }
 
     /// The total weight of the edges that reach it.
     #[inline]
     pub fn in_weight(self) -> f64 {
-        self.degrees.weights(Direction::In)[self.index]
+        self.degrees.weights[Direction::In as usize][self.index]
     }
 
     /// Visits each message of this superstep as it was sent, with its edge's weight.

@@ -123,11 +123,14 @@ impl<'a> Builder<'a> {
             let keys = |part| Part::keys(part, at == 0, at == last);
             let numbering =
                 space.numbering.map_or_else(|| Numbering::new(parts, keys, &space.interner), Ok);
-            let numbering = numbering.map_err(|cause| self.fault(cause))?;
+            let mut numbering = numbering.map_err(|cause| self.fault(cause))?;
             self.notes.extend(numbering.ids.note_on_strays());
             self.notes.extend(note_on_look_alikes(&numbering.ids));
             let first = ids.len() as u32;
-            numbering.ids.iter().for_each(|id| ids.push_prefixed(space.prefix, id));
+            match std::mem::take(&mut numbering.ids) {
+                own if last == 0 => ids = own,
+                own => own.iter().for_each(|id| ids.push_prefixed(space.prefix, id)),
+            }
             numberings.push((first, numbering));
         }
         if ids.is_empty() {
@@ -136,13 +139,13 @@ impl<'a> Builder<'a> {
         if ids.len() > MAX_VERTICES as usize {
             return Err(self.fault(too_many_vertices()));
         }
-        let number = |(first, numbering): &(u32, Numbering), key| {
-            first + numbering.number(Key(key)).expect("every key was numbered")
-        };
+        let (sources, targets) = (&numberings[0], &numberings[last]);
         parts.par_iter_mut().for_each(|part| {
             for edge in &mut part.edges {
-                (edge.source, edge.target) =
-                    (number(&numberings[0], edge.source), number(&numberings[last], edge.target));
+                let ends =
+                    sources.1.number(Key(edge.source)).zip(targets.1.number(Key(edge.target)));
+                let (source, target) = ends.expect("every key was numbered");
+                (edge.source, edge.target) = (sources.0 + source, targets.0 + target);
             }
         });
         Ok(ids)

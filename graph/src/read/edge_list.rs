@@ -1,16 +1,18 @@
 //! Tables whose rows are edges, ratings or adjacency lists.
 
 use std::path::PathBuf;
+use std::slice::ChunksExact;
 
 use pregion_tables::{Column, Document, InputError, Row, Schema, Table};
 
 use super::builder::{Builder, Part};
 use super::columns::{ITEM, RATING, SOURCE, TARGET, USER, VERTEX, WEIGHT};
 use super::formats::gephi;
+use super::keys::Key;
 use super::space::Space;
 use super::{ReadOptions, Rows};
 use crate::Graph;
-use crate::build::Weight;
+use crate::build::{Edge, Weight};
 
 /// What a table's comments, or the files beside it, say of it.
 #[derive(Default)]
@@ -69,10 +71,36 @@ struct Reader {
 impl Reader {
     fn read<W: Weight>(&self, mut table: Table, mut builder: Builder) -> Result<Graph, InputError> {
         let spaces = builder.spaces();
-        let parts = table.fold_blocks(|part: &mut Part<W>, row| match self.rows {
+        let add_row = |part: &mut Part<W>, row: &Row| match self.rows {
             Rows::Adjacency => add_neighbours(part, row, spaces),
             _ => self.add_edge(part, row, spaces),
-        })?;
+        };
+        // Small whole numbers are their own keys, and are within the limits of weights and ratings.
+        let of_numbers = |[source, target, weight]: [usize; 3]| {
+            move |rows: ChunksExact<u32>| {
+                let edge = |row: &[u32]| Edge {
+                    source: row[source],
+                    target: row[target],
+                    weight: W::new(row[weight].into()),
+                };
+                let edges: Vec<_> = rows.map(edge).collect();
+                let is_listed = |edge: &Edge<W>| {
+                    spaces[0].admits(Key(edge.source)) && spaces[1].admits(Key(edge.target))
+                };
+                (spaces[0].numbering.is_none() || edges.iter().all(is_listed))
+                    .then(|| Part { edges, ..Part::default() })
+            }
+        };
+        let positions = || {
+            Some([
+                table.position(0)?,
+                table.position(1)?,
+                table.position(if W::IS_KEPT { 2 } else { 0 })?,
+            ])
+        };
+        let positions =
+            (self.rows != Rows::Adjacency && self.kinds.is_none()).then(positions).flatten();
+        let parts = table.fold_blocks_or_numbers(add_row, positions.map(of_numbers))?;
         builder.notes.extend(table.notes());
         // People cut such files down on purpose and keep the comments, so this is no error.
         let found: usize = parts.iter().map(|part| part.edges.len()).sum();

@@ -86,6 +86,7 @@ pub(crate) fn checked_id(id: &[u8]) -> Result<&str, String> {
 
 /// Two ids can look the same and differ in their bytes, so that one vertex becomes two.
 pub(super) fn note_on_look_alikes(ids: &Ids) -> Option<String> {
+    (!ids.text.is_ascii()).then_some(())?;
     let is_unseen = |c| matches!(c, '\u{a0}' | '\u{202f}' | '\u{200b}' | '\u{300}'..='\u{36f}');
     let mut suspects = ids.iter().filter(|id| !id.is_ascii() && id.contains(is_unseen));
     let (example, count) = (quoted(suspects.next()?), suspects.count() + 1);

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::keys::{Interner, Key, too_many_vertices};
+use crate::ranked_set::RankedSet;
 use crate::{Ids, MAX_VERTICES};
 
 pub(super) struct Numbering {
@@ -15,8 +16,9 @@ pub(super) struct Numbering {
 
 /// The ids that are small whole numbers.
 enum Numbers {
-    /// For each 64 numbers, which occur, and how many occur below them. It fits the cache.
-    Dense(Vec<(u64, u32)>),
+    /// With no gap, as is common.
+    Range(std::ops::Range<u32>),
+    Dense(RankedSet),
     /// Where a bitmap would be larger than the graph.
     Sparse(Sorted),
 }
@@ -63,19 +65,15 @@ impl Numbering {
             .reduce(|| (0_usize, 0), |a, b| (a.0 + b.0, a.1.max(b.1)));
 
         let mut ids = Ids::default();
-        let mut push = |number: u32| ids.push(itoa::Buffer::new().format(number));
+        let push = |number: u32| ids.push(itoa::Buffer::new().format(number));
         let words = largest as usize / 64 + 1;
         let numbers = if words <= count {
             let bitmap: Vec<_> = (0..words).map(|_| AtomicU64::new(0)).collect();
             parts.par_iter().for_each(|part| numbers_in(part).for_each(|n| mark(&bitmap, n)));
-            let mut below = 0;
-            let ranked = (0..).zip(bitmap).map(|(at, word): (u32, _)| {
-                let word = word.into_inner();
-                (0..64).filter(|bit| word >> bit & 1 == 1).for_each(|bit| push(at * 64 + bit));
-                below += word.count_ones();
-                (word, below - word.count_ones())
-            });
-            Numbers::Dense(ranked.collect())
+            let set = RankedSet::from_words(bitmap.into_iter().map(AtomicU64::into_inner));
+            set.iter().for_each(push);
+            let range = set.iter().next().unwrap_or(0)..largest + 1;
+            if range.len() == ids.len() { Numbers::Range(range) } else { Numbers::Dense(set) }
         } else {
             let sorted = Sorted::new(parts.iter().flat_map(numbers_in).collect(), largest);
             sorted.numbers.iter().copied().for_each(push);
@@ -96,15 +94,14 @@ impl Numbering {
         Ok(Self { ids, numbers, by_ticket })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, key: Key) -> Option<u32> {
         match (key.as_number(), &self.numbers) {
             (Err(ticket), _) => self.by_ticket.get(ticket).copied(),
             (Ok(number), Numbers::Sparse(sorted)) => sorted.rank(number),
-            (Ok(number), Numbers::Dense(ranked)) => {
-                let (word, below) = ranked.get(number as usize / 64)?;
-                let bit = 1 << (number % 64);
-                (word & bit != 0).then(|| below + (word & (bit - 1)).count_ones())
+            (Ok(number), Numbers::Dense(set)) => set.rank(number),
+            (Ok(number), Numbers::Range(range)) => {
+                range.contains(&number).then(|| number - range.start)
             }
         }
     }

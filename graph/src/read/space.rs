@@ -30,8 +30,8 @@ impl Space {
         if self.admits(key) { Ok(key) } else { Err(self.not_listed(number.to_string().as_bytes())) }
     }
 
-    #[inline]
-    fn admits(&self, key: Key) -> bool {
+    #[inline(always)]
+    pub fn admits(&self, key: Key) -> bool {
         self.numbering.as_ref().is_none_or(|listed| listed.number(key).is_some())
     }
 

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use bytemuck::Pod;
 use pregion_dc_config::RegionId;
+use rayon::prelude::*;
 
 use super::{Border, Crossing, Shard};
 use crate::{Adjacency, Ids, VertexData};
@@ -106,7 +107,11 @@ impl Shard {
     fn is_consistent(&self) -> bool {
         let own = self.ids.len();
         let all_below = |values: &[u32], bound: usize| {
-            values.iter().copied().max().is_none_or(|largest| (largest as usize) < bound)
+            let bound = bound.try_into().unwrap_or(u32::MAX);
+            // With no early exit this compiles to vector code.
+            values
+                .par_chunks(1 << 18)
+                .all(|chunk| chunk.iter().fold(true, |fits, &value| fits & (value < bound)))
         };
         let rows_fit = |edges: &Adjacency, columns: usize| {
             edges.offsets.first() == Some(&0)
@@ -136,11 +141,20 @@ impl Shard {
     }
 }
 
+fn hash(hasher: &mut blake3::Hasher, bytes: &[u8]) {
+    const WORTH_THREADS: usize = 1 << 20;
+    if bytes.len() < WORTH_THREADS {
+        hasher.update(bytes)
+    } else {
+        hasher.update_rayon(bytes)
+    };
+}
+
 struct Writer<'a>(&'a mut dyn Write, blake3::Hasher);
 
 impl Writer<'_> {
     fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.1.update(bytes);
+        hash(&mut self.1, bytes);
         self.0.write_all(bytes)
     }
 
@@ -178,9 +192,9 @@ impl<R: Read> Reader<R> {
     fn values<T: Pod>(&mut self, count: u64) -> Result<Vec<T>, ShardError> {
         let bytes = count.saturating_mul(size_of::<T>() as u64);
         self.left = self.left.checked_sub(bytes).ok_or(ShardError::Damaged)?;
-        let mut values = vec![T::zeroed(); count as usize];
+        let mut values = bytemuck::zeroed_vec(count as usize);
         self.source.read_exact(bytemuck::cast_slice_mut(&mut values))?;
-        self.hasher.update(bytemuck::cast_slice(&values));
+        hash(&mut self.hasher, bytemuck::cast_slice(&values));
         Ok(values)
     }
 

@@ -81,6 +81,7 @@ impl<'a> Run<'a> {
         graph: Graph,
         placement: &Placement,
     ) -> Result<(Outcome, Times), Failure> {
+        crate::memory::release();
         let shards = tracing::info_span!("cut shards")
             .in_scope(|| graph.into_shards(placement, &job.regions));
         let mut times = Times { load: self.start.elapsed(), ..Times::default() };

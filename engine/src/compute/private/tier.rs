@@ -62,6 +62,7 @@ impl<P: VertexProgram> Tier<P> {
                 Arc::clone(program),
                 Arc::clone(vertices),
                 known.degrees.in_order_of(vertices),
+                false,
             ),
             typical_weights: known.weights.as_ref().map(WeightSample::typical),
             routes: Routes::new(local, &edges.borders, edges.undirected, vertices, setting),
@@ -108,7 +109,7 @@ impl<P: VertexProgram> Tier<P> {
     pub fn send(&mut self, superstep: u32) -> P::Totals {
         self.superstep = superstep;
         self.sums.clear();
-        self.lane.send(self.step().0, false)
+        self.lane.send(self.step().0)
     }
 
     /// A stage that fails must not end the job, since when it fails could depend on a protected edge.
@@ -181,11 +182,18 @@ impl<P: VertexProgram> Tier<P> {
         more: impl Fn(usize) -> P::Message + Sync,
         below: &[Inbox],
     ) {
-        let ((step, direction), sums) = (self.step(), self.sums.values());
+        let (steps, direction, sums) =
+            (self.setting.steps(self.superstep), self.step().1, self.sums.values());
         let route = self.routes.get(direction);
         let local = self.edges.local.as_ref().map(|_| &route.local);
         let incoming = |vertex| Combiner::Sum.combine(sums[vertex], more(vertex));
-        self.lane.apply(step, totals, None, incoming, (local, &[below, &route.inboxes()].concat()));
+        self.lane.apply(
+            steps,
+            totals,
+            None,
+            incoming,
+            (local, &[below, &route.inboxes()].concat()),
+        );
     }
 
     pub fn save(&self, out: &mut Vec<u8>) {

@@ -1,0 +1,23 @@
+//! The binary's allocator is mimalloc, for its huge pages. Left alone, it would hold on to a whole
+//! graph's memory after each stage. These calls do no harm in a program with another allocator.
+#![allow(unsafe_code)]
+
+use libmimalloc_sys::{mi_collect, mi_option_set, mi_option_t};
+
+/// The bindings have no name for this option.
+const PURGE_DELAY: mi_option_t = 15;
+const PURGE_DELAY_MS: std::ffi::c_long = 10;
+
+/// Has freed memory go back to the system soon. Call it before there are other threads.
+pub(crate) fn configure() {
+    // SAFETY: it only stores a number, and ignores an option that it does not know.
+    unsafe { mi_option_set(PURGE_DELAY, PURGE_DELAY_MS) }
+}
+
+/// Gives back what has been freed, since an idle process would not.
+pub(crate) fn release() {
+    // SAFETY: it touches only memory that is free, and may be called on any thread.
+    let collect = || unsafe { mi_collect(true) };
+    rayon::broadcast(|_| collect());
+    collect();
+}
