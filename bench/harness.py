@@ -19,6 +19,8 @@ SAMPLING_SECONDS = 0.01
 
 @cache
 def binary() -> Path:
+    if built := os.environ.get("PREGION_BINARY"):
+        return Path(built).resolve()
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     return ROOT / "target" / "release" / "pregion"
 

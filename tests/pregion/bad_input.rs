@@ -29,7 +29,7 @@ fn bad_input_is_named_and_leaves_earlier_results_alone() {
         ("--capture good.txt", "cannot write to the folder good.txt"),
     ] {
         sandbox.refuses(&format!("run pagerank {arguments} --out out"), message);
-        assert_eq!(sandbox.list("out"), ["report.json", "scores.csv"]);
+        assert_eq!(sandbox.list("out"), ["report.html", "report.json", "scores.csv"]);
         assert_eq!(sandbox.read("out/scores.csv"), scores);
     }
     sandbox.refuses("run pagernak", "pagerank");

@@ -69,7 +69,7 @@ fn the_report_accounts_for_what_was_captured() {
     let sandbox = with_graph();
     let report =
         sandbox.run("pagerank --graph g.txt.gz --pipeline pregel --capture cap --iterations 5");
-    assert_eq!(sandbox.list("out"), ["report.json", "scores.csv"]);
+    assert_eq!(sandbox.list("out"), ["report.html", "report.json", "scores.csv"]);
     assert_eq!(
         (&report["supersteps"], &report["settings"]["algorithm"]["iterations"]),
         (&json!(5), &json!(5))

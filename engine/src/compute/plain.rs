@@ -34,14 +34,12 @@ impl<P: VertexProgram> Plain<P> {
             setting.job.seed,
         ));
         let degrees = degrees.in_order_of(&vertices);
+        let routes =
+            Routes::new(&shard.local, &shard.borders, shard.undirected, &vertices, &setting);
+        // The lane takes the memory that the edges leave.
+        drop((shard.local, shard.borders));
         Self {
-            routes: Routes::new(
-                &shard.local,
-                &shard.borders,
-                shard.undirected,
-                &vertices,
-                &setting,
-            ),
+            routes,
             sums: Field::new(vertices.len(), P::COMBINER),
             lane: Lane::new(Arc::clone(&program), vertices, degrees, setting.pipeline.clips()),
             totals: Parts::new(setting.region),
