@@ -1,4 +1,4 @@
-"""ALS on generated ratings, beside cmfrec on the same cores. Needs `pip install cmfrec`.
+"""ALS on generated ratings, beside cmfrec. Needs `pip install cmfrec threadpoolctl`.
 
 Both fit the same model with the same penalty. Neither is timed while it reads text, and both are
 while they lay the ratings out.
@@ -18,7 +18,6 @@ from harness import UNHINDERED, generate, print_table, run
 
 ITERATIONS = 10
 PENALTY = 10.0
-ROUNDS = 3
 SOLVERS = {
     "cmfrec, its defaults": {},
     "cmfrec, Cholesky in `f64`": {"use_cg": False, "use_float": False},
@@ -48,6 +47,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ratings", type=int, default=10_000_000)
     parser.add_argument("--rank", type=int, nargs="+", default=[10])
+    parser.add_argument("--rounds", type=int, default=1)
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as name:
@@ -65,7 +65,7 @@ def main() -> None:
             rounds = [
                 {"Pregion": own(folder, rank)}
                 | {solver: peer(parts[0], parts[1], rank, solver) for solver in SOLVERS}
-                for _ in range(ROUNDS)
+                for _ in range(options.rounds)
             ]
             seconds = {who: statistics.median(r[who][0] for r in rounds) for who in rounds[0]}
             for who, took in seconds.items():

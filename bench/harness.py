@@ -51,7 +51,7 @@ def timed(out: Path, *arguments: object) -> tuple[float, Report]:
 
 def peak_memory(out: Path, *arguments: object) -> tuple[int, Report]:
     """The most bytes that a run's processes held at once, without file-backed pages. Linux only."""
-    command = [binary(), "run", *map(str, arguments), "--out", out]
+    command = [str(part) for part in (binary(), "run", *arguments, "--out", out)]
     peak = 0
     is_ours: dict[str, bool] = {}
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as master:

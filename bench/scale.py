@@ -37,6 +37,7 @@ def path(folder: Path, length: int, others: int) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("millions", type=int, nargs="*", default=[30, 69, 300], help="of edges")
+    parser.add_argument("--only", choices=["edges", "paths"])
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as name:
@@ -46,11 +47,13 @@ def main() -> None:
         runs = [*((size, "five-aws") for size in options.millions), (options.millions[0], many)]
         per_edge = ["ns per edge", "Of them compute", "Bytes per edge", "WAN bytes per edge"]
         headings = ["Million edges", "Regions", "Seconds", *per_edge]
-        print_table(headings, (growth(folder, *setup) for setup in runs))
+        if options.only != "paths":
+            print_table(headings, (growth(folder, *setup) for setup in runs))
 
         paths = [(10_000, 0), (10_000, 4_000_000), (40_000, 4_000_000)]
         headings = ["Path", "Other edges", "µs per superstep, 1 region", "5 regions"]
-        print_table(headings, (path(folder, *shape) for shape in paths))
+        if options.only != "edges":
+            print_table(headings, (path(folder, *shape) for shape in paths))
 
 
 if __name__ == "__main__":

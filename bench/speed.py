@@ -66,7 +66,7 @@ def graph_crate(edges: Path, folder: Path) -> tuple[float, float, object]:
 
 def text_over_shard(job: list[Any]) -> float:
     """How many times longer reading the text takes than a worker's opening its shard."""
-    command = [binary(), "run", *map(str, job + ONE_REGION), "--verbose"]
+    command = [str(part) for part in (binary(), "run", *job, *ONE_REGION, "--verbose")]
     log = subprocess.run(command, check=True, capture_output=True, text=True).stderr
 
     def seconds(span: str) -> float:
