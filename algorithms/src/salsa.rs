@@ -35,9 +35,16 @@ struct Walks(Salsa);
 const AUTHORITY_WALK: usize = 0;
 const HUB_WALK: usize = 1;
 
+#[derive(Clone, Serialize, Deserialize)]
+struct Visits {
+    /// How much of each walk is at the vertex.
+    walks: [f64; 2],
+    /// How much of the hub walk was here when it last stood on hubs.
+    hub: f64,
+}
+
 impl VertexProgram for Walks {
-    /// For each phase, how much of each walk waits at the vertex to leave in that phase.
-    type State = [[f64; 2]; 2];
+    type State = Visits;
     type Message = [f64; 2];
     type Totals = ();
 
@@ -45,31 +52,33 @@ impl VertexProgram for Walks {
         Schedule::new(self.0.iterations, [Direction::In, Direction::Out])
     }
 
-    fn init(&self, vertex: Vertex) -> Self::State {
+    fn init(&self, vertex: Vertex) -> Visits {
         let starts_if = |degree: f64| f64::from(degree > 0.0);
-        [[starts_if(vertex.in_degree()), 0.0], [0.0, starts_if(vertex.out_degree())]]
+        Visits { walks: [starts_if(vertex.in_degree()), 0.0], hub: starts_if(vertex.out_degree()) }
     }
 
     #[inline]
-    fn send(&self, waiting: &Self::State, vertex: Vertex, step: Step) -> Option<[f64; 2]> {
+    fn send(&self, visits: &Visits, vertex: Vertex, step: Step) -> Option<[f64; 2]> {
         let degree = if step.phase == 0 { vertex.in_degree() } else { vertex.out_degree() };
-        (degree > 0.0).then(|| waiting[step.phase].map(|mass| mass / degree))
+        (degree > 0.0).then(|| visits.walks.map(|mass| mass / degree))
     }
 
     #[inline]
     fn apply(
         &self,
-        waiting: &mut Self::State,
-        mut incoming: [f64; 2],
+        visits: &mut Visits,
+        incoming: [f64; 2],
         (): &(),
         _: Vertex,
         step: Step,
     ) -> Vote {
-        // The hub walk's first step is forward, so it sits out the first superstep.
-        if (step.iteration, step.phase) == (0, 0) {
-            incoming[HUB_WALK] = waiting[1][HUB_WALK];
+        visits.walks = incoming;
+        match (step.iteration, step.phase) {
+            // The hub walk's first step is forward, so it sits out the first superstep.
+            (0, 0) => visits.walks[HUB_WALK] = visits.hub,
+            (_, 0) => visits.hub = incoming[HUB_WALK],
+            _ => {}
         }
-        waiting[1 - step.phase] = incoming;
         Vote::Active
     }
 
@@ -77,8 +86,8 @@ impl VertexProgram for Walks {
         vec![Column::share("authority"), Column::share("hub")]
     }
 
-    fn output(&self, waiting: &Self::State, row: &mut [f64]) {
-        row.copy_from_slice(&[waiting[0][AUTHORITY_WALK], waiting[1][HUB_WALK]]);
+    fn output(&self, visits: &Visits, row: &mut [f64]) {
+        row.copy_from_slice(&[visits.walks[AUTHORITY_WALK], visits.hub]);
     }
 
     fn nominal(&self) -> Option<Nominal> {

@@ -73,23 +73,10 @@ impl Adjacency {
 
     /// The same edges listed by their other ends, of which there are `columns`.
     pub fn transposed(&self, columns: usize) -> Self {
-        let mut offsets = vec![0_u64; columns + 1];
-        self.neighbours.iter().for_each(|&column| offsets[column as usize + 1] += 1);
-        (0..columns).for_each(|column| offsets[column + 1] += offsets[column]);
-        let mut next = offsets.clone();
-        let mut neighbours = vec![0; self.edge_count()];
-        let mut weights = self.weights.as_ref().map(|weights| vec![0.0; weights.len()]);
-        for row in 0..self.row_count() {
-            for (column, weight) in self.edges(row) {
-                let at = next[column as usize] as usize;
-                next[column as usize] += 1;
-                neighbours[at] = row as u32;
-                if let Some(weights) = &mut weights {
-                    weights[at] = weight;
-                }
-            }
+        match self.is_weighted() {
+            true => crate::build::transposed::<f64>(self, columns),
+            false => crate::build::transposed::<()>(self, columns),
         }
-        Self { offsets, neighbours, weights }
     }
 
     /// Keeps the edges that get a `name` from their position and neighbour, under that name. Returns the rows that keep

@@ -10,6 +10,7 @@ use crate::{Adjacency, Shape};
 const EDGES_PER_RANGE: usize = 1 << 15;
 const MOST_RANGES: usize = 2048;
 const MOST_DIGIT_BITS: u32 = 12;
+const EDGES_PER_TURNED_PART: usize = 1 << 17;
 
 /// `()` for edges with no weight, so that they take no room for one.
 pub(crate) trait Weight: Copy + Default + Send + Sync {
@@ -64,10 +65,11 @@ pub(crate) fn by_target<W: Weight>(
         .trailing_zeros();
     let ranges = vertices.div_ceil(1 << shift);
     let group = |spare: &mut Vec<Edge<W>>, part| {
-        let mut part = if shape.undirected { mirrored(part) } else { part };
-        spare.clone_from(&part);
-        let ends = distribute(spare, &mut part, ranges, |edge| (edge.target >> shift) as usize);
-        (part, ends)
+        let part = if shape.undirected { mirrored(part) } else { part };
+        spare.reserve_exact(part.len().saturating_sub(spare.len()));
+        spare.resize(part.len(), Edge::default());
+        let ends = distribute(&part, spare, ranges, |edge| (edge.target >> shift) as usize);
+        (std::mem::replace(spare, part), ends)
     };
     let grouped: Vec<_> = parts.into_par_iter().map_init(Vec::new, group).collect();
     let pieces = |range: usize| {
@@ -111,6 +113,28 @@ pub(crate) fn by_target<W: Weight>(
     let all = Adjacency { offsets, neighbours, weights: W::kept(weights) };
     let merged = listed as u64 - crate::graph::edge_count(&all, shape.undirected);
     (all, merged)
+}
+
+/// The same edges listed by their other ends, of which there are `columns`.
+pub(crate) fn transposed<W: Weight>(rows: &Adjacency, columns: usize) -> Adjacency {
+    let row_at = |edge: usize| {
+        rows.offsets[..rows.row_count()].partition_point(|&start| start < edge as u64)
+    };
+    let turned = |first: usize| {
+        let span = row_at(first)..row_at(first + EDGES_PER_TURNED_PART);
+        let mut part =
+            Vec::with_capacity((rows.offsets[span.end] - rows.offsets[span.start]) as usize);
+        for row in span {
+            part.extend(rows.edges(row).map(|(target, weight)| Edge {
+                source: row as u32,
+                target,
+                weight: W::new(weight),
+            }));
+        }
+        part
+    };
+    let parts = (0..rows.edge_count()).into_par_iter().step_by(EDGES_PER_TURNED_PART).map(turned);
+    by_target(parts.collect(), columns, Shape { keep_duplicates: true, ..Shape::DIRECTED }).0
 }
 
 impl<W: Weight> Share<'_, W> {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use pregion_algorithms::peel::{Metric, Peeling};
+use pregion_dc_config::{RegionId, Regions};
 use pregion_engine::Input as Needs;
 use pregion_graph::{Graph, ReadOptions, Rows, Shape, read_vertex_weights};
 use pregion_tables::Encoding;
@@ -67,4 +68,12 @@ impl PublicOptions {
 /// A misspelt id would otherwise pass for a new vertex without a word.
 pub(crate) fn note_on_new_vertices(count: usize) -> Option<String> {
     (count > 0).then(|| format!("{count} private vertex id(s) are not in the public graph"))
+}
+
+/// The region that holds the private graph, if there is one.
+pub(crate) fn find_owner(
+    name: Option<&str>,
+    regions: &Regions,
+) -> Result<Option<RegionId>, Failure> {
+    name.map(|name| regions.find(name)).transpose().map_err(Failure::BadInput)
 }

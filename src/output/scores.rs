@@ -88,7 +88,7 @@ pub(super) fn frame<'a>(table: &'a ScoreTable, regions: &'a Regions) -> Frame<'a
 
 #[inline]
 pub(super) fn push_number(line: &mut String, value: f64) {
-    let mut buffer = ryu::Buffer::new();
+    let mut buffer = zmij::Buffer::new();
     let text = buffer.format(value);
     line.push_str(text.strip_suffix(".0").unwrap_or(text));
 }

@@ -36,10 +36,14 @@ impl Tile {
     /// each neighbour its number, unless it keeps its own.
     pub fn cut(rows: &Adjacency, block: &[Option<u32>], sources: Option<&[u32]>) -> Vec<Self> {
         match rows.is_weighted() {
-            true => Self::cut_loose(loosen(rows, block, sources, |weight| weight), |weight| {
-                Some(weight)
-            }),
-            false => Self::cut_loose(loosen(rows, block, sources, |_| ()), |()| None),
+            true => {
+                let weights = |row| rows.weights(row).unwrap_or_default().iter().copied();
+                Self::cut_loose(loosen(rows, block, sources, weights), Some)
+            }
+            false => Self::cut_loose(
+                loosen(rows, block, sources, |row| rows.row(row).iter().map(drop)),
+                |()| None,
+            ),
         }
     }
 
@@ -190,20 +194,17 @@ impl Tile {
     }
 }
 
-fn loosen<W>(
+fn loosen<W, I: Iterator<Item = W>>(
     rows: &Adjacency,
     block: &[Option<u32>],
     sources: Option<&[u32]>,
-    keep: impl Fn(f64) -> W,
+    weights: impl Fn(usize) -> I,
 ) -> Vec<Loose<W>> {
     let used = || (0..).zip(block).filter_map(|(target, row)| Some((target, (*row)? as usize)));
     let mut edges = Vec::with_capacity(used().map(|(_, row)| rows.row(row).len()).sum());
     for (target, row) in used() {
-        edges.extend(rows.edges(row).map(|(source, weight)| Loose {
-            source,
-            target,
-            weight: keep(weight),
-        }));
+        let ends = rows.row(row).iter().zip(weights(row));
+        edges.extend(ends.map(|(&source, weight)| Loose { source, target, weight }));
     }
     // A loop of its own lets these cache misses overlap.
     if let Some(sources) = sources {

@@ -76,6 +76,9 @@ impl Batch {
 
     pub(crate) fn into_field<M: Message>(mut self, field: &mut Field<M>, combiner: Combiner) {
         self.ungroup();
+        if matches!(self.slots, Slots::All(_)) && self.width == M::WIDTH {
+            return bytemuck::cast_slice_mut(field.dense()).copy_from_slice(&self.values);
+        }
         // A constant for scalars, so that their loop has no inner one.
         let width = if M::WIDTH == 1 { 1 } else { self.width };
         let messages = self.values.chunks_exact(width).map(|values| {

@@ -38,15 +38,20 @@ pub(super) async fn send(connection: &Connection, mut frame: Bytes) -> Result<()
 }
 
 /// Memory is taken only as pieces arrive, never on a peer's word, and only up to `most_bytes`.
+/// A long frame starts with room for `last_length`, since most are as long as the one before.
 pub(super) async fn receive(
     connection: &Connection,
     most_bytes: &AtomicU64,
+    last_length: usize,
 ) -> Result<Bytes, String> {
     let mut frame = Vec::new();
     loop {
         let mut stream = connection.accept_uni().await.map_err(describe)?;
         let mut mark = [0];
         stream.read_exact(&mut mark).await.map_err(describe)?;
+        if mark == [MORE] {
+            frame.reserve(last_length.saturating_sub(frame.len()));
+        }
         let limit = most_bytes.load(Ordering::SeqCst).min((frame.len() + PIECE_BYTES) as u64);
         while let Some(chunk) = stream.read_chunk(usize::MAX, true).await.map_err(describe)? {
             if (frame.len() + chunk.bytes.len()) as u64 > limit {

@@ -160,9 +160,13 @@ impl Line {
                 }
             }
         });
+        let mut last_length = 0;
         while let Ok(room) = room().await {
-            match framing::receive(&connection, &self.frame_limit).await {
-                Ok(frame) => self.tell(Some(&open), Event::Frame(frame), room),
+            match framing::receive(&connection, &self.frame_limit, last_length).await {
+                Ok(frame) => {
+                    last_length = frame.len();
+                    self.tell(Some(&open), Event::Frame(frame), room);
+                }
                 Err(error) => {
                     let cause = Rebuff::on(&connection, error).into_cause();
                     hang_up(&connection);

@@ -32,7 +32,9 @@ impl Space {
 
     #[inline(always)]
     pub fn admits(&self, key: Key) -> bool {
-        self.numbering.as_ref().is_none_or(|listed| listed.number(key).is_some())
+        // Not `is_none_or`, which the compiler leaves as a call for each end of each edge.
+        let Some(listed) = &self.numbering else { return true };
+        listed.number(key).is_some()
     }
 
     #[cold]

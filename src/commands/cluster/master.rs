@@ -11,6 +11,7 @@ use pregion_engine::{
 use super::Caller;
 use crate::cluster::{Kit, Resumption};
 use crate::commands::job::{JobOptions, default_pipeline};
+use crate::commands::peeling::find_owner;
 use crate::commands::progress::Progress;
 use crate::failure::Failure;
 use crate::output::frame::Frame;
@@ -70,12 +71,7 @@ pub(crate) fn peel(
     options.job.check_for_peeling()?;
     let (regions, job) =
         (kit.topology.regions(), options.job.job(peel, "exact", kit.topology.regions())?);
-    let owner = peel
-        .owner
-        .as_deref()
-        .map(|name| regions.find(name))
-        .transpose()
-        .map_err(Failure::BadInput)?;
+    let owner = find_owner(peel.owner.as_deref(), regions)?;
     conduct(&kit, job, options, (catalog, verbosity), |finished| {
         (finished.job.algorithm, finished.venue.owner) = ("peel".to_owned(), owner);
         let Some(table) = &mut finished.table else { return };

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::{Options, Run};
 use crate::commands::input::lossy_path;
-use crate::commands::peeling::{PublicOptions, note_on_new_vertices};
+use crate::commands::peeling::{PublicOptions, find_owner, note_on_new_vertices};
 use crate::failure::Failure;
 use crate::output::{Finished, Peeled, Quality, ScoreTable, Times, Venue, files};
 
@@ -76,12 +76,7 @@ impl Run<'_> {
         self.options.job.check_for_peeling()?;
         peel.check().map_err(|cause| Failure::BadInput(cause.to_owned()))?;
         let (input, regions) = (&self.options.input, self.topology.regions());
-        let owner = peel
-            .owner
-            .as_deref()
-            .map(|name| regions.find(name))
-            .transpose()
-            .map_err(Failure::BadInput)?;
+        let owner = find_owner(peel.owner.as_deref(), regions)?;
         let graph_name = input.name(peel.public.bipartite);
         self.progress.stage(format!("Loading {graph_name}"));
         let (public, mut settings) = peel.public.load(input, peel.metric == Metric::Dw)?;
