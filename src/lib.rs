@@ -25,7 +25,7 @@ pub use pregion_engine::{
     Vertex, VertexProgram, Vote,
 };
 pub use pregion_graph::{
-    Graph, Ids, Placement, ReadOptions, Rows, Shape, Shard, Side, VertexData, generate,
+    Graph, Ids, Keywords, Placement, ReadOptions, Rows, Shape, Shard, Side, VertexData, generate,
 };
 pub use pregion_tables::InputError;
 

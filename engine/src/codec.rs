@@ -16,21 +16,21 @@ const CONFIG: bincode::config::Configuration<
 /// Bytes that are not what the protocol calls for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub(crate) struct Malformed(pub &'static str);
+pub struct Malformed(pub &'static str);
 
 pub(crate) fn write(out: &mut Vec<u8>, value: &impl Serialize) {
     bincode::serde::encode_into_std_write(value, out, CONFIG)
         .expect("values with known lengths always encode into memory");
 }
 
-pub(crate) fn to_vec(value: &impl Serialize) -> Vec<u8> {
+pub fn to_vec(value: &impl Serialize) -> Vec<u8> {
     let mut out = Vec::new();
     write(&mut out, value);
     out
 }
 
 /// Decodes a value from the front of `input`, and moves past it.
-pub(crate) fn read<T: DeserializeOwned>(input: &mut &[u8]) -> Result<T, Malformed> {
+pub fn read<T: DeserializeOwned>(input: &mut &[u8]) -> Result<T, Malformed> {
     let (value, used) = bincode::serde::decode_from_slice(input, CONFIG)
         .map_err(|_| Malformed("a frame does not decode"))?;
     *input = &input[used..];
@@ -41,7 +41,7 @@ pub(crate) fn take<'a>(input: &mut &'a [u8], length: usize) -> Result<&'a [u8], 
     input.split_off(..length).ok_or(Malformed("a frame is cut short"))
 }
 
-pub(crate) fn expect_end(input: &[u8]) -> Result<(), Malformed> {
+pub fn expect_end(input: &[u8]) -> Result<(), Malformed> {
     if input.is_empty() { Ok(()) } else { Err(Malformed("a frame is too long")) }
 }
 

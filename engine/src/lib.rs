@@ -12,7 +12,8 @@
 pub mod audit;
 mod capture;
 mod catalog;
-mod codec;
+#[doc(hidden)]
+pub mod codec;
 mod compute;
 pub mod driver;
 mod error;

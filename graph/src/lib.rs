@@ -5,23 +5,30 @@
 
 mod adjacency;
 mod build;
+mod decimals;
 mod derive;
 pub mod generate;
 mod graph;
 mod ids;
+mod keywords;
 mod placement;
 mod ranked_set;
 mod ratings;
 mod read;
 mod shard;
+#[doc(hidden)]
+pub mod store;
 mod vertex_data;
 
 pub use adjacency::Adjacency;
 #[doc(hidden)]
 pub use build::distribute;
+#[doc(hidden)]
+pub use decimals::Decimals;
 pub use derive::Origin;
 pub use graph::{Graph, Shape};
 pub use ids::{Ids, MAX_ID_BYTES, MAX_VERTICES};
+pub use keywords::Keywords;
 pub use placement::Placement;
 pub use ratings::Side;
 pub use read::{ReadOptions, Rows};

@@ -8,6 +8,7 @@ mod job;
 mod peeling;
 pub(crate) mod ppg;
 pub(crate) mod progress;
+mod queries;
 mod record;
 pub(crate) mod run;
 pub(crate) mod sweep;

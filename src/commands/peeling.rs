@@ -25,20 +25,23 @@ pub(crate) struct PublicOptions {
 
 impl PublicOptions {
     /// Reads the public graph, with its weights if it has any and they are wanted.
-    pub fn load(&self, input: &Input, wants_weights: bool) -> Result<(Graph, Peeling), Failure> {
+    pub fn load(&self, input: &Input, wants_weights: bool) -> Result<Graph, Failure> {
         if input.keep_duplicates {
             return Err(Failure::BadInput(
                 "peeling counts each edge once, so it takes no --keep-duplicates".to_owned(),
             ));
         }
         let needs = Needs::Peeled { has_sides: self.bipartite, keeps_weights: wants_weights };
-        let public = input.load(&input.read_options(needs)?)?;
+        input.load(&input.read_options(needs)?)
+    }
+
+    pub fn settings(&self, input: &Input, public: &Graph) -> Result<Peeling, Failure> {
         let mut settings = Peeling::default();
         settings.bipartite = self.bipartite;
         if let Some(path) = &self.vertex_weights {
             settings.vertex_weights = read_vertex_weights(path, input.encoding, public.ids())?;
         }
-        Ok((public, settings))
+        Ok(settings)
     }
 
     /// Under DW, a private graph needs weights if the public one has them. It may be empty.

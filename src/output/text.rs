@@ -23,6 +23,11 @@ pub(crate) fn tell(line: &str) {
     writeln!(io::stderr(), "{line}").ok();
 }
 
+/// Each note on a line of its own, to follow a summary.
+pub(crate) fn bracketed<'a>(notes: impl IntoIterator<Item = &'a String>) -> String {
+    notes.into_iter().map(|note| format!("\n  ({note})")).collect()
+}
+
 /// A reader that has seen enough, such as `head`, is no failure.
 pub(crate) fn printed(result: io::Result<()>) -> Result<(), Failure> {
     match result {

@@ -161,8 +161,8 @@ impl Delimiter {
         self != Self::COMMA
     }
 
-    /// Owned fields, for the few lines that are looked at more than once.
-    pub(crate) fn fields(self, line: &[u8]) -> Vec<String> {
+    /// Owned fields, for the few lines that are looked at more than once. A line with a stray quote has none.
+    pub fn fields(self, line: &[u8]) -> Vec<String> {
         let mut fields = Fields::default();
         let Ok((bytes, spans)) = fields.split(line, self, true) else { return Vec::new() };
         spans.iter().map(|span| String::from_utf8_lossy(&bytes[span.clone()]).into()).collect()

@@ -112,6 +112,11 @@ impl Table {
         self.shape.header.is_some()
     }
 
+    /// The header's fields, if there is one.
+    pub fn headings(&self) -> &[String] {
+        self.shape.header.as_ref().map_or(&[], |header| &header.1)
+    }
+
     /// What the header calls a column of the schema.
     pub fn heading(&self, column: usize) -> Option<&str> {
         Some(self.shape.header.as_ref()?.1.get(self.shape.positions[column]?)?)

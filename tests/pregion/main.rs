@@ -20,5 +20,7 @@ mod protocol;
 mod public_data;
 mod recovery;
 mod runs;
+mod search;
+mod search_runs;
 mod support;
 mod sweeps;

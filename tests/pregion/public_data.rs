@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::io::Read;
-use std::path::PathBuf;
 
 use pregion::algorithms::{Hits, PageRank, Salsa};
 use pregion::{Accuracy, Algorithm, Graph, ReadOptions};
 
 use crate::support::command::Sandbox;
+use crate::support::data::path as data;
 use crate::support::library::{Trial, five_aws, regions};
 use crate::support::{assert_close, mean, serial};
 
@@ -15,14 +15,6 @@ const WIKI_VOTE: &str = "graphs/Wiki-Vote.txt.gz";
 const SLASHDOT: &str = "graphs/soc-Slashdot0902.txt.gz";
 const CNR: &str = "graphs/cnr-2000.txt.gz";
 const TOPOLOGIES: [&str; 3] = ["single", "two.toml", "five-aws"];
-
-fn data(name: &str) -> PathBuf {
-    let folder = std::env::var_os("PREGION_DATA").expect("PREGION_DATA must name the data folder");
-    PathBuf::from(folder)
-        .join(name)
-        .canonicalize()
-        .unwrap_or_else(|error| panic!("{name}: {error}"))
-}
 
 fn graph(name: &str) -> Graph {
     Graph::read(&data(name), &ReadOptions::default()).unwrap()

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use pregion_graph::store::Store;
+
 use super::greedy::Key;
 use super::weigh::MOST_STEPS;
 use super::{Mass, Weighed};
-use crate::ppg::{Sections, Store};
 
 /// The positions under one leaf of the tree of peaks.
 const LEAF: usize = 16;
@@ -30,7 +31,7 @@ pub(crate) struct PublicOrder<'a> {
 impl<'a> PublicOrder<'a> {
     pub const SECTIONS: usize = 8;
 
-    pub fn write(weighed: &Weighed, sections: &mut Sections) {
+    pub fn write(weighed: &Weighed, store: &mut Store) {
         let order = weighed.greedy_order();
         let mut positions = vec![0_u32; order.len()];
         (0..).zip(&order).for_each(|(position, key)| positions[key.1 as usize] = position);
@@ -57,14 +58,14 @@ impl<'a> PublicOrder<'a> {
         }
         (1..leaves).rev().for_each(|node| peaks[node] = peaks[2 * node].max(peaks[2 * node + 1]));
 
-        sections.push(&[weighed.scale.steps_per_unit.to_bits(), densest.unwrap_or(0) as u64]);
-        sections.push(&Vec::from_iter(order.iter().map(|key| key.1)));
-        sections.push(&positions);
-        sections.push(&suffixes);
-        sections.push(&edge_starts);
-        sections.push(&later);
-        sections.push(&weights);
-        sections.push(&peaks);
+        store.push(vec![weighed.scale.steps_per_unit.to_bits(), densest.unwrap_or(0) as u64]);
+        store.push(Vec::from_iter(order.iter().map(|key| key.1)));
+        store.push(positions);
+        store.push(suffixes);
+        store.push(edge_starts);
+        store.push(later);
+        store.push(weights);
+        store.push(peaks);
     }
 
     pub fn read(store: &'a Store, first: usize) -> Self {

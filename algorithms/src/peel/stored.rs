@@ -4,15 +4,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use pregion_engine::Scores;
+use pregion_graph::store::{Format, Store};
 use pregion_graph::{Graph, VertexData};
 use pregion_tables::InputError;
 
 use super::raise::Start;
 use super::{Mass, Thresholds, Weighed};
-use crate::ppg::{Sections, Store};
 
-const MAGIC: &[u8; 8] = b"PRGROUND";
-const VERSION: u64 = 1;
+const FORMAT: Format = Format { magic: b"PRGROUND", version: 1, name: "stored peeling" };
 
 impl Weighed {
     /// The graph that [`PeelRounds`](super::PeelRounds) runs on.
@@ -126,11 +125,12 @@ impl Rounds {
 
     /// The rounds as a file would hold them, tied to the graph and thresholds that they are of.
     pub fn to_bytes(&self, public: &Weighed, thresholds: Thresholds) -> Vec<u8> {
-        let mut sections = Sections::new(MAGIC, VERSION);
-        sections.push(&public.fingerprint(thresholds));
-        sections.push(&self.rounds);
-        sections.push(&self.double_shares);
-        sections.finish().as_bytes().to_vec()
+        let (mut store, mut bytes) = (Store::new(FORMAT), Vec::new());
+        store.push(public.fingerprint(thresholds).to_vec());
+        store.push(self.rounds.clone());
+        store.push(self.double_shares.clone());
+        store.write(&mut bytes).expect("memory takes every write");
+        bytes
     }
 
     /// The stored rounds, or `None` if they are of another graph, metric or thresholds.
@@ -139,7 +139,7 @@ impl Rounds {
         public: &Weighed,
         thresholds: Thresholds,
     ) -> Result<Option<Self>, InputError> {
-        let store = Store::open(path, MAGIC, VERSION, "stored peeling")?;
+        let store = Store::open(path, FORMAT)?;
         let stored = Self { rounds: store.get(1).to_vec(), double_shares: store.get(2).to_vec() };
         let fits = [stored.rounds.len(), stored.double_shares.len()] == [public.own.len(); 2];
         Ok((fits && store.get::<u8>(0) == public.fingerprint(thresholds)).then_some(stored))

@@ -1,68 +1,77 @@
+use std::io::{self, Write};
 use std::path::Path;
 
-use pregion_graph::{Graph, Ids};
+use pregion_graph::store::{Format, Store};
+use pregion_graph::{Graph, Keywords};
 use pregion_tables::InputError;
 
-use super::{Sections, Store};
+use super::Sketching;
+use super::search::Public;
 use crate::peel::{Metric, Peeling, PublicOrder, Weighed};
 
-const MAGIC: &[u8; 8] = b"PRGINDEX";
-const VERSION: u64 = 1;
+const FORMAT: Format = Format { magic: b"PRGINDEX", version: 1, name: "Pregion index" };
 
 const FLAGS: usize = 0;
-const ID_TEXT: usize = 1;
-const ID_ENDS: usize = 2;
+const IDS: usize = 1;
 const DEGREES: usize = 3;
 /// The sections of each metric's order follow.
 const FIRST_ORDER: usize = 4;
+const SEARCH: usize = FIRST_ORDER + Metric::ALL.len() * PublicOrder::SECTIONS;
 
-/// All that is worked out from a public graph, for all metrics. Nothing private is ever put in it.
+/// All that is worked out from a public graph, for peeling by each metric and for keyword search.
+/// Nothing private is ever put in it.
 pub struct Index(Store);
 
 impl Index {
-    /// Peels `public`, which must be undirected, by each metric. `settings` say whether it is
-    /// bipartite and what its vertices weigh.
+    /// Indexes `public`, which must be undirected, with no keywords or sketches. `settings` say
+    /// whether it is bipartite and what its vertices weigh.
     pub fn build(public: &Graph, settings: &Peeling) -> Result<Self, String> {
-        let mut sections = Sections::new(MAGIC, VERSION);
-        sections.push(&[u8::from(settings.bipartite), u8::from(public.incoming().is_weighted())]);
-        let (mut text, mut ends) = (String::new(), vec![0]);
-        for id in public.ids().iter() {
-            text.push_str(id);
-            ends.push(text.len() as u64);
-        }
-        sections.push(text.as_bytes());
-        sections.push(&ends);
-        sections.push(&Weighed::degrees(public));
+        let mut none = Sketching::default();
+        none.size = 0;
+        Self::with_keywords(public, settings, &Keywords::default(), none)
+    }
+
+    /// As [`Index::build`], with the public graph's keywords and distance sketches.
+    pub fn with_keywords(
+        public: &Graph,
+        settings: &Peeling,
+        keywords: &Keywords,
+        sketching: Sketching,
+    ) -> Result<Self, String> {
+        let mut store = Store::new(FORMAT);
+        store.push(vec![u8::from(settings.bipartite), u8::from(public.incoming().is_weighted())]);
+        store.push_names(public.ids());
+        store.push(Weighed::degrees(public));
         for metric in Metric::ALL {
             PublicOrder::write(
                 &Weighed::new(public, &Peeling { metric, ..settings.clone() })?,
-                &mut sections,
+                &mut store,
             );
         }
-        Ok(Self(sections.finish()))
+        Public::write(public, keywords, sketching, &mut store, SEARCH)?;
+        Ok(Self(store))
     }
 
     /// Maps a stored index into memory, and checks all of it.
     pub fn open(path: &Path) -> Result<Self, InputError> {
-        let index = Self(Store::open(path, MAGIC, VERSION, "Pregion index")?);
-        let (text, ends) = (str::from_utf8(index.0.get(ID_TEXT)), index.0.get::<u64>(ID_ENDS));
+        let index = Self(Store::open(path, FORMAT)?);
+        let (ids, count) = (index.0.names(IDS), index.vertex_count());
         let is_consistent = index.0.get::<u8>(FLAGS).len() == 2
-            && ends.len() == index.vertex_count() + 1
-            && ends.is_sorted()
-            && text.is_ok_and(|text| ends.iter().all(|&end| text.is_char_boundary(end as usize)))
-            && Metric::ALL
-                .into_iter()
-                .all(|metric| index.order(metric).is_consistent(index.vertex_count()));
-        if is_consistent {
-            Ok(index)
-        } else {
-            Err(InputError::in_file(path, "the Pregion index is damaged: its parts do not fit"))
-        }
+            && ids.count() == count
+            && ids.is_consistent()
+            && Metric::ALL.into_iter().all(|metric| index.order(metric).is_consistent(count))
+            && index.for_search().is_consistent();
+        is_consistent.then_some(index).ok_or_else(|| FORMAT.misfit(path))
     }
 
-    /// The index as a file would hold it.
-    pub fn as_bytes(&self) -> &[u8] {
-        self.0.as_bytes()
+    /// Writes it for [`Index::open`].
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.0.write(out)
+    }
+
+    /// How long its file is.
+    pub fn byte_count(&self) -> u64 {
+        self.0.byte_count()
     }
 
     /// How many vertices the public graph has.
@@ -80,6 +89,20 @@ impl Index {
         self.0.get::<u8>(FLAGS)[1] != 0
     }
 
+    /// How many centres all the vertices' sketches hold.
+    pub fn sketch_entries(&self) -> usize {
+        self.for_search().sketch_entries()
+    }
+
+    /// The length of a path between two public vertices, if their sketches share a centre.
+    pub fn estimate(&self, from: &str, to: &str) -> Option<f64> {
+        self.for_search().estimate(from, to)
+    }
+
+    pub(super) fn for_search(&self) -> Public<'_> {
+        Public::read(&self.0, self.0.names(IDS), SEARCH)
+    }
+
     pub(crate) fn degrees(&self) -> &[u32] {
         self.0.get(DEGREES)
     }
@@ -89,13 +112,11 @@ impl Index {
     }
 
     pub(crate) fn id(&self, vertex: u32) -> &str {
-        let ends = &self.0.get::<u64>(ID_ENDS)[vertex as usize..];
-        str::from_utf8(&self.0.get(ID_TEXT)[ends[0] as usize..ends[1] as usize]).unwrap_or_default()
+        self.0.names(IDS).get(vertex)
     }
 
     /// The number of the vertex with this id, or else of the first with a later one.
     pub(crate) fn find(&self, id: &str) -> Result<u32, u32> {
-        let found = Ids::search(self.vertex_count(), |vertex| self.id(vertex as u32), id);
-        found.map(|vertex| vertex as u32).map_err(|next| next as u32)
+        self.0.names(IDS).find(id)
     }
 }

@@ -24,6 +24,15 @@ impl Key {
         Ok(Self(pair.serialize_pem().into()))
     }
 
+    /// The Ed25519 key that a secret `seed` stands for.
+    pub fn from_seed(seed: &[u8; 32]) -> Result<Self, Error> {
+        // All that comes before the seed in PKCS #8, by RFC 8410.
+        const PREFIX: &[u8] = b"\x30\x2e\x02\x01\x00\x30\x05\x06\x03\x2b\x65\x70\x04\x22\x04\x20";
+        let pair =
+            KeyPair::try_from([PREFIX, seed].concat()).map_err(Error::system("make a key"))?;
+        Ok(Self(pair.serialize_pem().into()))
+    }
+
     /// Reads one in PKCS #8.
     pub fn from_pem(pem: String) -> Result<Self, String> {
         let key = Self(pem.into());

@@ -80,7 +80,7 @@ impl Rebuff {
 /// Says hello, and waits for the answer.
 pub(super) async fn ask<T: DeserializeOwned>(
     connection: &Connection,
-    hello: &Hello,
+    hello: &impl Serialize,
 ) -> Result<T, Rebuff> {
     let (send, receive) = connection.open_bi().await.map_err(Rebuff::of)?;
     say(send, hello).await.map_err(|error| Rebuff::on(connection, error))?;

@@ -34,6 +34,10 @@ pub enum Holder {
     Master(Level),
     /// The worker of the region with this name and level.
     Region(String, Level),
+    /// The host of an outsourced index.
+    Server,
+    /// One who may query an outsourced index.
+    Client,
 }
 
 impl Holder {
@@ -55,6 +59,7 @@ impl Holder {
             Self::Master(_) => {
                 Err(format!("the certificate is for {self}, below the top level {top}"))
             }
+            Self::Server | Self::Client => Err(format!("the certificate is for {self}")),
             Self::Region(name, level) => match regions.find(name) {
                 Ok(region) if regions[region].level == *level => Ok(Party::Region(region)),
                 _ => Err(format!("the certificate is for {self}, which the cluster does not have")),
@@ -66,6 +71,8 @@ impl Holder {
         match self {
             Self::Master(level) => format!("master.level-{level}{DOMAIN}"),
             Self::Region(name, level) => format!("{name}.region.level-{level}{DOMAIN}"),
+            Self::Server => format!("server{DOMAIN}"),
+            Self::Client => format!("client{DOMAIN}"),
         }
     }
 
@@ -73,6 +80,11 @@ impl Holder {
         let (_, certificate) = x509_parser::parse_x509_certificate(certificate).ok()?;
         let names = &certificate.subject_alternative_name().ok()??.value.general_names;
         let [GeneralName::DNSName(name)] = names[..] else { return None };
+        if let Some(holder) =
+            [Self::Server, Self::Client].into_iter().find(|holder| holder.certified_name() == name)
+        {
+            return Some(holder);
+        }
         let (who, level) = name.strip_suffix(DOMAIN)?.rsplit_once(".level-")?;
         let level = Level(level.parse().ok()?);
         match who.strip_suffix(".region") {
@@ -93,6 +105,8 @@ impl fmt::Display for Holder {
         match self {
             Self::Master(level) => write!(f, "a master of level {level}"),
             Self::Region(name, level) => write!(f, "{name} at level {level}"),
+            Self::Server => f.write_str("the server of an index"),
+            Self::Client => f.write_str("a client of an index"),
         }
     }
 }

@@ -10,6 +10,7 @@ mod mesh;
 mod node;
 mod probe;
 mod replay;
+pub mod service;
 mod tuning;
 
 pub use authority::{Authority, Key};

@@ -72,7 +72,7 @@ impl Node {
             let target = target
                 .ok_or_else(|| passing(&"it has only IPv6, and this host listens on IPv4"))?;
             let mut client = ClientConfig::new(self.client_tls.clone());
-            client.transport_config(tuning::transport(&contact.link, self.config.silence));
+            client.transport_config(tuning::transport(&contact.link, self.config.silence).into());
             let name = Holder::of(contact.party, &self.config.regions).certified_name();
             let connecting = self
                 .endpoint
@@ -114,7 +114,7 @@ impl Node {
         let caller = self.config.contacts.iter().find(|contact| literal(contact) == Some(from));
         let mut server = self.server.clone();
         let link = caller.map_or(&Conditions::default(), |contact| &contact.link).clone();
-        server.transport_config(tuning::transport(&link, self.config.silence));
+        server.transport_config(tuning::transport(&link, self.config.silence).into());
         incoming.accept_with(Arc::new(server)).map_err(Rebuff::of)?.await.map_err(Rebuff::of)
     }
 

@@ -32,7 +32,7 @@ pub(super) fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
 }
 
 /// Settings for sending on a link that is expected to behave as `link`.
-pub(super) fn transport(link: &Conditions, silence: Duration) -> Arc<TransportConfig> {
+pub(super) fn transport(link: &Conditions, silence: Duration) -> TransportConfig {
     let window = u64::from(STREAMS) * PIECE_BYTES as u64;
     let floor =
         window.min((ROUND_TRIPS_IN_FLIGHT * link.bytes_per_round_trip().unwrap_or(0.0)) as u64);
@@ -51,5 +51,5 @@ pub(super) fn transport(link: &Conditions, silence: Duration) -> Arc<TransportCo
         // The oldest stream first, since pieces are read in order.
         .send_fairness(false)
         .datagram_receive_buffer_size(None);
-    Arc::new(config)
+    config
 }

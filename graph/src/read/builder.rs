@@ -98,7 +98,7 @@ impl<'a> Builder<'a> {
     pub fn finish<W: Weight>(mut self, mut parts: Vec<Part<W>>) -> Result<Graph, InputError> {
         let ids = self.number(&mut parts)?;
         let mut shape = self.options.shape;
-        if !shape.undirected && self.options.rows != Rows::Ratings {
+        if !shape.undirected && !self.options.as_listed && self.options.rows != Rows::Ratings {
             let mutual: usize = parts.iter().map(|part| part.mutual.len()).sum();
             let all: usize = parts.iter().map(|part| part.edges.len()).sum();
             if self.is_undirected || (mutual > 0 && mutual == all) {

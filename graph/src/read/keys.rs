@@ -65,6 +65,11 @@ pub(super) fn too_many_vertices() -> String {
 }
 
 pub(crate) fn checked_id(id: &[u8]) -> Result<&str, String> {
+    checked_name("id", id)
+}
+
+/// `kind` is what a message calls it.
+pub(crate) fn checked_name<'a>(kind: &str, id: &'a [u8]) -> Result<&'a str, String> {
     let cause = match std::str::from_utf8(id) {
         _ if id.len() > MAX_ID_BYTES => {
             &format!("is longer than the limit of {MAX_ID_BYTES} bytes")
@@ -81,7 +86,7 @@ pub(crate) fn checked_id(id: &[u8]) -> Result<&str, String> {
         }
         Ok(text) => return Ok(text),
     };
-    Err(format!("the id {} {cause}", quoted(id)))
+    Err(format!("the {kind} {} {cause}", quoted(id)))
 }
 
 /// Two ids can look the same and differ in their bytes, so that one vertex becomes two.

@@ -5,6 +5,7 @@ mod columns;
 mod edge_list;
 mod formats;
 pub(crate) mod keys;
+mod keywords;
 mod numbering;
 mod space;
 mod weights;
@@ -48,6 +49,8 @@ pub struct ReadOptions {
     pub ignores_labels: bool,
     /// Direction and repeats. A file that declares itself undirected is read so in any case.
     pub shape: Shape,
+    /// Each edge goes only the way that it is listed, whatever the file declares.
+    pub as_listed: bool,
     /// A file that lists every vertex, isolated ones included.
     pub vertices: Option<PathBuf>,
     /// Encoding, delimiter, header and columns.

@@ -79,7 +79,8 @@ impl Run<'_> {
         let owner = find_owner(peel.owner.as_deref(), regions)?;
         let graph_name = input.name(peel.public.bipartite);
         self.progress.stage(format!("Loading {graph_name}"));
-        let (public, mut settings) = peel.public.load(input, peel.metric == Metric::Dw)?;
+        let public = peel.public.load(input, peel.metric == Metric::Dw)?;
+        let mut settings = peel.public.settings(input, &public)?;
         let is_weighted = public.incoming().is_weighted();
         let read_private = |path| {
             PublicOptions::read_private(

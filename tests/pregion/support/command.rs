@@ -69,6 +69,23 @@ impl Sandbox {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Returns the lines of JSON that it prints before it exits with `code`.
+    #[track_caller]
+    pub fn answers(&self, arguments: &str, code: i32) -> Vec<Value> {
+        let output = self.command(arguments).output().unwrap();
+        assert_eq!(
+            output.status.code(),
+            Some(code),
+            "{arguments}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        String::from_utf8(output.stdout)
+            .unwrap()
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
+    }
+
     #[track_caller]
     pub fn refuses(&self, arguments: &str, message: &str) {
         let output = self.command(arguments).output().unwrap();

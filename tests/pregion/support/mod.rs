@@ -1,5 +1,6 @@
 pub mod cluster;
 pub mod command;
+pub mod data;
 pub mod library;
 pub mod programs;
 pub mod serial;

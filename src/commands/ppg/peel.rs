@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use pregion_algorithms::peel::Metric;
@@ -7,41 +6,16 @@ use pregion_graph::{Graph, Shape};
 use pregion_tables::Encoding;
 use serde_json::json;
 
-use super::input::Input;
-use super::peeling::{PublicOptions, note_on_new_vertices};
-use super::progress::Progress;
+use crate::commands::peeling::{PublicOptions, note_on_new_vertices};
 use crate::failure::Failure;
-use crate::output::{files, text};
-
-/// Work on a public graph joined with a private one, in this process alone
-#[derive(clap::Subcommand)]
-pub(crate) enum Options {
-    Index(IndexOptions),
-    Peel(PeelOptions),
-}
-
-/// Work out all that needs only the public graph, and store it
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  pregion ppg index --graph public.txt --out public.index")]
-pub(crate) struct IndexOptions {
-    /// The index to write
-    #[arg(long, value_name = "INDEX")]
-    out: PathBuf,
-    #[command(flatten)]
-    public: PublicOptions,
-    /// Do not read a third column as weights
-    #[arg(long)]
-    unweighted: bool,
-    #[command(flatten)]
-    input: Input,
-}
+use crate::output::text;
 
 /// Find the densest community of the public graph plus a private one
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  pregion ppg peel --index public.index --private mine.txt --metric fd"
 )]
-pub(crate) struct PeelOptions {
+pub(crate) struct Options {
     /// What `ppg index` wrote
     #[arg(long, value_name = "INDEX")]
     index: PathBuf,
@@ -56,42 +30,7 @@ pub(crate) struct PeelOptions {
     encoding: Option<Encoding>,
 }
 
-pub(crate) fn run(options: &Options) -> Result<(), Failure> {
-    match options {
-        Options::Index(options) => index(options),
-        Options::Peel(options) => peel(options),
-    }
-}
-
-fn index(options: &IndexOptions) -> Result<(), Failure> {
-    let same_file = |path: &Path| path.canonicalize().ok();
-    if same_file(&options.out)
-        .is_some_and(|out| Some(out) == options.input.graph.as_deref().and_then(same_file))
-    {
-        return Err(Failure::BadInput("--out would replace the graph itself".to_owned()));
-    }
-    let out = files::Destination::new(&options.out)?;
-    let progress = Progress::new(false);
-    let name = options.input.name(options.public.bipartite);
-    progress.stage(format!("Loading {name}"));
-    let (public, settings) = options.public.load(&options.input, !options.unweighted)?;
-    progress.stage("Peeling by each metric".to_owned());
-    let index = Index::build(&public, &settings).map_err(Failure::BadInput)?;
-    out.write(|file| file.write_all(index.as_bytes()))?;
-    progress.clear();
-
-    let vertices = text::counted(public.ids().len() as u64, "vertex", "vertices");
-    let edges = text::counted(public.edge_count(), "edge", "edges");
-    let weights = if index.is_weighted() { " with weights" } else { "" };
-    let notes: String = public.notes().iter().map(|note| format!("\n  ({note})")).collect();
-    let size = text::bytes(index.as_bytes().len() as u64);
-    // Standard output may be the index itself.
-    writeln!(std::io::stderr(), "Indexed {name} in {size}: {vertices}, {edges}{weights}{notes}")
-        .ok();
-    Ok(())
-}
-
-fn peel(options: &PeelOptions) -> Result<(), Failure> {
+pub(super) fn run(options: &Options) -> Result<(), Failure> {
     let index = Index::open(&options.index)?;
     let answer = |path: Option<&Path>| {
         let read = |path| {
@@ -135,7 +74,7 @@ fn peel(options: &PeelOptions) -> Result<(), Failure> {
             let mut failures = 0;
             for failure in batch.iter().filter_map(|path| answer(Some(path)).err()) {
                 let Failure::BadInput(cause) = failure else { return Err(failure) };
-                writeln!(std::io::stderr(), "error: {cause}").ok();
+                text::tell(&format!("error: {cause}"));
                 failures += 1;
             }
             match failures {
