@@ -27,6 +27,7 @@ pub use pregion_engine::{
 pub use pregion_graph::{
     Graph, Ids, Keywords, Placement, ReadOptions, Rows, Shape, Shard, Side, VertexData, generate,
 };
+pub use pregion_outsource as outsource;
 pub use pregion_tables::InputError;
 
 #[cfg(doctest)]

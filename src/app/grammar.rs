@@ -4,7 +4,7 @@ use clap::{Args, Command, CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use super::Entry;
-use crate::commands::{audit, cluster, generate, ppg, run, sweep, trace};
+use crate::commands::{audit, cluster, generate, outsource, ppg, run, sweep, trace};
 use crate::local;
 use crate::logging::LogFormat;
 
@@ -41,6 +41,8 @@ pub(super) enum Action {
     Trace(trace::Options),
     #[command(subcommand)]
     Ppg(ppg::Options),
+    #[command(subcommand)]
+    Outsource(outsource::Options),
     /// Print a script that has a shell complete these commands
     #[command(
         after_help = "Example:\n  pregion completions bash > ~/.local/share/bash-completion/completions/pregion"

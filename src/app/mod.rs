@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use self::grammar::{Action, Cli};
 use crate::commands::run::RatingOptions;
 use crate::commands::run::peel::PeelOptions;
-use crate::commands::{audit, cluster, generate, ppg, run, sweep, trace};
+use crate::commands::{audit, cluster, generate, outsource, ppg, run, sweep, trace};
 use crate::failure::Failure;
 use crate::local;
 use crate::logging::{self, LogFormat};
@@ -162,6 +162,7 @@ impl App {
                 text::print(&String::from_utf8_lossy(&script))
             }
             Action::Generate(options) => generate::run(&options),
+            Action::Outsource(options) => outsource::run(&options),
             Action::Ppg(options) => ppg::run(&options),
             Action::Trace(options) => trace::run(&options),
             Action::Worker(options) => local::serve(&options, self.catalog),

@@ -5,6 +5,7 @@ pub(crate) mod cluster;
 pub(crate) mod generate;
 pub(crate) mod input;
 mod job;
+pub(crate) mod outsource;
 mod peeling;
 pub(crate) mod ppg;
 pub(crate) mod progress;

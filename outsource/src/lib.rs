@@ -1,0 +1,29 @@
+//! Queries on a graph that an untrusted server holds.
+//!
+//! The owner builds an [`Outsourced`] graph and keeps one of its two folders. A [`Server`] answers
+//! from the other, and a [`Client`] with the owner's folder makes sense of the replies.
+
+mod client;
+mod folders;
+mod hops;
+mod multimap;
+mod nearest;
+mod protocol;
+mod reach;
+mod secret;
+mod server;
+
+pub use client::Client;
+pub use folders::{Outsourced, Scheme};
+pub use nearest::{MAX_NEAREST, Nearest, Ranking};
+pub use server::Server;
+
+fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Result<(), pregion_engine::Error> {
+    if holds { Ok(()) } else { Err(pregion_engine::Error::Refused(otherwise())) }
+}
+
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(cases) }
+}

@@ -1,0 +1,56 @@
+use std::net::UdpSocket;
+use std::path::Path;
+
+use pregion_engine::Error;
+use pregion_engine::transport::service::{self, Parts};
+
+use crate::folders::{FIRST_HOSTED, Hosted};
+use crate::multimap::Multimap;
+use crate::protocol::{ANSWER, Query, REFUSAL};
+use crate::{Scheme, nearest, reach};
+
+/// Answers queries from the server's folder alone.
+pub struct Server(pub(crate) Hosted);
+
+impl Server {
+    /// Maps the index into memory, and checks all of it.
+    pub fn open(folder: &Path) -> Result<Self, Error> {
+        let server = Self(Hosted::open(folder)?);
+        let is_consistent = match server.0.scheme {
+            Scheme::Nearest | Scheme::Reach => server.multimap().is_consistent(),
+        };
+        if is_consistent { Ok(server) } else { Err(server.0.misfit().into()) }
+    }
+
+    /// Checks the folder's certificates, calls `ready`, and then answers the owner's clients over
+    /// QUIC until the process ends.
+    pub fn serve(self, socket: UdpSocket, ready: impl FnOnce()) -> Result<(), Error> {
+        let identity = self.0.identity()?;
+        ready();
+        service::serve(socket, &identity, move |request, parts| self.answer(request, parts))
+    }
+
+    pub(crate) fn answer(&self, request: &[u8], parts: Parts) {
+        let mut send = |bytes: &[u8]| parts(&[&[ANSWER], bytes].concat());
+        let answered =
+            Query::decode(request, &self.0.id).and_then(|query| match (query, self.0.scheme) {
+                (Query::Nearest(query), Scheme::Nearest) => {
+                    nearest::answer(self.multimap(), &query, &mut send)
+                }
+                (Query::Reach(pairs), Scheme::Reach) => {
+                    reach::answer(self.multimap(), &pairs, &mut send)
+                }
+                _ => Err("the index is for another kind of query".to_owned()),
+            });
+        if let Err(cause) = answered {
+            parts(&[&[REFUSAL], cause.as_bytes()].concat());
+        }
+    }
+
+    pub(crate) fn multimap(&self) -> Multimap<'_> {
+        Multimap(self.0.store.lists(FIRST_HOSTED))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,122 @@
+use std::path::PathBuf;
+
+use pregion_engine::Input as Needs;
+use pregion_graph::{Graph, Keywords, Rows};
+use pregion_outsource::Outsourced;
+
+use crate::commands::input::Input;
+use crate::commands::progress::Progress;
+use crate::failure::Failure;
+use crate::output::{files, text};
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Options {
+    /// For the nearest vertices with a keyword (Aton)
+    #[command(
+        after_help = "Example:\n  pregion outsource build knk --graph roads.txt --undirected --keywords shops.txt --out hosted"
+    )]
+    Knk {
+        /// Rows of a vertex and its keywords, or a JSON object from vertex to keywords
+        #[arg(long, value_name = "FILE")]
+        keywords: PathBuf,
+        /// Do not read a third column as weights
+        #[arg(long)]
+        unweighted: bool,
+        #[command(flatten)]
+        arcs: Arcs,
+    },
+    /// For whether one vertex reaches another (pp-2-hop)
+    #[command(
+        after_help = "Example:\n  pregion outsource build reach --graph calls.txt --out hosted"
+    )]
+    Reach {
+        /// The share by which a label may be shorter than the longest, from 0 to 1
+        #[arg(long, value_name = "D", default_value_t = 0.0)]
+        delta: f64,
+        #[command(flatten)]
+        arcs: Arcs,
+    },
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Arcs {
+    /// Each edge goes only the way that it is listed, whatever the file declares
+    #[arg(long, conflicts_with = "undirected")]
+    directed: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(clap::Args)]
+#[command(mut_arg("graph", |graph| graph.required(true).help("The graph, in any format that `run` reads")))]
+pub(crate) struct Common {
+    /// Where to make the folders `owner` and `server`
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+pub(super) fn run(options: &Options) -> Result<(), Failure> {
+    match options {
+        Options::Knk { keywords, unweighted, arcs } => arcs.common.build(|| {
+            let mut graph = arcs.load(!unweighted)?;
+            let keywords = Keywords::read(&mut graph, keywords, arcs.common.input.encoding)?;
+            Ok((Outsourced::nearest(&graph, &keywords)?, described(&graph, keywords.notes())))
+        }),
+        Options::Reach { delta, arcs } => arcs.common.build(|| {
+            let graph = arcs.load(false)?;
+            Ok((Outsourced::reach(&graph, *delta)?, described(&graph, &[])))
+        }),
+    }
+}
+
+impl Arcs {
+    fn load(&self, wants_weights: bool) -> Result<Graph, Failure> {
+        let mut options = self.common.input.read_options(Needs::Plain)?;
+        options.as_listed = self.directed;
+        if wants_weights && options.rows == Rows::Edges {
+            options.rows = Rows::EdgesWithAnyWeights;
+        }
+        self.common.input.load(&options)
+    }
+}
+
+impl Common {
+    /// `make` also describes what it read.
+    pub fn build(
+        &self,
+        make: impl FnOnce() -> Result<(Outsourced, String), Failure>,
+    ) -> Result<(), Failure> {
+        let [owner, server] = ["owner", "server"].map(|name| self.out.join(name));
+        if let Some(earlier) =
+            [&owner, &server].into_iter().find(|path| path.symlink_metadata().is_ok())
+        {
+            let cause = format!(
+                "{} exists, and an index is lost with its key; remove it, or choose another --out",
+                earlier.display()
+            );
+            return Err(Failure::BadInput(cause));
+        }
+        let (staged, progress) = (files::stage(&self.out)?, Progress::new(false));
+        progress.stage(format!("Indexing {}", self.input.name(false)));
+        let (built, read) = make()?;
+        built.write(staged.path())?;
+        files::publish(&staged)?;
+        progress.clear();
+        let (size, facts) = (text::bytes(built.server_bytes()), text::bracketed(built.facts()));
+        text::print(&format!(
+            "Indexed {read}{facts}\nGive {} ({size}) to the server, and keep {} secret.\n",
+            server.display(),
+            owner.display()
+        ))
+    }
+}
+
+fn described(graph: &Graph, more_notes: &[String]) -> String {
+    let vertices = text::counted(graph.ids().len() as u64, "vertex", "vertices");
+    let (one, many) = if graph.is_undirected() { ("edge", "edges") } else { ("arc", "arcs") };
+    let weights = if graph.incoming().is_weighted() { " with weights" } else { "" };
+    let notes = text::bracketed(graph.notes().iter().chain(more_notes));
+    format!("{vertices} and {}{weights}{notes}", text::counted(graph.edge_count(), one, many))
+}

@@ -1,0 +1,50 @@
+mod build;
+mod query;
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+use pregion_engine::transport::Mesh;
+use pregion_outsource::Server;
+
+use crate::failure::Failure;
+use crate::output::text;
+
+const DEFAULT_PORT: u16 = 7500;
+
+/// Have an untrusted server hold a graph and answer queries on it
+#[derive(clap::Subcommand)]
+pub(crate) enum Options {
+    /// Make a folder for the owner to keep, and one for the server
+    #[command(subcommand)]
+    Build(build::Options),
+    Serve(ServeOptions),
+    Query(query::Options),
+}
+
+/// Answer the owner's clients over QUIC, until stopped
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pregion outsource serve --index hosted/server")]
+pub(crate) struct ServeOptions {
+    /// The server's folder
+    #[arg(long, value_name = "DIR")]
+    index: PathBuf,
+    /// The address and UDP port; port 0 takes any free one [default: port 7500 on every interface]
+    #[arg(long, value_name = "IP:PORT")]
+    listen: Option<SocketAddr>,
+}
+
+pub(crate) fn run(options: &Options) -> Result<(), Failure> {
+    match options {
+        Options::Build(options) => build::run(options),
+        Options::Serve(options) => serve(options),
+        Options::Query(options) => query::run(options),
+    }
+}
+
+fn serve(options: &ServeOptions) -> Result<(), Failure> {
+    let server = Server::open(&options.index)?;
+    let socket = options.listen.map_or_else(|| Mesh::bind_everywhere(DEFAULT_PORT), Mesh::bind)?;
+    let address = socket.local_addr().map_err(Failure::cannot("use the socket"))?;
+    Ok(server.serve(socket, || drop(text::print(&format!("Listening on {address}\n"))))?)
+}
