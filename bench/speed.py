@@ -96,6 +96,7 @@ def main() -> None:
         # Each takes its turn in every round, so that a slow spell falls on all alike.
         compute: dict[str, list[float]] = defaultdict(list)
         whole: dict[str, list[float]] = defaultdict(list)
+        costs: dict[tuple[str, str], list[float]] = defaultdict(list)
         for turn in range(options.rounds):
             seconds, expected = networkit_pagerank(graph)
             compute["NetworKit"].append(seconds)
@@ -106,6 +107,10 @@ def main() -> None:
                 whole[setup].append(seconds)
                 if turn == 0 and "exact" in flags:
                     require_agreement("NetworKit", folder, expected, 1e-10)
+                for algorithm in ("hits", "salsa") if "exact" in flags else ():
+                    other_job = [algorithm, *inputs, *flags, "--iterations", ITERATIONS]
+                    seconds = run(folder, *other_job)["time"]["compute_s"]
+                    costs[setup, algorithm].append(seconds / compute[setup][-1])
         del graph
 
         load, seconds, crate_ranks = graph_crate(edges, folder)
@@ -130,11 +135,9 @@ def main() -> None:
         print_table(["", *headings], map(row, compute))
         print(f"To 1e-10: igraph {seconds:.1f} s after {load:.1f} s, 1 region {converged:.2f} s")
         print(f"A shard opens {text_over_shard(job):.1f} times faster than text")
-        for setup, flags in list(SETUPS.items())[:2]:
-            for algorithm in ("hits", "salsa"):
-                report = run(folder, algorithm, *inputs, *flags, "--iterations", ITERATIONS)
-                ratio = report["time"]["compute_s"] / statistics.median(compute[setup])
-                print(f"{setup}: an iteration of {algorithm} costs {ratio:.2f} of PageRank's")
+        for (setup, algorithm), ratios in costs.items():
+            ratio = statistics.median(ratios)
+            print(f"{setup}: an iteration of {algorithm} costs {ratio:.2f} of PageRank's")
 
 
 if __name__ == "__main__":

@@ -32,5 +32,7 @@ pub use keywords::Keywords;
 pub use placement::Placement;
 pub use ratings::Side;
 pub use read::{ReadOptions, Rows};
+#[doc(hidden)]
+pub use read::{VERTEX as VERTEX_COLUMN, keys::checked_name};
 pub use shard::{Border, Crossing, Shard, ShardError};
 pub use vertex_data::{VertexData, read_vertex_weights};

@@ -7,7 +7,7 @@ use pregion_tables::quoted;
 
 use crate::folders::Owned;
 use crate::protocol::{ANSWER, Query, REFUSAL};
-use crate::{Scheme, Server, nearest};
+use crate::{Scheme, Server, matching, nearest};
 
 /// Asks a server, and decrypts its replies with the owner's folder.
 ///
@@ -23,10 +23,8 @@ pub(crate) type Link = Box<dyn Fn(&[u8], Parts) -> Result<(), Error> + Send + Sy
 impl Client {
     /// With a server in this process.
     pub fn local(owner: &Path, server: &Path) -> Result<Self, Error> {
-        let (owned, server) = (open(owner)?, Server::open(server)?);
-        crate::require(owned.index_id() == server.0.id, || {
-            format!("the key in {} is for another index", owner.display())
-        })?;
+        let server = Server::open(server)?;
+        let owned = open_for(owner, &server)?;
         let link: Link = Box::new(move |request, parts| {
             server.answer(request, parts);
             Ok(())
@@ -82,11 +80,20 @@ impl Client {
     }
 }
 
+/// The owner's folder, if it goes with `server`.
+pub(crate) fn open_for(folder: &Path, server: &Server) -> Result<Owned, Error> {
+    let owned = open(folder)?;
+    let is_its_own = (owned.index_id(), owned.scheme) == (server.0.id, server.0.scheme);
+    crate::require(is_its_own, || format!("the key in {} is for another index", folder.display()))
+        .map(|()| owned)
+}
+
 fn open(folder: &Path) -> Result<Owned, Error> {
     let owned = Owned::open(folder)?;
     let is_consistent = match owned.scheme {
         Scheme::Nearest => nearest::Vocabulary::of(&owned).is_consistent(),
         Scheme::Reach => true,
+        Scheme::Match => matching::Original::of(&owned).is_consistent(owned.vertices().count()),
     };
     if is_consistent { Ok(owned) } else { Err(owned.misfit().into()) }
 }

@@ -42,11 +42,13 @@ pub enum Scheme {
     Nearest = 0,
     /// Whether one vertex reaches another.
     Reach = 1,
+    /// Where a small pattern occurs.
+    Match = 2,
 }
 
 impl Scheme {
     fn of(store: &Store) -> Option<Self> {
-        [Self::Nearest, Self::Reach]
+        [Self::Nearest, Self::Reach, Self::Match]
             .into_iter()
             .find(|&scheme| store.get::<u8>(SCHEME) == [scheme as u8])
     }

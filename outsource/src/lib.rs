@@ -6,6 +6,7 @@
 mod client;
 mod folders;
 mod hops;
+mod matching;
 mod multimap;
 mod nearest;
 mod protocol;
@@ -15,8 +16,15 @@ mod server;
 
 pub use client::Client;
 pub use folders::{Outsourced, Scheme};
+pub use matching::{Anonymity, Attributed, Label, LabelFile, Limits, Matches};
 pub use nearest::{MAX_NEAREST, Nearest, Ranking};
 pub use server::Server;
+
+/// For the benchmark of matching, and no part of the interface.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::matching::{Filter, Pattern, Succinct, candidates, search};
+}
 
 fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Result<(), pregion_engine::Error> {
     if holds { Ok(()) } else { Err(pregion_engine::Error::Refused(otherwise())) }

@@ -4,8 +4,8 @@
 use pregion_engine::codec;
 use serde::{Deserialize, Serialize};
 
-use crate::nearest;
 use crate::secret::Token;
+use crate::{matching, nearest};
 
 const MAGIC: &[u8; 8] = b"PRGQUERY";
 const VERSION: u8 = 1;
@@ -21,6 +21,7 @@ pub(crate) enum Query {
     Nearest(nearest::Query),
     /// For each pair, the tokens of an out-label and of an in-label.
     Reach(Vec<[Token; 2]>),
+    Match(matching::Query),
 }
 
 impl Query {

@@ -19,6 +19,15 @@ pub(crate) struct Queries {
 }
 
 impl Queries {
+    /// A file that a query names: in the current folder, or else beside the queries. Never standard input.
+    pub fn locate(&self, name: &str) -> PathBuf {
+        let [here, beside] = [
+            PathBuf::from(if name == "-" { "./-" } else { name }),
+            self.queries.with_file_name("").join(name),
+        ];
+        if !here.exists() && beside.exists() { beside } else { here }
+    }
+
     /// Comes first, so that a missing file is told before an index is opened.
     pub fn read(&self) -> Result<Vec<String>, Failure> {
         let (mut document, mut lines) = (Document::open(&self.queries, self.encoding)?, Vec::new());

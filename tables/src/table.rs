@@ -132,6 +132,11 @@ impl Table {
         self.width().unwrap_or(0).saturating_sub(self.shape.positions.iter().flatten().count())
     }
 
+    /// For a reader that takes the other columns from [`Row::fields`], so that none counts as unused.
+    pub fn use_all_columns(&mut self) {
+        self.shape.positions.extend((0..self.headings().len()).map(Some));
+    }
+
     /// Adds `column` to the schema and returns its number, if the header names it and one of the
     /// first rows holds a value that `fits`.
     pub fn claim(&mut self, column: Column, fits: impl Fn(&str) -> bool) -> Option<usize> {

@@ -9,6 +9,8 @@ mod cluster_jobs;
 mod examples;
 mod inputs;
 mod interruptions;
+mod matching;
+mod matching_runs;
 mod outsourcing;
 mod outsourcing_runs;
 mod pagerank;

@@ -116,14 +116,7 @@ fn format_1_of_the_index_still_answers() {
 /// Runs each command of the manual's example, and compares the output that follows it.
 #[test]
 fn the_worked_example_gives_what_the_manual_shows() {
-    let mut sandbox = Sandbox::new();
-    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/collaboration"))
-        .unwrap()
-        .map(Result::unwrap)
-    {
-        sandbox =
-            sandbox.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
-    }
+    let sandbox = Sandbox::new().with_example("collaboration");
     let blocks = include_str!("../../docs/search.md").split("```console\n").skip(1);
     let commands =
         blocks.flat_map(|block| block.split("```").next().unwrap().split("$ pregion ").skip(1));

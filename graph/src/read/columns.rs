@@ -47,4 +47,5 @@ pub(super) const USER: Column =
 pub(super) const ITEM: Column =
     column(&["item", "itemid", "movie", "movieid", "product", "productid", "target", "to"]);
 pub(super) const RATING: Column = column(&["rating", "score", "stars"]);
-pub(crate) const VERTEX: Column = column(&["vertex", "id", "node", "nodeid", "vertexid"]);
+/// The column of a file that has a row for each vertex.
+pub const VERTEX: Column = column(&["vertex", "id", "node", "nodeid", "vertexid"]);

@@ -69,7 +69,7 @@ pub(crate) fn checked_id(id: &[u8]) -> Result<&str, String> {
 }
 
 /// `kind` is what a message calls it.
-pub(crate) fn checked_name<'a>(kind: &str, id: &'a [u8]) -> Result<&'a str, String> {
+pub fn checked_name<'a>(kind: &str, id: &'a [u8]) -> Result<&'a str, String> {
     let cause = match std::str::from_utf8(id) {
         _ if id.len() > MAX_ID_BYTES => {
             &format!("is longer than the limit of {MAX_ID_BYTES} bytes")

@@ -22,8 +22,12 @@ impl Keywords {
         path: &Path,
         encoding: Option<Encoding>,
     ) -> Result<Self, InputError> {
-        let document = Document::open(path, encoding)?;
-        let mut gathered = Gathered::default();
+        Self::from_document(graph, Document::open(path, encoding)?)
+    }
+
+    #[doc(hidden)]
+    pub fn from_document(graph: &mut Graph, document: Document) -> Result<Self, InputError> {
+        let (path, mut gathered) = (document.path().to_owned(), Gathered::default());
         let notes = match document
             .next_row()
             .is_some_and(|(_, row)| row.trim_ascii_start().starts_with(b"{"))

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 use pregion_tables::{Document, InputError, TableOptions};
 
-pub(crate) use self::columns::VERTEX;
+pub use self::columns::VERTEX;
 pub(crate) use self::weights::checked_weight;
 use crate::{Graph, Shape};
 
@@ -67,7 +67,12 @@ impl Graph {
     /// Reads a file or a folder of part files, or standard input for `-`. The content tells the
     /// format: a table, Parquet, SNAP, KONECT, Matrix Market, Pajek, LDBC or Gephi's CSV.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
-        formats::read(Document::open(path, options.table.encoding)?, options)
+        Self::from_document(Document::open(path, options.table.encoding)?, options)
+    }
+
+    #[doc(hidden)]
+    pub fn from_document(document: Document, options: &ReadOptions) -> Result<Self, InputError> {
+        formats::read(document, options)
     }
 
     /// The graph that a file with no rows stands for: the listed vertices, and no edge.

@@ -54,6 +54,10 @@ impl Store {
         Self { format, file: None, pushed: Vec::new() }
     }
 
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
     /// Adds an array to a new store.
     pub fn push<T: Pod + Send + Sync>(&mut self, values: Vec<T>) {
         self.pushed.push(Box::new(values));

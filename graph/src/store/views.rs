@@ -23,6 +23,15 @@ impl Store {
         self.push(starts);
     }
 
+    pub fn push_each<T: Pod + Send + Sync>(&mut self, lists: impl Iterator<Item = Vec<T>>) {
+        let (mut values, mut starts) = (Vec::new(), vec![0]);
+        for list in lists {
+            values.extend(list);
+            starts.push(values.len() as u64);
+        }
+        self.push_lists(values, starts);
+    }
+
     /// As lists, without any weights.
     pub fn push_rows(&mut self, rows: Adjacency) {
         self.push_lists(rows.neighbours, rows.offsets);

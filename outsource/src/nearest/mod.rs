@@ -6,10 +6,11 @@
 mod build;
 mod client;
 mod entry;
+mod front;
 mod keyword_tree;
 mod ore;
-mod ranking;
 mod search;
+mod sums;
 
 use serde::{Deserialize, Serialize};
 
@@ -28,7 +29,7 @@ pub enum Ranking {
     /// The client, from all that the server cannot rule out.
     #[default]
     Exact,
-    /// The server, by the paper's comparison of sums, which sometimes guesses.
+    /// The server, by the paper's comparison of sums, which sometimes has to estimate.
     Approximate,
 }
 

@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use pregion_engine::transport::service::Parts;
 
 use super::entry::{ENTRY, Entry};
+use super::front::{Candidate, Front};
 use super::keyword_tree::KeywordTree;
-use super::ranking::{self, Candidate, Front};
-use super::{MAX_NEAREST, Query, Ranking, Route};
+use super::{MAX_NEAREST, Query, Ranking, Route, sums};
 use crate::multimap::Multimap;
 use crate::secret::Token;
 
@@ -30,7 +30,7 @@ pub(crate) fn answer(map: Multimap, query: &Query, send: Parts) -> Result<(), St
     searched.ok_or_else(closed)?;
     let candidates = match query.ranking {
         Ranking::Exact => front.candidates,
-        Ranking::Approximate => ranking::guessed(&front.candidates, count),
+        Ranking::Approximate => sums::nearest(&front.candidates, count),
     };
     let sealed =
         Vec::from_iter(candidates.iter().map(|candidate| candidate.hops.map(|hop| hop.sealed())));

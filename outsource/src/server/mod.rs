@@ -7,7 +7,7 @@ use pregion_engine::transport::service::{self, Parts};
 use crate::folders::{FIRST_HOSTED, Hosted};
 use crate::multimap::Multimap;
 use crate::protocol::{ANSWER, Query, REFUSAL};
-use crate::{Scheme, nearest, reach};
+use crate::{Scheme, matching, nearest, reach};
 
 /// Answers queries from the server's folder alone.
 pub struct Server(pub(crate) Hosted);
@@ -18,6 +18,7 @@ impl Server {
         let server = Self(Hosted::open(folder)?);
         let is_consistent = match server.0.scheme {
             Scheme::Nearest | Scheme::Reach => server.multimap().is_consistent(),
+            Scheme::Match => server.succinct().is_consistent(),
         };
         if is_consistent { Ok(server) } else { Err(server.0.misfit().into()) }
     }
@@ -30,6 +31,22 @@ impl Server {
         service::serve(socket, &identity, move |request, parts| self.answer(request, parts))
     }
 
+    /// Checks that this is the index of the `owner`'s folder. For matching, also checks that it has
+    /// the privacy that was asked for. Returns what it found to hold.
+    pub fn verify(&self, owner: &Path) -> Result<Vec<String>, Error> {
+        let owned = crate::client::open_for(owner, self)?;
+        let mut findings = vec!["the index is whole, and belongs to this key".to_owned()];
+        if owned.scheme == Scheme::Match {
+            let found = matching::verify(&owned, &self.0);
+            findings.extend(
+                found.map_err(|cause| {
+                    Error::Refused(format!("the index fails the check: {cause}"))
+                })?,
+            );
+        }
+        Ok(findings)
+    }
+
     pub(crate) fn answer(&self, request: &[u8], parts: Parts) {
         let mut send = |bytes: &[u8]| parts(&[&[ANSWER], bytes].concat());
         let answered =
@@ -40,6 +57,9 @@ impl Server {
                 (Query::Reach(pairs), Scheme::Reach) => {
                     reach::answer(self.multimap(), &pairs, &mut send)
                 }
+                (Query::Match(query), Scheme::Match) => {
+                    matching::answer(self.succinct(), &query, &mut send)
+                }
                 _ => Err("the index is for another kind of query".to_owned()),
             });
         if let Err(cause) = answered {
@@ -47,7 +67,12 @@ impl Server {
         }
     }
 
-    pub(crate) fn multimap(&self) -> Multimap<'_> {
+    #[doc(hidden)]
+    pub fn succinct(&self) -> matching::Succinct<'_> {
+        matching::Succinct::read(&self.0.store, FIRST_HOSTED)
+    }
+
+    fn multimap(&self) -> Multimap<'_> {
         Multimap(self.0.store.lists(FIRST_HOSTED))
     }
 }

@@ -9,7 +9,7 @@ use rand::RngExt;
 
 use super::*;
 use crate::folders::Owned;
-use crate::{Client, Outsourced, Ranking};
+use crate::{Anonymity, Attributed, Client, Label, Limits, Outsourced, Ranking};
 
 /// Builds an index, and serves it on loopback for the rest of the process.
 fn serving(built: &Outsourced) -> (tempfile::TempDir, pregion_dc_config::Address) {
@@ -38,11 +38,22 @@ fn ring() -> (Graph, Keywords) {
     (graph, keywords)
 }
 
+fn labelled_path(vertices: u32) -> Attributed {
+    let edges = Vec::from_iter((1..vertices).map(|vertex| (vertex - 1, vertex)));
+    let labels =
+        (0..vertices).map(|vertex| (vertex.to_string(), Label::plain(&(vertex % 3).to_string())));
+    Attributed::new(Graph::from_edges(0, &edges, Shape::UNDIRECTED), labels).unwrap()
+}
+
 fn ask_all(client: &Client) {
     match client.scheme() {
         Scheme::Nearest => ["frequent", "rare"].into_iter().for_each(|keyword| {
             assert!(!client.nearest("0", keyword, 2, Ranking::Exact).unwrap().vertices.is_empty())
         }),
+        Scheme::Match => assert_eq!(
+            client.matches(&labelled_path(3), Limits::default(), |_| {}).unwrap().count,
+            10
+        ),
         Scheme::Reach => assert_eq!(client.reachable(&[["5", "4"]]), Ok(vec![Ok(true)])),
     }
 }
@@ -50,8 +61,12 @@ fn ask_all(client: &Client) {
 #[test]
 fn no_altered_request_upsets_the_server() {
     let (graph, keywords) = ring();
-    for built in
-        [Outsourced::nearest(&graph, &keywords), Outsourced::reach(&graph, 0.0)].map(Result::unwrap)
+    for built in [
+        Outsourced::nearest(&graph, &keywords),
+        Outsourced::reach(&graph, 0.0),
+        Outsourced::matching(&labelled_path(30), &Anonymity::default()),
+    ]
+    .map(Result::unwrap)
     {
         let (folder, address) = serving(&built);
         let (owner, server) =

@@ -36,6 +36,7 @@ pub(crate) enum Options {
         #[command(flatten)]
         arcs: Arcs,
     },
+    Match(super::matching::BuildOptions),
 }
 
 #[derive(clap::Args)]
@@ -68,6 +69,7 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
             let graph = arcs.load(false)?;
             Ok((Outsourced::reach(&graph, *delta)?, described(&graph, &[])))
         }),
+        Options::Match(options) => options.run(),
     }
 }
 

@@ -1,4 +1,5 @@
 mod build;
+mod matching;
 mod query;
 
 use std::net::SocketAddr;
@@ -20,6 +21,21 @@ pub(crate) enum Options {
     Build(build::Options),
     Serve(ServeOptions),
     Query(query::Options),
+    Verify(VerifyOptions),
+}
+
+/// Check the server's folder against the owner's; for match, also its twins and its groups
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  pregion outsource verify --key hosted/owner --index hosted/server"
+)]
+pub(crate) struct VerifyOptions {
+    /// The owner's folder
+    #[arg(long, value_name = "DIR")]
+    key: PathBuf,
+    /// The server's folder
+    #[arg(long, value_name = "DIR")]
+    index: PathBuf,
 }
 
 /// Answer the owner's clients over QUIC, until stopped
@@ -39,6 +55,9 @@ pub(crate) fn run(options: &Options) -> Result<(), Failure> {
         Options::Build(options) => build::run(options),
         Options::Serve(options) => serve(options),
         Options::Query(options) => query::run(options),
+        Options::Verify(VerifyOptions { key, index }) => text::print(&String::from_iter(
+            Server::open(index)?.verify(key)?.iter().map(|finding| format!("ok: {finding}\n")),
+        )),
     }
 }
 

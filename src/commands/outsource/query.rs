@@ -13,7 +13,7 @@ const PAIRS_AT_ONCE: usize = 1024;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("host").required(true))]
 #[command(
-    after_help = "Each query is a line of VERTEX KEYWORD K for knk, or FROM TO for reach.\n\nExample:\n  pregion outsource query --key hosted/owner --server 192.0.2.1:7500 --queries queries.txt"
+    after_help = "Each query is a line of VERTEX KEYWORD K for knk, or FROM TO for reach. For match it is the path of a\nt/v/e file, or those of an edge list and its attributes.\n\nExample:\n  pregion outsource query --key hosted/owner --server 192.0.2.1:7500 --queries queries.txt"
 )]
 pub(crate) struct Options {
     /// The owner's folder
@@ -30,6 +30,8 @@ pub(crate) struct Options {
     /// For knk: let the server pick the nearest, as in the paper; it sometimes guesses wrong
     #[arg(long)]
     approximate: bool,
+    #[command(flatten)]
+    matching: super::matching::QueryOptions,
 }
 
 pub(super) fn run(options: &Options) -> Result<(), Failure> {
@@ -41,7 +43,16 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
     if options.approximate && client.scheme() != Scheme::Nearest {
         return Err(Failure::BadInput("--approximate is for a knk index".to_owned()));
     }
+    if options.matching.is_given() && client.scheme() != Scheme::Match {
+        return Err(Failure::BadInput(
+            "--matches, --limit and --time-limit are for a match index".to_owned(),
+        ));
+    }
     match client.scheme() {
+        Scheme::Match => queries::print(
+            &lines,
+            lines.iter().map(|line| options.matching.answer(&client, line, &options.queries)),
+        ),
         Scheme::Reach => queries::print(
             &lines,
             lines.chunks(PAIRS_AT_ONCE).flat_map(|batch| reachable(&client, batch)),

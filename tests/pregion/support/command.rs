@@ -31,6 +31,16 @@ impl Sandbox {
         self
     }
 
+    /// With the files of a folder of `examples`.
+    pub fn with_example(self, name: &str) -> Self {
+        let files = std::fs::read_dir(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR")))
+            .unwrap()
+            .map(Result::unwrap);
+        files.filter(|file| file.path().is_file()).fold(self, |sandbox, file| {
+            sandbox.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap())
+        })
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }

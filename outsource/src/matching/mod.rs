@@ -1,0 +1,70 @@
+//! Subgraph matching with (k, t)-privacy, after Huang, Hu, Zhou, Guan, Ye and Zhou.
+//!
+//! The published graph gives each vertex k − 1 twins, and each label only as a group. It contains
+//! the real graph, so the server's matches include all real ones, and the client keeps those.
+
+mod align;
+mod attributed;
+mod build;
+mod candidates;
+mod client;
+mod generalise;
+mod original;
+mod pattern;
+mod pgp;
+mod succinct;
+#[cfg(test)]
+mod tests;
+mod verify;
+
+use std::time::{Duration, Instant};
+
+use pregion_engine::transport::service::Parts;
+use serde::{Deserialize, Serialize};
+
+pub use self::attributed::{Attributed, Label, LabelFile};
+pub use self::build::Anonymity;
+pub use self::candidates::candidates;
+pub use self::client::{Filter, Limits, Matches};
+pub(crate) use self::original::Original;
+pub use self::pattern::Pattern;
+pub use self::pgp::search;
+pub use self::succinct::Succinct;
+pub(crate) use self::verify::verify;
+
+/// The first byte of each part of a reply. Candidates follow it.
+const MORE: u8 = 0;
+const COMPLETE: u8 = 1;
+const OUT_OF_TIME: u8 = 2;
+
+/// All that the server holds of a query's candidates.
+const PART_BYTES: usize = 1 << 16;
+/// Even an empty part shows whether the client is still there.
+const HEARTBEAT: Duration = Duration::from_millis(100);
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Query {
+    pattern: Pattern,
+    patience: Duration,
+}
+
+pub(crate) fn answer(graph: Succinct, query: &Query, send: Parts) -> Result<(), String> {
+    query.pattern.check()?;
+    let (start, mut part) = (Instant::now(), vec![MORE]);
+    let mut sent = start;
+    let is_complete = search(graph, &query.pattern, &mut |candidate| {
+        part.extend(bytemuck::cast_slice(candidate.unwrap_or_default()));
+        if part.len() >= PART_BYTES || (candidate.is_none() && sent.elapsed() >= HEARTBEAT) {
+            let is_wanted = send(&part);
+            part.truncate(1);
+            sent = Instant::now();
+            return is_wanted && sent - start < query.patience;
+        }
+        candidate.is_some() || start.elapsed() < query.patience
+    });
+    if is_complete || start.elapsed() >= query.patience {
+        part[0] = if is_complete { COMPLETE } else { OUT_OF_TIME };
+        send(&part);
+    }
+    Ok(())
+}
