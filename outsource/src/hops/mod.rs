@@ -4,6 +4,7 @@
 
 mod condense;
 mod cover;
+mod matrix;
 mod pruned;
 
 pub(crate) use self::condense::Condensed;
