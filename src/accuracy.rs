@@ -51,12 +51,19 @@ pub(crate) fn precision(scores: &[f64], exact: &[f64], percent: f64) -> f64 {
 /// The vertices with the `count` highest scores, highest first. Ties go to the earlier vertex.
 pub(crate) fn top(scores: &[f64], count: usize) -> Vec<usize> {
     let order = |a: &usize, b: &usize| scores[*b].total_cmp(&scores[*a]).then(a.cmp(b));
-    let mut vertices: Vec<_> = (0..scores.len()).collect();
-    if count < vertices.len() {
-        vertices.select_nth_unstable_by(count, order);
-        vertices.truncate(count);
+    let (mut vertices, mut cut) = (Vec::new(), None);
+    for vertex in 0..scores.len() {
+        if cut.is_none_or(|cut| order(&vertex, &cut).is_lt()) {
+            vertices.push(vertex);
+        }
+        // Trimming now and then lets most vertices be passed over with one comparison.
+        if vertices.len() > 2 * count {
+            cut = Some(*vertices.select_nth_unstable_by(count, order).1);
+            vertices.truncate(count);
+        }
     }
     vertices.sort_unstable_by(order);
+    vertices.truncate(count);
     vertices
 }
 

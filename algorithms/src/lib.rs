@@ -36,3 +36,10 @@ fn keep_lower(kept: &mut f64, offered: f64) -> pregion_engine::Vote {
     }
     pregion_engine::Vote::Halt
 }
+
+/// What to divide by in order to share a value among edges, so that with none the share is 0. A
+/// branch on that would often be mispredicted.
+#[inline]
+fn divisor(degree: f64) -> f64 {
+    if degree > 0.0 { degree } else { f64::INFINITY }
+}

@@ -106,7 +106,7 @@ impl VertexProgram for Walk {
 
     #[inline]
     fn send(&self, rank: &Rank, vertex: Vertex, _: Step) -> Option<f64> {
-        (vertex.out_weight() > 0.0).then(|| rank.value / vertex.out_weight())
+        Some(rank.value / crate::divisor(vertex.out_weight()))
     }
 
     #[inline]

@@ -60,7 +60,7 @@ impl VertexProgram for Walks {
     #[inline]
     fn send(&self, visits: &Visits, vertex: Vertex, step: Step) -> Option<[f64; 2]> {
         let degree = if step.phase == 0 { vertex.in_degree() } else { vertex.out_degree() };
-        (degree > 0.0).then(|| visits.walks.map(|mass| mass / degree))
+        Some(visits.walks.map(|mass| mass / crate::divisor(degree)))
     }
 
     #[inline]

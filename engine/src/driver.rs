@@ -50,8 +50,15 @@ pub fn close(mut master: Master, mesh: Mesh) {
     mesh.see_off(LAST_WORD);
 }
 
-/// Serves job after job. It returns only if the `capture` cannot be written.
-pub fn run_worker(mut worker: Worker, mut mesh: Mesh, mut capture: Option<Capture>) -> Error {
+/// Serves job after job. It returns only if the `capture` cannot be written. `exchanging` hears
+/// true when supersteps with peers begin, and false when they are over.
+pub fn run_worker(
+    mut worker: Worker,
+    mut mesh: Mesh,
+    mut capture: Option<Capture>,
+    mut exchanging: impl FnMut(bool),
+) -> Error {
+    let mut was_exchanging = false;
     let start = Instant::now();
     let (mut patience, mut next_metrics) = (Duration::ZERO, start);
     loop {
@@ -62,6 +69,10 @@ pub fn run_worker(mut worker: Worker, mut mesh: Mesh, mut capture: Option<Captur
         mesh.dial(worker.wants_peers());
         let action = worker.poll(&Machine(start, &mesh));
         mesh.limit_frames(|party| worker.frame_limit(party));
+        if worker.is_exchanging() != was_exchanging {
+            was_exchanging = !was_exchanging;
+            exchanging(was_exchanging);
+        }
         match action {
             Some(WorkerAction::Send(to, frame)) => mesh.send(to, frame),
             Some(WorkerAction::SendPayload(to, superstep, frame)) => {

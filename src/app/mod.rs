@@ -124,7 +124,7 @@ impl App {
 
     /// Does what the process's arguments say.
     pub fn run(self) -> ExitCode {
-        crate::memory::configure();
+        crate::memory::configure(false);
         let matches = grammar::command(&self.algorithms).get_matches();
         let cli: Cli = parsed(&matches);
         // A service's log is all that its operator sees of it.

@@ -108,7 +108,7 @@ impl<P: VertexProgram> Compute for Plain<P> {
             self.setting.steps(self.superstep),
             &totals,
             self.sums.sparse(),
-            |vertex| sums[vertex],
+            move |vertex| sums[vertex],
             (Some(&route.local), &route.inboxes()),
         );
         Ok(None)

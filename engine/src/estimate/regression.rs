@@ -23,7 +23,8 @@ pub(super) struct Sample {
 pub(super) fn denoise(count: usize, sample: impl Fn(usize) -> Sample, scale: f64) -> Vec<f64> {
     let noise = 2.0 * scale * scale;
     let mut normal = [[0.0; FEATURES + 1]; FEATURES];
-    for Sample { noisy, guess, features, variance } in (0..count).map(&sample) {
+    for vertex in 0..count {
+        let Sample { noisy, guess, features, variance } = sample(vertex);
         let weight = 1.0 / (noise + variance + TINY);
         for (row, feature) in normal.iter_mut().zip(features) {
             let weighted = weight * feature;

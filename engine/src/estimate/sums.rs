@@ -73,10 +73,11 @@ pub(crate) struct HiddenSums {
 }
 
 impl HiddenSums {
-    /// The estimate for a vertex, after [`Self::predict`].
+    /// The estimate for each vertex, after [`Self::predict`].
     #[inline]
-    pub fn at(&self, vertex: usize) -> f64 {
-        self.shape.get(vertex).map_or(0.0, |shape| self.factor * shape + self.shift * shape.abs())
+    pub fn estimates(&self) -> impl Fn(usize) -> f64 + Sync {
+        let (shape, factor, shift) = (self.shape.as_slice(), self.factor, self.shift);
+        move |vertex| shape.get(vertex).map_or(0.0, |shape| factor * shape + shift * shape.abs())
     }
 
     /// This region's part of the traffic, from each vertex's hidden degree, and the mean value and
@@ -138,15 +139,19 @@ impl HiddenSums {
         if !(unit > 0.0 && clip.is_normal()) {
             return;
         }
-        let per_clip = 1.0 / clip;
-        let sample = |vertex: usize| {
-            let [guess, seen, unit] =
-                [self.at(vertex), evidence.seen(vertex), unit].map(|value| value * per_clip);
-            let features =
-                [guess, seen, unit * receiving[vertex], unit * hidden_sending[vertex], unit];
-            Sample { noisy: noisy(vertex), guess, features, variance: seen.abs() + guess.abs() }
-        };
-        let mut shape = regression::denoise(receiving.len(), sample, scale);
+        let (per_clip, estimate) = (1.0 / clip, self.estimates());
+        let mut shape = regression::denoise(
+            receiving.len(),
+            #[inline(always)]
+            move |vertex: usize| {
+                let [guess, seen, unit] =
+                    [estimate(vertex), evidence.seen(vertex), unit].map(|value| value * per_clip);
+                let features =
+                    [guess, seen, unit * receiving[vertex], unit * hidden_sending[vertex], unit];
+                Sample { noisy: noisy(vertex), guess, features, variance: seen.abs() + guess.abs() }
+            },
+            scale,
+        );
         let least = if traffic.flow < traffic.size { f64::MIN } else { 0.0 };
         shape.iter_mut().for_each(|sum| *sum = (*sum * (clip / unit)).max(least));
 

@@ -26,6 +26,11 @@ impl<M: Message> Field<M> {
         &mut self.values
     }
 
+    /// Takes a message for every position, without a copy.
+    pub fn replace(&mut self, values: Vec<M>) {
+        (self.values, self.used) = (values, None);
+    }
+
     /// The positions in use, unless they are many. They rise after [`Self::settle`].
     pub fn sparse(&self) -> Option<&[u32]> {
         self.used.as_deref()

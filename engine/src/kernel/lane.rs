@@ -104,7 +104,8 @@ impl<P: VertexProgram> Lane<P> {
     /// Has the active vertices send, and returns their totals.
     pub fn send(&mut self, step: Step) -> P::Totals {
         let Self { program, vertices, degrees, states, is_active, messages, clips, .. } = self;
-        let scene = Scene { program: &**program, vertices, degrees, inboxes: &[], clips: *clips };
+        let (program, scene) =
+            (&**program, Scene { vertices, degrees, inboxes: &[], clips: *clips });
         let sent_ahead = self.sent_ahead.take();
         if let Some(active) = &self.few_active {
             let mut totals = P::Totals::default();
@@ -113,6 +114,7 @@ impl<P: VertexProgram> Lane<P> {
                 messages.add(
                     index,
                     scene.send(
+                        program,
                         scene.vertex(index as usize),
                         &states[index as usize],
                         &mut totals,
@@ -126,7 +128,14 @@ impl<P: VertexProgram> Lane<P> {
         let totals = sent_ahead.unwrap_or_else(|| {
             let chunks = messages.dense().chunks_mut(CHUNK).zip((0..).step_by(CHUNK));
             merged(threads::map(chunks, |(messages, first)| {
-                scene.send_all(first, &states[first..], &is_active[first..], messages, step)
+                scene.send_all(
+                    program,
+                    first,
+                    &states[first..],
+                    &is_active[first..],
+                    messages,
+                    step,
+                )
             }))
         });
         // Active vertices may have nothing to say, as when a search begins.
@@ -161,7 +170,7 @@ impl<P: VertexProgram> Lane<P> {
             ),
         };
         let inboxes = &[others, local.as_slice()].concat();
-        let scene = Scene { program: &**program, vertices, degrees, inboxes, clips: *clips };
+        let (program, scene) = (&**program, Scene { vertices, degrees, inboxes, clips: *clips });
         if let (false, Some(active)) = (is_dense, few_active.as_mut()) {
             active.extend(reached.unwrap_or_default());
             active.sort();
@@ -169,6 +178,7 @@ impl<P: VertexProgram> Lane<P> {
             active.retain(|&at| {
                 let one = at as usize..at as usize + 1;
                 scene.apply_all(
+                    program,
                     one.start,
                     &mut states[one.clone()],
                     &mut is_active[one],
@@ -190,8 +200,12 @@ impl<P: VertexProgram> Lane<P> {
             .zip(outgoing)
             .zip((0..).step_by(size));
         let parts = threads::map(chunks, |(((states, is_active), outgoing), first)| {
-            let active = scene.apply_all(first, states, is_active, &incoming, totals, step);
-            (active, next.map(|next| scene.send_all(first, states, is_active, outgoing, next)))
+            let active =
+                scene.apply_all(program, first, states, is_active, &incoming, totals, step);
+            (
+                active,
+                next.map(|next| scene.send_all(program, first, states, is_active, outgoing, next)),
+            )
         });
         *few_active = list_if_few(is_active, parts.iter().map(|part| part.0).sum());
         self.sent_ahead = next.map(|_| merged(parts.into_iter().filter_map(|part| part.1)));

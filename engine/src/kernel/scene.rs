@@ -3,17 +3,16 @@
 use super::{Degrees, Inbox, Vertices};
 use crate::{Step, Vertex, VertexProgram, Vote};
 
-/// What every vertex of a chunk sees. The loops are functions of their own, so that the compiler
-/// knows that what they write changes none of this.
-pub(super) struct Scene<'a, P: VertexProgram> {
-    pub program: &'a P,
+/// What every vertex of a chunk sees. The loops are functions of their own, and take the program as an
+/// argument, so that the compiler knows that what they write changes neither.
+pub(super) struct Scene<'a> {
     pub vertices: &'a Vertices,
     pub degrees: &'a Degrees,
     pub inboxes: &'a [Inbox<'a>],
     pub clips: bool,
 }
 
-impl<P: VertexProgram> Scene<'_, P> {
+impl Scene<'_> {
     #[inline]
     pub fn vertex(&self, index: usize) -> Vertex<'_> {
         Vertex {
@@ -25,21 +24,23 @@ impl<P: VertexProgram> Scene<'_, P> {
     }
 
     #[inline(always)]
-    pub fn send(
+    pub fn send<P: VertexProgram>(
         &self,
+        program: &P,
         vertex: Vertex,
         state: &P::State,
         totals: &mut P::Totals,
         step: Step,
     ) -> P::Message {
-        let state = if self.clips { &self.program.clipped(state) } else { state };
-        self.program.aggregate(totals, state, vertex, step);
-        self.program.send(state, vertex, step).unwrap_or(P::COMBINER.identity())
+        let state = if self.clips { &program.clipped(state) } else { state };
+        program.aggregate(totals, state, vertex, step);
+        program.send(state, vertex, step).unwrap_or(P::COMBINER.identity())
     }
 
     #[inline(never)]
-    pub fn send_all(
+    pub fn send_all<P: VertexProgram>(
         &self,
+        program: &P,
         first: usize,
         states: &[P::State],
         is_active: &[bool],
@@ -51,7 +52,7 @@ impl<P: VertexProgram> Scene<'_, P> {
             messages.iter_mut().zip(states).zip(is_active).zip(first..)
         {
             *message = match is_active {
-                true => self.send(Vertex { index, ..vertex }, state, &mut totals, step),
+                true => self.send(program, Vertex { index, ..vertex }, state, &mut totals, step),
                 false => P::COMBINER.identity(),
             };
         }
@@ -60,8 +61,9 @@ impl<P: VertexProgram> Scene<'_, P> {
 
     /// Returns how many are active afterwards.
     #[inline(never)]
-    pub fn apply_all(
+    pub fn apply_all<P: VertexProgram>(
         &self,
+        program: &P,
         first: usize,
         states: &mut [P::State],
         is_active: &mut [bool],
@@ -69,13 +71,23 @@ impl<P: VertexProgram> Scene<'_, P> {
         totals: &P::Totals,
         step: Step,
     ) -> usize {
-        let (mut active, vertex) = (0, self.vertex(first));
-        for ((state, is_active), index) in states.iter_mut().zip(is_active).zip(first..) {
-            let incoming = incoming(index);
-            if *is_active || incoming != P::COMBINER.identity() {
-                *is_active =
-                    self.program.apply(state, incoming, totals, Vertex { index, ..vertex }, step)
-                        == Vote::Active;
+        let vertex = self.vertex(first);
+        let apply = |state: &mut P::State, incoming, index| {
+            program.apply(state, incoming, totals, Vertex { index, ..vertex }, step) == Vote::Active
+        };
+        // Then there is no need to ask who has a message, which is hard to predict.
+        let are_all_active = is_active.iter().fold(true, |all, &is_active| all & is_active);
+        let (vertices, mut active) = (states.iter_mut().zip(is_active).zip(first..), 0);
+        if are_all_active {
+            for ((state, is_active), index) in vertices {
+                *is_active = apply(state, incoming(index), index);
+                active += usize::from(*is_active);
+            }
+        } else {
+            for ((state, is_active), index) in vertices {
+                let incoming = incoming(index);
+                *is_active = (*is_active || incoming != P::COMBINER.identity())
+                    && apply(state, incoming, index);
                 active += usize::from(*is_active);
             }
         }

@@ -77,7 +77,10 @@ impl Batch {
     pub(crate) fn into_field<M: Message>(mut self, field: &mut Field<M>, combiner: Combiner) {
         self.ungroup();
         if matches!(self.slots, Slots::All(_)) && self.width == M::WIDTH {
-            return bytemuck::cast_slice_mut(field.dense()).copy_from_slice(&self.values);
+            match bytemuck::try_cast_vec(self.values) {
+                Ok(messages) => return field.replace(messages),
+                Err((_, values)) => self.values = values,
+            }
         }
         // A constant for scalars, so that their loop has no inner one.
         let width = if M::WIDTH == 1 { 1 } else { self.width };

@@ -68,10 +68,8 @@ impl Tally {
         clip: Clip,
         edges: impl Iterator<Item = (usize, usize)>,
     ) {
+        let parts = self.clipped(messages, clip);
         let (sums, width) = (self.sums.as_mut_slice(), self.width);
-        let parts =
-            messages.chunks_exact(width).flat_map(|message| clip.steps(message, self.per_edge));
-        let parts: Vec<i32> = parts.map(|part| part as i32).collect();
         let mut add = |sender: usize, receiver: usize| sums[receiver] += i64::from(parts[sender]);
         match width {
             1 => edges.for_each(|(sender, receiver)| add(sender, receiver)),
@@ -79,6 +77,32 @@ impl Tally {
                 (0..width).for_each(|at| add(sender * width + at, receiver * width + at))
             }),
         }
+    }
+
+    /// As [`Self::add_all`] for each receiver and its senders, which is quicker.
+    pub fn add_rows<'a>(
+        &mut self,
+        messages: &[f64],
+        clip: Clip,
+        rows: impl Iterator<Item = (usize, &'a [u32])>,
+    ) {
+        let (parts, width) = (self.clipped(messages, clip), self.width);
+        for (receiver, senders) in rows {
+            for (at, sum) in self.sums[receiver * width..][..width].iter_mut().enumerate() {
+                *sum += senders
+                    .iter()
+                    .map(|&sender| i64::from(parts[sender as usize * width + at]))
+                    .sum::<i64>();
+            }
+        }
+    }
+
+    fn clipped(&self, messages: &[f64], clip: Clip) -> Vec<i32> {
+        let mut parts = Vec::with_capacity(messages.len());
+        for message in messages.chunks_exact(self.width) {
+            clip.steps(message, self.per_edge).for_each(|part| parts.push(part as i32));
+        }
+        parts
     }
 
     /// Adds the sums over other edges.

@@ -72,7 +72,9 @@ impl Node {
             let target = target
                 .ok_or_else(|| passing(&"it has only IPv6, and this host listens on IPv4"))?;
             let mut client = ClientConfig::new(self.client_tls.clone());
-            client.transport_config(tuning::transport(&contact.link, self.config.silence).into());
+            client.transport_config(
+                tuning::toward(*target, &contact.link, self.config.silence).into(),
+            );
             let name = Holder::of(contact.party, &self.config.regions).certified_name();
             let connecting = self
                 .endpoint
@@ -114,7 +116,7 @@ impl Node {
         let caller = self.config.contacts.iter().find(|contact| literal(contact) == Some(from));
         let mut server = self.server.clone();
         let link = caller.map_or(&Conditions::default(), |contact| &contact.link).clone();
-        server.transport_config(tuning::transport(&link, self.config.silence).into());
+        server.transport_config(tuning::toward(from, &link, self.config.silence).into());
         incoming.accept_with(Arc::new(server)).map_err(Rebuff::of)?.await.map_err(Rebuff::of)
     }
 
@@ -175,6 +177,7 @@ fn endpoint(
     config: &MeshConfig,
     server: ServerConfig,
 ) -> std::io::Result<Endpoint> {
+    let is_on_loopback = socket.local_addr()?.ip().is_loopback();
     let mut socket = TokioRuntime.wrap_udp_socket(socket)?;
     let shaper = |contact: &Contact| {
         Some((literal(contact)?, Shaper::new(contact.link.clone(), contact.replay_seed?)))
@@ -190,6 +193,11 @@ fn endpoint(
     let [id_key, ..]: [u64; 4] =
         bytemuck::cast(config.identity.derive_secret("pregion connection ids 1"));
     settings.cid_generator(move || Box::new(HashedConnectionIdGenerator::from_key(id_key)));
+    if is_on_loopback {
+        settings
+            .max_udp_payload_size(tuning::LOOPBACK_DATAGRAM_BYTES)
+            .map_err(std::io::Error::other)?;
+    }
     let server = (config.party != Party::Master).then_some(server);
     Endpoint::new_with_abstract_socket(settings, server, socket, Arc::new(TokioRuntime))
 }

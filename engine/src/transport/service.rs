@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use pregion_dc_config::Address;
-use pregion_net_traces::Conditions;
+
 use quinn::{
     ClientConfig, Connection, Endpoint, EndpointConfig, Incoming, ReadExactError, RecvStream,
     SendStream, ServerConfig, TokioRuntime,
@@ -225,7 +225,7 @@ fn endpoint(socket: UdpSocket, server: Option<ServerConfig>) -> Result<Endpoint,
 }
 
 fn transport() -> Arc<quinn::TransportConfig> {
-    let mut config = tuning::transport(&Conditions::default(), SILENCE);
+    let mut config = tuning::transport(Duration::ZERO, 0, SILENCE);
     config
         .max_concurrent_bidi_streams(REQUESTS_PER_CONNECTION.into())
         .max_concurrent_uni_streams(0_u32.into())

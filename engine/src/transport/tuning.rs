@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use pregion_net_traces::Conditions;
-use quinn::TransportConfig;
+use quinn::{MtuDiscoveryConfig, TransportConfig};
 use socket2::{Domain, Socket, Type};
 
 use super::congestion::FlooredBbr;
@@ -18,6 +18,8 @@ const STREAMS: u32 = 64;
 const SMALLEST_FIRST_WINDOW: u64 = 256 << 10;
 /// Enough to fill a link while it runs above its mean rate.
 const ROUND_TRIPS_IN_FLIGHT: f64 = 1.5;
+/// quinn hands the system ten datagrams at once, and together they must fit 64 kB.
+pub(super) const LOOPBACK_DATAGRAM_BYTES: u16 = 6500;
 
 pub(super) fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
     let socket = Socket::new(Domain::for_address(address), Type::DGRAM, None)?;
@@ -31,17 +33,30 @@ pub(super) fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
     Ok(socket.into())
 }
 
-/// Settings for sending on a link that is expected to behave as `link`.
-pub(super) fn transport(link: &Conditions, silence: Duration) -> TransportConfig {
+/// Settings for sending to `peer`, on a link that is expected to behave as `link`.
+pub(super) fn toward(peer: SocketAddr, link: &Conditions, silence: Duration) -> TransportConfig {
+    if !peer.ip().is_loopback() || *link != Conditions::default() {
+        let floor = ROUND_TRIPS_IN_FLIGHT * link.bytes_per_round_trip().unwrap_or(0.0);
+        return transport(link.delay, floor as u64, silence);
+    }
+    // Within a machine each datagram costs time, and BBR takes a busy peer for a slow link.
+    let (mut config, mut discovery) =
+        (transport(Duration::ZERO, PIECE_BYTES as u64, silence), MtuDiscoveryConfig::default());
+    discovery.upper_bound(LOOPBACK_DATAGRAM_BYTES).minimum_change(LOOPBACK_DATAGRAM_BYTES / 4);
+    config.mtu_discovery_config(Some(discovery));
+    config
+}
+
+/// The congestion window stays at or above `floor`.
+pub(super) fn transport(delay: Duration, floor: u64, silence: Duration) -> TransportConfig {
     let window = u64::from(STREAMS) * PIECE_BYTES as u64;
-    let floor =
-        window.min((ROUND_TRIPS_IN_FLIGHT * link.bytes_per_round_trip().unwrap_or(0.0)) as u64);
+    let floor = floor.min(window);
     let congestion = FlooredBbr { first_window: floor.max(SMALLEST_FIRST_WINDOW), floor };
 
     let mut config = TransportConfig::default();
     config
         .congestion_controller_factory(Arc::new(congestion))
-        .initial_rtt((2 * link.delay).max(Duration::from_millis(20)))
+        .initial_rtt((2 * delay).max(Duration::from_millis(20)))
         .max_idle_timeout(silence.try_into().ok())
         .keep_alive_interval(Some(KEEP_ALIVE))
         .max_concurrent_bidi_streams(1_u32.into())

@@ -1,8 +1,9 @@
 //! The ids that a graph may use, and the vertex list that can fix them beforehand.
 
 use std::path::Path;
+use std::slice::ChunksExact;
 
-use pregion_tables::{Encoding, InputError, Schema, Table, TableOptions, quoted};
+use pregion_tables::{Encoding, InputError, Row, Schema, Table, TableOptions, quoted};
 
 use super::columns::VERTEX;
 use super::keys::{Interner, Key};
@@ -54,14 +55,22 @@ pub(super) fn read_vertex_list(
     options.encoding = encoding;
     let schema = Schema { columns: &[VERTEX], ragged: false, has_flags: false };
     let mut table = Table::open(path, schema, &options)?;
-    let parts = table.fold_blocks(|keys: &mut [Vec<Key>; 2], row| {
+    let add_row = |keys: &mut [Vec<Key>; 2], row: &Row| {
         let id = row.field(0)?;
-        let within =
-            |(at, space): (usize, &Space)| Some((at, id.strip_prefix(space.prefix.as_bytes())?));
+        let within = |(at, space): (usize, &Space)| match space.prefix {
+            // Comparing with an empty prefix is very slow on some processors.
+            "" => Some((at, id)),
+            prefix => Some((at, id.strip_prefix(prefix.as_bytes())?)),
+        };
         let unsided = || format!("{} must start with `user:` or `item:`", quoted(id));
         let (at, id) = spaces.iter().enumerate().find_map(within).ok_or_else(unsided)?;
         spaces[at].interner.key(id).map(|key| keys[at].push(key))
-    })?;
+    };
+    let of_numbers = |at: usize| {
+        move |rows: ChunksExact<u32>| Some([rows.map(|row| Key(row[at])).collect(), Vec::new()])
+    };
+    let position = table.position(0).filter(|_| spaces.len() == 1);
+    let parts = table.fold_blocks_or_numbers(add_row, position.map(of_numbers))?;
     let mut repeats: usize = parts.iter().flatten().map(Vec::len).sum();
     for (at, space) in spaces.iter_mut().enumerate() {
         let numbering = Numbering::new(&parts, |keys| keys[at].iter().copied(), &space.interner)

@@ -59,7 +59,7 @@ pub(super) fn run(options: &Options, catalog: Catalog) -> Result<(), Failure> {
         Some(Arc::new(move || serde_json::json!(health::of_host(&config, expiry)).to_string()));
     let mesh = Mesh::start(socket, mesh)?;
     tracing::info!(region = name, %address, release = RELEASE, "listening");
-    Err(driver::run_worker(Worker::new(site), mesh, None).into())
+    Err(driver::run_worker(Worker::new(site), mesh, None, crate::memory::configure).into())
 }
 
 fn serve_metrics(place: Metrics) -> Result<(), Failure> {

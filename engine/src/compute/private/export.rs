@@ -121,16 +121,23 @@ impl<P: VertexProgram> ExportLane<P> {
 
     pub fn apply(&mut self, totals: &P::Totals, below: &[Inbox]) {
         let hidden = &self.hidden_sums[self.tier.step().0.phase];
-        let estimate = |vertex| {
-            let mut estimate = P::Message::splat(0.0);
-            estimate
-                .values_mut()
-                .iter_mut()
-                .zip(hidden)
-                .for_each(|(value, sums)| *value = sums.at(vertex));
-            estimate
-        };
-        self.tier.apply(totals, estimate, below);
+        // Most messages are one number, and the loop over vertices can keep its part in registers.
+        let first = hidden.first().map(HiddenSums::estimates);
+        self.tier.apply(
+            totals,
+            #[inline(always)]
+            move |vertex| {
+                let mut estimate = P::Message::splat(0.0);
+                estimate.values_mut()[0] = first.as_ref().map_or(0.0, |first| first(vertex));
+                for (value, sums) in
+                    estimate.values_mut().iter_mut().zip(hidden).take(P::Message::WIDTH).skip(1)
+                {
+                    *value = sums.estimates()(vertex);
+                }
+                estimate
+            },
+            below,
+        );
     }
 
     pub fn save(&self, out: &mut Vec<u8>) {

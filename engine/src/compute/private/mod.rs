@@ -192,7 +192,7 @@ impl<P: VertexProgram> Compute for Private<P> {
             rest[0].get_mut().apply(&totals, &inboxes(below));
         }
         let (below, inboxes) = (exports[exports.len() - 1].get().tier.sums(), inboxes(exports));
-        inside.update(|tier| tier.apply(&totals, |vertex| below[vertex], &inboxes));
+        inside.update(|tier| tier.apply(&totals, move |vertex| below[vertex], &inboxes));
         Ok(None)
     }
 

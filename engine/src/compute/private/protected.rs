@@ -87,7 +87,14 @@ impl TierEdges {
             if !edges.is_weighted() {
                 let row =
                     |target| edges.row(target).iter().map(move |&source| ends(source, target));
-                tally.add_all(messages, clip, targets.flat_map(row));
+                match direction {
+                    Direction::Out => tally.add_rows(
+                        messages,
+                        clip,
+                        targets.map(|target| (ends(0, target).1, edges.row(target))),
+                    ),
+                    Direction::In => tally.add_all(messages, clip, targets.flat_map(row)),
+                }
                 continue;
             }
             let mut carried = vec![0.0; self.width];

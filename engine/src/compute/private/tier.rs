@@ -186,12 +186,13 @@ impl<P: VertexProgram> Tier<P> {
             (self.setting.steps(self.superstep), self.step().1, self.sums.values());
         let route = self.routes.get(direction);
         let local = self.edges.local.as_ref().map(|_| &route.local);
-        let incoming = |vertex| Combiner::Sum.combine(sums[vertex], more(vertex));
+
         self.lane.apply(
             steps,
             totals,
             None,
-            incoming,
+            #[inline(always)]
+            move |vertex| Combiner::Sum.combine(sums[vertex], more(vertex)),
             (local, &[below, &route.inboxes()].concat()),
         );
     }
@@ -219,22 +220,18 @@ impl<P: VertexProgram> Tier<P> {
             tally = tally.without_clip();
         }
         let width = self.width();
-        let senders = self.edges.local.iter().flat_map(|local| 0..local.row_count() as u32);
-        let own = senders.flat_map(|vertex| {
-            &floor_messages[self.vertices.index(vertex) as usize].values()[..width]
-        });
+        let mut own = Vec::new();
+        for &index in
+            &self.vertices.indices()[..self.edges.local.as_ref().map_or(0, Adjacency::row_count)]
+        {
+            own.extend(floor_messages[index as usize].values().iter().take(width));
+        }
         let along = |values: &mut [f64], weight| {
             let mut message = P::Message::splat(0.0);
             message.values_mut()[..width].copy_from_slice(values);
             values.copy_from_slice(&self.program.along(message, weight).values()[..width]);
         };
-        self.edges.tally(
-            &mut tally,
-            self.step().1,
-            &own.copied().collect::<Vec<_>>(),
-            clip,
-            &along,
-        );
+        self.edges.tally(&mut tally, self.step().1, &own, clip, &along);
         tally
     }
 }

@@ -156,6 +156,10 @@ impl Worker {
         })
     }
 
+    pub(crate) fn is_exchanging(&self) -> bool {
+        matches!(&self.duty, Duty::Working(task) if task.is_exchanging())
+    }
+
     /// Whether it needs connections to the other regions.
     pub fn wants_peers(&self) -> bool {
         match &self.duty {

@@ -88,6 +88,16 @@ impl Task {
         self.run().map(|run| run.start.attempt)
     }
 
+    pub fn is_exchanging(&self) -> bool {
+        self.has_peers()
+            && self.run().is_some_and(|run| {
+                matches!(
+                    run.phase,
+                    Phase::Beginning | Phase::Sending(_) | Phase::Receiving(_) | Phase::Saving
+                )
+            })
+    }
+
     pub fn has_reported(&self) -> bool {
         self.run().is_some_and(|run| run.phase == Phase::Reported)
     }
