@@ -35,9 +35,11 @@ impl Queries {
             lines.push(String::from_utf8_lossy(line.trim_ascii()).into_owned());
             Ok(())
         })?;
+        let none = lines.is_empty().then(|| "it has no queries".to_owned());
         document
             .notes()
-            .iter()
+            .into_iter()
+            .chain(none)
             .for_each(|note| text::tell(&format!("note: {}: {note}", self.queries.display())));
         Ok(lines)
     }
@@ -87,8 +89,9 @@ pub(crate) fn fields(line: &str) -> Result<Vec<String>, Failure> {
 
 /// `VERTEX KEYWORD K`.
 pub(crate) fn nearest_keyword(line: &str) -> Result<(String, String, usize), Failure> {
-    let parse =
-        |[vertex, keyword, count]: [String; 3]| Some((vertex, keyword, count.parse().ok()?));
+    let parse = |[vertex, keyword, count]: [String; 3]| {
+        Some((vertex, keyword, count.strip_suffix(".0").unwrap_or(&count).parse().ok()?))
+    };
     let parsed = fields(line)?.try_into().ok().and_then(parse);
     parsed.ok_or_else(|| {
         Failure::BadInput("expected a vertex, a keyword and how many to find".to_owned())

@@ -56,6 +56,21 @@ fn typed_attributes_are_grouped_verified_and_matched() {
 }
 
 #[test]
+fn numbers_match_by_value_and_odd_tables_are_told() {
+    let rewritten = |from: &str, to: &str| {
+        let sandbox = staff();
+        let table = std::fs::read_to_string(sandbox.path("staff.csv")).unwrap();
+        sandbox.with("staff.csv", table.replace(from, to))
+    };
+    let (sandbox, build) = (rewritten("000,", "000.0,"), format!("{BUILD} --out o"));
+    sandbox.succeeds(&build);
+    check_pair(&sandbox, "--index o/server");
+    rewritten("8000", "7e3").refuses(&build, "has both `7000` and `7e3`");
+    assert!(rewritten("8000", "n/a").succeeds(&build).contains("since `n/a` is no number"));
+    staff().with("staff.csv", "id,salary\n").refuses(&build, "no rows");
+}
+
+#[test]
 fn format_1_of_both_folders_still_answers() {
     let sandbox = staff();
     for (folder, file) in [("owner", "key"), ("server", "index")] {

@@ -90,6 +90,7 @@ fn bad_files_and_flags_are_refused() {
         ("a\nb\n", "no vertex in the file has a keyword"),
         ("{\"a\": [1.5]}", "neither text nor"),
         ("{\"a\": [\n", "EOF while parsing"),
+        ("// mine\n{\"a\":[1]}", "must start the file"),
     ] {
         std::fs::write(sandbox.path("bad"), keywords).unwrap();
         sandbox.refuses("ppg index --graph public.txt --keywords bad --out other", message);

@@ -26,8 +26,7 @@ impl Index {
     /// Indexes `public`, which must be undirected, with no keywords or sketches. `settings` say
     /// whether it is bipartite and what its vertices weigh.
     pub fn build(public: &Graph, settings: &Peeling) -> Result<Self, String> {
-        let mut none = Sketching::default();
-        none.size = 0;
+        let none = Sketching { size: 0, ..Sketching::default() };
         Self::with_keywords(public, settings, &Keywords::default(), none)
     }
 

@@ -183,8 +183,7 @@ impl<P: VertexProgram> Lane<P> {
                     &mut states[one.clone()],
                     &mut is_active[one],
                     &incoming,
-                    totals,
-                    step,
+                    (totals, step),
                 ) > 0
             });
             few_active
@@ -201,7 +200,7 @@ impl<P: VertexProgram> Lane<P> {
             .zip((0..).step_by(size));
         let parts = threads::map(chunks, |(((states, is_active), outgoing), first)| {
             let active =
-                scene.apply_all(program, first, states, is_active, &incoming, totals, step);
+                scene.apply_all(program, first, states, is_active, &incoming, (totals, step));
             (
                 active,
                 next.map(|next| scene.send_all(program, first, states, is_active, outgoing, next)),

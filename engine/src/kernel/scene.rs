@@ -68,8 +68,7 @@ impl Scene<'_> {
         states: &mut [P::State],
         is_active: &mut [bool],
         incoming: &impl Fn(usize) -> P::Message,
-        totals: &P::Totals,
-        step: Step,
+        (totals, step): (&P::Totals, Step),
     ) -> usize {
         let vertex = self.vertex(first);
         let apply = |state: &mut P::State, incoming, index| {

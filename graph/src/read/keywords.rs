@@ -61,6 +61,9 @@ fn read_rows(
     let vertex = table.position(0).unwrap_or(0);
     let ignored = (0..is_wanted.len()).filter(|&at| at != vertex && !is_wanted[at]).count();
     table.for_each(|row| {
+        if row.field(0)?.starts_with(b"{") {
+            return Err("a JSON object must start the file".to_owned());
+        }
         let is_keyword = |at: usize| at != vertex && is_wanted.get(at) != Some(&false);
         let fields =
             row.fields().enumerate().filter(|(at, field)| is_keyword(*at) && !field.is_empty());

@@ -175,7 +175,7 @@ impl Anonymity {
         let (mut published, mut next, mut misses) =
             (vec![Published::default(); counts.len()], 0, Vec::new());
         for mut labels in domains.into_values() {
-            let (name, is_ordered) = (labels[0].1.domain(), self.order(&mut labels)?);
+            let (name, is_ordered) = (labels[0].1.domain(), self.order(&mut labels, facts)?);
             let problem = Problem::new(
                 &Vec::from_iter(labels.iter().map(|label| counts[label.0])),
                 is_ordered,
@@ -216,11 +216,15 @@ impl Anonymity {
     }
 
     /// Sorts one attribute's labels by value and returns true, if it is numeric.
-    fn order(&self, labels: &mut [(usize, &Label)]) -> Result<bool, Error> {
+    fn order(
+        &self,
+        labels: &mut [(usize, &Label)],
+        facts: &mut Vec<String>,
+    ) -> Result<bool, Error> {
         let first = labels[0].1;
         let is_among =
             |names: &[String]| names.iter().any(|name| name.to_lowercase() == first.attribute);
-        let word = labels.iter().map(|label| label.1).find(|label| number(label).is_none());
+        let word = labels.iter().map(|label| label.1).find(|label| label.number().is_none());
         if let Some(word) = word.filter(|_| is_among(&self.numeric)) {
             return Err(Error::Refused(format!(
                 "{} is to be numeric, but has the value {}",
@@ -230,20 +234,33 @@ impl Anonymity {
         }
         let is_ordered = is_among(&self.numeric)
             || (word.is_none() && !first.is_plain() && !is_among(&self.categorical));
-        if is_ordered {
-            labels.sort_by(|a, b| by_value(a.1, b.1));
+        if !is_ordered {
+            let has_numbers =
+                !first.is_plain() && labels.iter().any(|label| label.1.number().is_some());
+            let word = word.filter(|_| has_numbers && !is_among(&self.categorical));
+            facts.extend(word.map(|word| {
+                format!(
+                    "{} is taken as categorical, since {} is no number",
+                    word.domain(),
+                    quoted(&word.value)
+                )
+            }));
+            return Ok(false);
         }
-        Ok(is_ordered)
+        labels.sort_by(|a, b| a.1.by_value(b.1));
+        let same = labels
+            .windows(2)
+            .map(|pair| [pair[0].1, pair[1].1])
+            .find(|[a, b]| a.number() == b.number());
+        same.map_or(Ok(true), |[a, b]| {
+            Err(Error::Refused(format!(
+                "{} has both {} and {}; write each number one way, or call it categorical",
+                a.domain(),
+                quoted(&a.value),
+                quoted(&b.value)
+            )))
+        })
     }
-}
-
-fn number(label: &Label) -> Option<f64> {
-    label.value.parse().ok().filter(|number: &f64| number.is_finite())
-}
-
-pub(super) fn by_value(a: &Label, b: &Label) -> std::cmp::Ordering {
-    let [x, y] = [a, b].map(|label| number(label).unwrap_or_default());
-    x.total_cmp(&y).then_with(|| a.value.cmp(&b.value))
 }
 
 /// To four places, so that it can be given back as a t.

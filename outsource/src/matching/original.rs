@@ -91,8 +91,17 @@ impl<'a> Original<'a> {
         Label::new(&kind, &attribute, &value)
     }
 
+    /// A numeric attribute's value may be written another way, such as `7.0` for `7`.
     pub(super) fn find(self, label: &Label) -> Option<u32> {
-        (0..self.label_count()).find(|&number| self.text(number) == parts(label))
+        let is_same_number = |&number: &u32| {
+            self.published(number).is_ordered
+                && self.text(number)[..2] == parts(label)[..2]
+                && self.label(number).number() == label.number()
+        };
+        let mut all = 0..self.label_count();
+        all.clone()
+            .find(|&number| self.text(number) == parts(label))
+            .or_else(|| all.find(is_same_number))
     }
 
     pub(super) fn published(self, label: u32) -> Published {

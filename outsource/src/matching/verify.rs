@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::build::by_value;
 use super::{Label, Original, Succinct};
 use crate::folders::{FIRST_HOSTED, Hosted, Owned};
 
@@ -97,7 +96,7 @@ fn check_groups(original: Original) -> Result<Vec<String>, String> {
             .push((label, original.published(number)));
     }
     for mut labels in domains.into_values() {
-        labels.sort_by(|a, b| by_value(&a.0, &b.0));
+        labels.sort_by(|a, b| a.0.by_value(&b.0));
         let (mut groups, mut furthest, (first, promised)) =
             (BTreeMap::<_, Vec<_>>::new(), 0.0_f64, &labels[0]);
         labels.iter().enumerate().for_each(|(place, (_, published))| {

@@ -17,9 +17,11 @@ use crate::output::text;
 const MOST_LISTED: u64 = 100_000;
 
 /// For subgraph matching with (k, t)-privacy (TOGGLE and PGP)
+///
+/// The graph may also be a t/v/e file, which has its own labels.
 #[derive(clap::Args)]
 #[command(
-    after_help = "The graph may also be a t/v/e file, which has its own labels.\n\nExample:\n  pregion outsource build match --graph edges.csv --attributes people.csv --k 3 --out hosted"
+    after_help = "Example:\n  pregion outsource build match --graph edges.csv --attributes people.csv --k 3 --out hosted"
 )]
 pub(crate) struct BuildOptions {
     /// A table with a header: the vertex, perhaps its type, and a column for each attribute

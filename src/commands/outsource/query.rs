@@ -10,10 +10,13 @@ use crate::failure::Failure;
 const PAIRS_AT_ONCE: usize = 1024;
 
 /// Ask a server, and decrypt its answers
+///
+/// Each query is a line of VERTEX KEYWORD K for knk, or FROM TO for reach. For match it is the path of
+/// a t/v/e file, or those of an edge list and its attributes.
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("host").required(true))]
 #[command(
-    after_help = "Each query is a line of VERTEX KEYWORD K for knk, or FROM TO for reach. For match it is the path of a\nt/v/e file, or those of an edge list and its attributes.\n\nExample:\n  pregion outsource query --key hosted/owner --server 192.0.2.1:7500 --queries queries.txt"
+    after_help = "Example:\n  pregion outsource query --key hosted/owner --server 192.0.2.1:7500 --queries queries.txt"
 )]
 pub(crate) struct Options {
     /// The owner's folder

@@ -46,6 +46,16 @@ impl Label {
         self.kind.is_empty() && self.attribute == PLAIN_ATTRIBUTE
     }
 
+    pub(super) fn number(&self) -> Option<f64> {
+        self.value.parse().ok().filter(|number: &f64| number.is_finite())
+    }
+
+    /// Numbers by value, and words by their text.
+    pub(super) fn by_value(&self, other: &Self) -> std::cmp::Ordering {
+        let [x, y] = [self, other].map(|label| label.number().unwrap_or_default());
+        x.total_cmp(&y).then_with(|| self.value.cmp(&other.value))
+    }
+
     /// What to call the labels that it may be grouped with.
     pub(super) fn domain(&self) -> String {
         let kind = if self.kind.is_empty() {

@@ -39,7 +39,9 @@ pub(super) fn read(document: Document) -> Result<(Pairs, Vec<String>), InputErro
         Vec::from_iter(table.headings().iter().enumerate().filter(is_attribute).map(name)),
         Vec::new(),
     );
+    let mut has_rows = false;
     table.for_each(|row| {
+        has_rows = true;
         let (id, fields) = (checked_name("id", row.field(0)?)?, Vec::from_iter(row.fields()));
         let kind = row.optional(1).map(|kind| checked_name("type", kind)).transpose()?;
         pairs.extend(kind.map(|kind| (id.to_owned(), Label::of_type(kind))));
@@ -53,6 +55,9 @@ pub(super) fn read(document: Document) -> Result<(Pairs, Vec<String>), InputErro
         }
         Ok(())
     })?;
+    if !has_rows {
+        return Err(InputError::no_rows(path, "the file has a header but no rows"));
+    }
     table.use_all_columns();
     Ok((pairs, table.notes()))
 }
