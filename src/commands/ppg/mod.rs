@@ -10,18 +10,24 @@ pub(crate) enum Options {
     Index(index::Options),
     Peel(peel::Options),
     /// Find the vertices with a keyword that are nearest to a vertex
+    ///
+    /// Each query is a line of VERTEX KEYWORD K.
     #[command(
-        after_help = "Each query is a line of VERTEX KEYWORD K.\n\nExample:\n  pregion ppg knk --index public.index --private mine.txt --queries queries.txt"
+        after_help = "Example:\n  pregion ppg knk --index public.index --private mine.txt --queries queries.txt"
     )]
     Knk(search::Options),
     /// Find the roots that are nearest to several keywords
+    ///
+    /// Each query is a line of keywords.
     #[command(
-        after_help = "Each query is a line of keywords.\n\nExample:\n  pregion ppg blinks --index public.index --private mine.txt --private-keywords tags.txt --queries queries.txt"
+        after_help = "Example:\n  pregion ppg blinks --index public.index --private mine.txt --private-keywords tags.txt --queries queries.txt"
     )]
     Blinks(search::TermOptions),
     /// Find vertices with several keywords that are all near each other
+    ///
+    /// Each query is a line of keywords.
     #[command(
-        after_help = "Each query is a line of keywords.\n\nExample:\n  pregion ppg rclique --index public.index --private mine.txt --private-keywords tags.txt --queries queries.txt"
+        after_help = "Example:\n  pregion ppg rclique --index public.index --private mine.txt --private-keywords tags.txt --queries queries.txt"
     )]
     Rclique {
         #[command(flatten)]
