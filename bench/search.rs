@@ -76,7 +76,7 @@ fn main() -> Result<()> {
     let index = index?;
 
     println!(
-        "| Query | Keywords | Plain, ms | Default, ms | Median speed-up | 99% reach | At the 99th percentile | `--sketch`, ms | Its scores right |"
+        "| Query | Keywords | Plain, ms | Default, ms | Median speed-up | 99 in 100 gain at least | Speed-up of the 99th-percentile time | `--sketch`, ms | Its scores right |"
     );
     println!("|---|---|---|---|---|---|---|---|---|");
     for (class, range) in CLASSES {

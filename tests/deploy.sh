@@ -142,5 +142,5 @@ on_each_host "sed -i 's/^allow_noise_seed = false/allow_noise_seed = true/' /var
 for region in "${REGIONS[@]}"; do drop "$region" loss 'numgen random mod 100 lt 5'; done
 disturb '--pipeline exact'
 disturb '--pipeline private --noise-seed 7'
-on tokyo 'nft list table inet loss' | grep -q 'counter packets [1-9]'
+on tokyo 'nft list table inet loss' | grep 'counter packets [1-9]' >/dev/null
 echo 'deployment: 3 passed, 0 failed'
