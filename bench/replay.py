@@ -11,6 +11,7 @@ from pathlib import Path
 from harness import Report, print_table, run
 
 PIPELINES = ["private", "exact", "pregel"]
+RUNS = 3
 
 
 def bound(report: Report) -> float:
@@ -31,7 +32,12 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         job = ["pagerank", "--graph", options.graph, "--no-compare", "--pipeline"]
-        reports = {pipeline: run(Path(folder), *job, pipeline) for pipeline in PIPELINES}
+
+        def median_run(pipeline: str) -> Report:
+            runs = [run(Path(folder), *job, pipeline) for _ in range(RUNS)]
+            return sorted(runs, key=lambda report: report["time"]["compute_s"])[RUNS // 2]
+
+        reports = {pipeline: median_run(pipeline) for pipeline in PIPELINES}
 
     def row(pipeline: str) -> list[str]:
         took, least = reports[pipeline]["time"]["compute_s"], bound(reports[pipeline])

@@ -79,7 +79,10 @@ fn main() -> Result<()> {
         "| Query | Keywords | Plain, ms | Default, ms | Median speed-up | 99 in 100 gain at least | Speed-up of the 99th-percentile time | `--sketch`, ms | Its scores right |"
     );
     println!("|---|---|---|---|---|---|---|---|---|");
-    for (class, range) in CLASSES {
+    // With weights a plain search takes seconds, and the whole table would take hours.
+    let (classes, asks) =
+        if heaviest > 1 { (&CLASSES[..1], &ASKS[..2]) } else { (&CLASSES[..], &ASKS[..]) };
+    for (class, range) in classes {
         let words = Vec::from_iter(
             (0..VOCABULARY)
                 .filter(|&word| range.contains(&counts[word]))
@@ -95,7 +98,7 @@ fn main() -> Result<()> {
             Ok(User { private, private_keywords, start, terms })
         };
         let users = (0..QUERIES).map(|_| user()).collect::<Result<Vec<_>>>()?;
-        for (query, ask) in ASKS {
+        for &(query, ask) in asks {
             println!("| {query} | {class} | {} |", compare(&index, &users, ask)?.join(" | "));
         }
     }

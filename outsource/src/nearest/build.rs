@@ -17,7 +17,7 @@ use crate::secret::{Purpose, Secret};
 use crate::{Outsourced, Scheme, require};
 
 const MOST_VERTICES: usize = 500_000;
-/// Each takes about 280 bytes of the index, and twice that while it is built.
+/// Each takes about 300 bytes of the index, and twice that while it is built.
 const MOST_LABEL_ENTRIES: usize = 20_000_000;
 /// Each adds a bit to every entry of a backward label.
 const MOST_FREQUENT_KEYWORDS: usize = 256;
