@@ -145,7 +145,7 @@ fn on_facebook_pages_the_exact_mode_is_exact_and_the_papers_is_close() {
 #[test]
 #[ignore = "needs PREGION_DATA"]
 fn on_yeast_and_erdos_reachability_equals_a_search() {
-    for name in ["YeastS", "Erdos02"] {
+    for (name, in_the_paper) in [("YeastS", 4), ("Erdos02", 3)] {
         let mut options = ReadOptions::default();
         options.as_listed = true;
         let graph =
@@ -162,10 +162,12 @@ fn on_yeast_and_erdos_reachability_equals_a_search() {
                 expected.extend([Ok(true), Ok(false)]);
             }
         }
+        let built = Outsourced::reach(&graph, 0.0).unwrap();
+        assert!(local_client(&built).reachable(&pairs).unwrap() == expected, "{name}");
+        let facts = built.facts().concat();
         assert!(
-            local_client(&Outsourced::reach(&graph, 0.0).unwrap()).reachable(&pairs).unwrap()
-                == expected,
-            "{name}"
+            (1..=in_the_paper).any(|size| facts.contains(&format!("has {size} centre"))),
+            "{facts}"
         );
     }
 }

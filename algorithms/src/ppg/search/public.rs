@@ -65,9 +65,9 @@ impl<'a> Public<'a> {
             sketching,
         )?;
         store.push_lists(entries, starts);
+        let (entries, starts) = Sketches(store.lists(first + SKETCHES)).of_keywords(holders)?;
         store.push_names(keywords.names());
         store.push_rows(holders.clone());
-        let (entries, starts) = Sketches(store.lists(first + SKETCHES)).of_keywords(holders)?;
         store.push_lists(entries, starts);
         Ok(())
     }

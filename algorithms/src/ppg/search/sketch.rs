@@ -128,7 +128,8 @@ pub(super) fn of_vertices(
     // Each vertex's k least distances to centres so far, rising; and the last of them again, which
     // is all that most visits read.
     let (mut least, mut last) = (vec![Length::FAR; count * size], vec![Length::FAR; count]);
-    let (mut reached, mut total) = (Vec::with_capacity(count), 0);
+    // One array for all centres, since the memory of many small ones is slow to come back.
+    let (mut reached, mut counts) = (Vec::new(), Vec::with_capacity(count));
     for centre in ranked(graph, sketching.centres).map_err(|error| error.to_string())? {
         let mut ball = Ball::new(network, [centre]);
         while ball.radius() < Length::FAR {
@@ -145,17 +146,18 @@ pub(super) fn of_vertices(
             (last[at], starts[at + 1]) = (least[size - 1], starts[at + 1] + 1);
             Reach { length, vertex }.packed()
         };
-        reached.push(Box::from_iter(ball.found().iter().map(entry)));
-        total += ball.found().len();
-        check_size(total)?;
+        check_size(reached.len() + ball.found().len())?;
+        reached.extend(ball.found().iter().map(entry));
+        counts.push(ball.found().len());
     }
     ball::release_spares();
     drop((least, last));
 
     (0..count).for_each(|vertex| starts[vertex + 1] += starts[vertex]);
-    let (mut entries, mut next) = (vec![[0; 3]; total], starts.clone());
-    for (rank, reached) in (0..).zip(reached) {
-        for [vertex, low, high] in reached {
+    let (mut entries, mut next) = (vec![[0; 3]; reached.len()], starts.clone());
+    let mut reached = reached.into_iter();
+    for (rank, count) in (0..).zip(counts) {
+        for [vertex, low, high] in reached.by_ref().take(count) {
             entries[next[vertex as usize] as usize] = [rank, low, high];
             next[vertex as usize] += 1;
         }
