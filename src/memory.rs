@@ -2,20 +2,27 @@
 //! graph's memory after each stage. These calls do no harm in a program with another allocator.
 #![allow(unsafe_code)]
 
+use std::ffi::c_long;
+
 use libmimalloc_sys::{mi_collect, mi_option_set, mi_option_t};
 
-/// The bindings have no name for this option.
+/// How long freed memory is kept for reuse. The bindings have no name for this option.
 const PURGE_DELAY: mi_option_t = 15;
-const PURGE_DELAY_MS: std::ffi::c_long = 10;
+const PURGE_DELAY_MS: c_long = 10;
 /// Each superstep needs the frames' buffers that the last one freed, and fresh pages are dear.
-const PURGE_DELAY_WHILE_EXCHANGING_MS: std::ffi::c_long = 1000;
+const WORKER_PURGE_DELAY_MS: c_long = 1000;
 
-/// Has freed memory go back to the system soon, unless supersteps will use it again.
-pub(crate) fn configure(is_exchanging: bool) {
-    let delay = if is_exchanging { PURGE_DELAY_WHILE_EXCHANGING_MS } else { PURGE_DELAY_MS };
-    // SAFETY: it only stores a word, and ignores an option that it does not know. Another thread
-    // reads either delay.
+/// Sets how soon freed memory goes back to the system. It must be called before any thread starts.
+pub(crate) fn configure(is_worker: bool) {
+    let delay = if is_worker { WORKER_PURGE_DELAY_MS } else { PURGE_DELAY_MS };
+    // SAFETY: it is not thread-safe, but the process has no other thread yet. It ignores an option
+    // that it does not know.
     unsafe { mi_option_set(PURGE_DELAY, delay) }
+}
+
+/// What a worker frees before its supersteps, or during them, is of no use to the next stage.
+pub(crate) fn set_exchanging(_is_exchanging: bool) {
+    release();
 }
 
 /// Gives back what has been freed, since an idle process would not.

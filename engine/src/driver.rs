@@ -97,9 +97,7 @@ pub fn run_worker(
 
 fn publish_metrics(mesh: &Mesh) {
     for (party, is_connected) in mesh.parties() {
-        let label = [("peer", party.name(mesh.regions()).to_owned())];
-        metrics::counter!("pregion_sent_bytes_total", &label).absolute(mesh.wire_bytes(party));
-        metrics::gauge!("pregion_connected", &label).set(u8::from(is_connected));
+        crate::metrics::set_peer(party.name(mesh.regions()), is_connected, mesh.wire_bytes(party));
     }
 }
 

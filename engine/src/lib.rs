@@ -20,6 +20,7 @@ mod error;
 mod estimate;
 mod job;
 mod kernel;
+mod metrics;
 mod outcome;
 mod pipeline;
 mod plan;

@@ -124,11 +124,11 @@ impl App {
 
     /// Does what the process's arguments say.
     pub fn run(self) -> ExitCode {
-        crate::memory::configure(false);
         let matches = grammar::command(&self.algorithms).get_matches();
         let cli: Cli = parsed(&matches);
         // A service's log is all that its operator sees of it.
         let is_service = matches!(cli.command, Action::Cluster(cluster::Options::Worker(_)));
+        crate::memory::configure(is_service || matches!(cli.command, Action::Worker(_)));
         logging::start(cli.verbose.saturating_add(is_service.into()), cli.log_format);
         let done = match cli.command {
             Action::Run => {

@@ -73,6 +73,7 @@ pub(crate) fn serve(options: &WorkerOptions, catalog: Catalog) -> Result<(), Fai
     let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
     threads.map_err(Failure::cannot("start threads"))?.install(|| {
         let _span = tracing::info_span!("worker", region = name).entered();
-        Err(driver::run_worker(Worker::new(site), mesh, capture, crate::memory::configure).into())
+        Err(driver::run_worker(Worker::new(site), mesh, capture, crate::memory::set_exchanging)
+            .into())
     })
 }

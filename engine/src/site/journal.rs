@@ -91,7 +91,7 @@ pub(super) fn record(
     let line = Line { version: VERSION, time, job: job.to_string(), entry, bytes_sent };
     let line = serde_json::to_value(line).expect("entries are plain data");
     let event = line["event"].as_str().unwrap_or_default();
-    metrics::counter!("pregion_job_events_total", "event" => event.to_owned()).increment(1);
+    crate::metrics::count_job_event(event);
     tracing::info!(%job, cause = line["cause"].as_str(), superstep = line["superstep"].as_u64(), "{event}");
     disk.append(FILE, format!("{line}\n").as_bytes())
         .map_err(|error| format!("cannot write {}: {error}", disk.locate(FILE)))

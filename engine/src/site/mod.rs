@@ -113,6 +113,7 @@ impl Site {
         let disk = Folder::claim(state, rules.is_some()).map_err(Error::system(&doing))?;
         let site =
             Self { rules, ..Self::on_disk((regions, region), catalog, holdings, Box::new(disk)) };
+        crate::metrics::register();
         site.publish_budgets(&Ledger::establish(&*site.disk).map_err(Error::System)?);
         Ok(site)
     }
@@ -255,10 +256,7 @@ impl Site {
 
     fn publish_budgets(&self, ledger: &Ledger) {
         for (data, terms) in self.rules.iter().flat_map(|rules| &rules.policy.data) {
-            metrics::gauge!("pregion_epsilon_spent", "data" => data.clone())
-                .set(ledger.spent(data));
-            metrics::gauge!("pregion_epsilon_total", "data" => data.clone())
-                .set(terms.total_epsilon);
+            crate::metrics::set_budget(data, ledger.spent(data), terms.total_epsilon);
         }
     }
 }

@@ -104,7 +104,7 @@ impl Node {
                     Err(_) => Ok(()),
                 };
                 if let Err(Rebuff::Lasting(cause)) = answered {
-                    metrics::counter!("pregion_refused_callers_total").increment(1);
+                    crate::metrics::count_refused_caller();
                     tracing::warn!(%from, cause, "turned a caller away");
                 }
             });

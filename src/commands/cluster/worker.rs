@@ -1,18 +1,14 @@
-use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
+use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use metrics_exporter_prometheus::PrometheusBuilder;
-use pregion_dc_config::Metrics;
 use pregion_engine::transport::{Mesh, RELEASE};
 use pregion_engine::{Catalog, Site, Worker, driver};
 use pregion_tables::InputError;
 
 use super::health;
-use crate::cluster::{DataSets, Kit, SITE};
+use crate::cluster::{DataSets, Kit, SITE, serve_metrics};
 use crate::failure::Failure;
-
-const USUAL_METRICS: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 9464));
 
 /// Serve one region: take job after job, as far as its site policy allows
 #[derive(clap::Args)]
@@ -59,24 +55,5 @@ pub(super) fn run(options: &Options, catalog: Catalog) -> Result<(), Failure> {
         Some(Arc::new(move || serde_json::json!(health::of_host(&config, expiry)).to_string()));
     let mesh = Mesh::start(socket, mesh)?;
     tracing::info!(region = name, %address, release = RELEASE, "listening");
-    Err(driver::run_worker(Worker::new(site), mesh, None, crate::memory::configure).into())
-}
-
-fn serve_metrics(place: Metrics) -> Result<(), Failure> {
-    let serve = |address| {
-        let doing = format!("serve metrics on {address}");
-        PrometheusBuilder::new()
-            .with_http_listener(address)
-            .install()
-            .map_err(Failure::cannot(&doing))
-    };
-    match place {
-        Metrics::At(address) => serve(address)?,
-        // Two workers may share a host, and neither has asked for the port.
-        Metrics::Default => {
-            serve(USUAL_METRICS).unwrap_or_else(|failure| tracing::warn!("{failure}"))
-        }
-        Metrics::Off => {}
-    }
-    Ok(())
+    Err(driver::run_worker(Worker::new(site), mesh, None, crate::memory::set_exchanging).into())
 }

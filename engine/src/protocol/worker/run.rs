@@ -95,7 +95,7 @@ impl Run {
                 let _span = debug_span!("apply", superstep).entered();
                 let ending = self.compute.apply().map_err(Fault::Broke)?;
                 self.superstep += 1;
-                metrics::gauge!("pregion_superstep").set(self.superstep);
+                crate::metrics::set_superstep(self.superstep);
                 post.tell(&Status::Progress(self.superstep));
                 ending.map_or(Phase::Saving, |ending| done(post, ending))
             }
