@@ -1,9 +1,11 @@
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::{BTreeSet, HashMap};
 
 use pregion_tables::quoted;
 
 use crate::build::{self, Edge};
 use crate::read::keys::checked_name;
+use crate::store::Normalisation;
 use crate::{Adjacency, Graph, Ids, Shape};
 
 /// The words that a graph's vertices carry.
@@ -46,6 +48,27 @@ impl Keywords {
     /// What was decided or passed over on the way in, for the user's summary.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// As an index holds them. Keywords with one normal form become one, with all their vertices.
+    #[doc(hidden)]
+    pub fn normalised(&self, normalisation: Normalisation) -> Cow<'_, Self> {
+        if self.names.iter().all(|name| normalisation.apply(name) == name) {
+            return Cow::Borrowed(self);
+        }
+        let mut forms =
+            Vec::from_iter(self.names.iter().map(|name| normalisation.apply(name)).zip(0..));
+        forms.sort_by(|a, b| Ids::compare(a.0.as_bytes(), b.0.as_bytes()));
+        let mut merged = Self { notes: self.notes.clone(), ..Self::default() };
+        for same in forms.chunk_by(|a, b| a.0 == b.0) {
+            let holders = same.iter().flat_map(|&(_, keyword)| self.holders.row(keyword));
+            for &holder in BTreeSet::from_iter(holders) {
+                merged.holders.push(holder, 1.0);
+            }
+            merged.holders.end_row();
+            merged.names.push(&same[0].0);
+        }
+        Cow::Owned(merged)
     }
 }
 

@@ -111,7 +111,81 @@ fn format_1_of_the_index_still_answers() {
         .with("i", include_bytes!("../fixtures/format-1.index"))
         .with("q", "a maps 2\n");
     let answers = sandbox.answers("ppg knk --index i --queries q --sketch", 0);
-    assert_eq!(answers[0]["vertices"].as_array().map(Vec::len), Some(2));
+    assert_eq!(
+        (&answers[0]["vertices"], &answers[0]["distances"]),
+        (&json!(["c", "f"]), &json!([1.0, 8.0]))
+    );
+}
+
+/// The fixtures with accents were built from these.
+const PATH: &str = "a b\nb c\nc d\n";
+const ACCENTS: &str = "b caf\u{e9}\nc cafe\u{301}\nd the\u{301}\n";
+
+/// The vertices that have each spelling, in the index `i` and a private graph.
+fn holders_of_accents(sandbox: Sandbox) -> Value {
+    let words = ["caf\u{e9}", "cafe\u{301}", "th\u{e9}", "the\u{301}"];
+    let sandbox = sandbox
+        .with("mine.txt", "me d\n")
+        .with("my-topics.txt", "me the\u{301}\n")
+        .with("q", String::from_iter(words.map(|word| format!("a {word} 9\n"))));
+    let nearest = sandbox.answers(&format!("ppg knk {FILES}"), 0);
+    let sandbox = sandbox.with("q", words.join("\n"));
+    for query in ["blinks", "rclique"] {
+        let answers = sandbox.answers(&format!("ppg {query} {FILES} --any"), 0);
+        for (nearest, answer) in nearest.iter().zip(answers) {
+            // With one keyword, the answers of score 0 are its vertices.
+            let answers = answer["answers"].as_array().unwrap().iter();
+            let mut holders = Vec::from_iter(
+                answers.filter(|found| found["score"] == 0.0).map(|found| &found["vertices"][0]),
+            );
+            holders.sort_by_key(|id| id.as_str());
+            assert_eq!(json!(holders), nearest["vertices"], "{query}");
+        }
+    }
+    nearest.iter().map(|answer| answer["vertices"].clone()).collect()
+}
+
+#[test]
+fn composed_and_decomposed_keywords_are_one() {
+    let new = Sandbox::new().with("g", PATH).with("k", ACCENTS);
+    new.succeeds("ppg index --graph g --keywords k --out i");
+    let stored = Sandbox::new().with("i", include_bytes!("../fixtures/format-2.index"));
+    for sandbox in [new, stored] {
+        assert_eq!(
+            holders_of_accents(sandbox),
+            json!([["b", "c"], ["b", "c"], ["d", "me"], ["d", "me"]])
+        );
+    }
+}
+
+#[test]
+fn format_1_still_tells_the_spellings_apart() {
+    let sandbox = Sandbox::new().with("i", include_bytes!("../fixtures/format-1-accents.index"));
+    assert_eq!(holders_of_accents(sandbox), json!([["b"], ["c"], [], ["d", "me"]]));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_search_survives_a_copy_over_its_index() {
+    use std::io::Write;
+
+    let sandbox = indexed("c maps\n").with("q", "me maps 1\n");
+    let before = sandbox.succeeds(&format!("ppg knk {FILES}"));
+    let pipe = sandbox.path("mine.txt");
+    let private = std::fs::read(&pipe).unwrap();
+    std::fs::remove_file(&pipe).unwrap();
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+
+    let mut command = sandbox.command(&format!("ppg knk {FILES}"));
+    let search = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    // This waits until the search, which has opened its index, asks for the private graph.
+    let mut writer = std::fs::File::options().write(true).open(&pipe).unwrap();
+    std::fs::write(sandbox.path("i"), "").unwrap();
+    writer.write_all(&private).unwrap();
+    drop(writer);
+    let output = search.wait_with_output().unwrap();
+    assert!(output.status.success(), "{}", output.status);
+    assert_eq!(String::from_utf8(output.stdout).unwrap(), before);
 }
 
 /// Runs each command of the manual's example, and compares the output that follows it.

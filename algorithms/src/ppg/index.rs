@@ -9,7 +9,8 @@ use super::Sketching;
 use super::search::Public;
 use crate::peel::{Metric, Peeling, PublicOrder, Weighed};
 
-const FORMAT: Format = Format { magic: b"PRGINDEX", version: 1, name: "Pregion index" };
+/// Format 2 is laid out as format 1, but its keywords are normalised.
+const FORMAT: Format = Format { magic: b"PRGINDEX", version: 2, name: "Pregion index" };
 
 const FLAGS: usize = 0;
 const IDS: usize = 1;
@@ -51,7 +52,7 @@ impl Index {
         Ok(Self(store))
     }
 
-    /// Maps a stored index into memory, and checks all of it.
+    /// Reads a stored index into memory, and checks all of it.
     pub fn open(path: &Path) -> Result<Self, InputError> {
         let index = Self(Store::open(path, FORMAT)?);
         let (ids, count) = (index.0.names(IDS), index.vertex_count());
@@ -86,6 +87,11 @@ impl Index {
     /// Whether the public graph's edges had weights.
     pub fn is_weighted(&self) -> bool {
         self.0.get::<u8>(FLAGS)[1] != 0
+    }
+
+    /// How many different keywords the public graph has.
+    pub fn keyword_count(&self) -> usize {
+        self.for_search().keyword_count()
     }
 
     /// How many centres all the vertices' sketches hold.

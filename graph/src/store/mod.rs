@@ -1,17 +1,20 @@
 //! A file of arrays that can be used where they lie: a magic, a version, each array after its
 //! length in bytes and padded to eight, and a BLAKE3 hash of all that. Numbers are little-endian.
 
+mod file;
+mod normalisation;
 mod views;
 
-use std::fs::File;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
 
 use bytemuck::Pod;
-use memmap2::Mmap;
+use memmap2::MmapMut;
 use pregion_tables::InputError;
+use zeroize::{Zeroize, Zeroizing};
 
+pub use self::normalisation::Normalisation;
 pub use self::views::{Lists, Names};
 
 const WORD: usize = 8;
@@ -21,6 +24,7 @@ const HEADER: usize = 2 * WORD;
 #[derive(Clone, Copy)]
 pub struct Format {
     pub magic: &'static [u8; WORD],
+    /// The version that is written, or the one that an opened store has.
     pub version: u64,
     /// What messages call it.
     pub name: &'static str,
@@ -28,17 +32,22 @@ pub struct Format {
 
 pub struct Store {
     format: Format,
-    file: Option<(Mmap, Vec<Range<usize>>)>,
+    file: Option<(MmapMut, Vec<Range<usize>>)>,
     pushed: Vec<Box<dyn Array>>,
 }
 
 trait Array: Send + Sync {
     fn bytes(&self) -> &[u8];
+    fn bytes_mut(&mut self) -> &mut [u8];
 }
 
 impl<T: Pod + Send + Sync> Array for Vec<T> {
     fn bytes(&self) -> &[u8] {
         bytemuck::cast_slice(self)
+    }
+
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        bytemuck::cast_slice_mut(self)
     }
 }
 
@@ -63,32 +72,6 @@ impl Store {
         self.pushed.push(Box::new(values));
     }
 
-    /// Maps a file and checks it.
-    pub fn open(path: &Path, format: Format) -> Result<Self, InputError> {
-        let Format { magic, version, name } = format;
-        let refuse = |cause: String| InputError::in_file(path, cause);
-        // SAFETY: Pregion replaces these files by renaming, and never changes one in place.
-        #[allow(unsafe_code)]
-        let mapped = File::open(path).and_then(|file| unsafe { Mmap::map(&file) });
-        let bytes = mapped.map_err(|error| refuse(format!("cannot open the {name}: {error}")))?;
-        let found = bytes.strip_prefix(magic).and_then(|rest| rest.first_chunk());
-        match found.map(|&word| u64::from_le_bytes(word)) {
-            None => return Err(refuse(format!("not a {name}"))),
-            Some(found) if found != version => {
-                return Err(refuse(format!(
-                    "{name} format {found}, but this release reads format {version}"
-                )));
-            }
-            Some(_) => {}
-        }
-        let whole = bytes
-            .split_last_chunk::<{ blake3::OUT_LEN }>()
-            .filter(|(body, hash)| blake3::Hasher::new().update_rayon(body).finalize() == **hash);
-        let damaged = || refuse(format!("the {name} is damaged: its checksum does not match"));
-        let spans = whole.and_then(|(body, _)| spans(body)).ok_or_else(damaged)?;
-        Ok(Self { format, file: Some((bytes, spans)), pushed: Vec::new() })
-    }
-
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let checksum = self.write_body(out)?;
         out.write_all(&checksum)
@@ -100,7 +83,7 @@ impl Store {
     }
 
     fn write_body(&self, out: &mut dyn Write) -> io::Result<[u8; blake3::OUT_LEN]> {
-        let mut hasher = blake3::Hasher::new();
+        let mut hasher = Zeroizing::new(blake3::Hasher::new());
         let mut put = |bytes: &[u8]| {
             hasher.update_rayon(bytes);
             out.write_all(bytes)
@@ -138,13 +121,10 @@ impl Store {
     }
 }
 
-fn spans(body: &[u8]) -> Option<Vec<Range<usize>>> {
-    let (mut spans, mut at) = (Vec::new(), HEADER);
-    while at < body.len() {
-        let length = usize::try_from(u64::from_le_bytes(*body[at..].first_chunk()?)).ok()?;
-        let end = (at + WORD).checked_add(length).filter(|&end| end <= body.len())?;
-        spans.push(at + WORD..end);
-        at = end.next_multiple_of(WORD);
+/// For a store that holds a secret.
+impl Zeroize for Store {
+    fn zeroize(&mut self) {
+        self.file.iter_mut().for_each(|(bytes, _)| bytes.zeroize());
+        self.pushed.iter_mut().for_each(|array| array.bytes_mut().zeroize());
     }
-    Some(spans)
 }

@@ -65,7 +65,7 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
     let vertices = count(graph.ids().len(), "vertex", "vertices");
     let edges = text::counted(graph.edge_count(), "edge", "edges");
     let weights = if index.is_weighted() { " with weights" } else { "" };
-    let words = count(keywords.names().len(), "keyword", "keywords");
+    let words = count(index.keyword_count(), "keyword", "keywords");
     let entries = count(index.sketch_entries(), "sketch entry", "sketch entries");
     let notes = text::bracketed(graph.notes().iter().chain(keywords.notes()));
     let size = text::bytes(index.byte_count());

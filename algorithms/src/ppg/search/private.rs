@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::rc::Rc;
 
+use pregion_graph::store::Normalisation;
 use pregion_graph::{Graph, Ids, Keywords};
 
 use super::Public;
@@ -23,6 +24,8 @@ pub struct Private {
     public_count: u32,
     edges: Vec<Vec<(usize, Length)>>,
     keywords: Keywords,
+    /// The public index's, so that a keyword means the same in both graphs.
+    normalisation: Normalisation,
     /// The vertex-portal and portal-keyword maps, whose rows are filled when first asked for.
     rows: RefCell<HashMap<Source, PrivateDistances>>,
 }
@@ -78,7 +81,8 @@ impl Private {
             places,
             public_count,
             edges,
-            keywords: keywords.clone(),
+            keywords: keywords.normalised(public.normalisation).into_owned(),
+            normalisation: public.normalisation,
             rows: RefCell::default(),
         })
     }
@@ -120,9 +124,7 @@ impl Private {
 
     pub(super) fn holders(&self, keyword: &str) -> impl Iterator<Item = u32> {
         let places = self
-            .keywords
-            .names()
-            .find(keyword)
+            .find_keyword(keyword)
             .map_or(&[][..], |number| self.keywords.holders().row(number));
         places.iter().map(|&place| self.numbers[place as usize])
     }
@@ -134,7 +136,11 @@ impl Private {
     }
 
     pub(super) fn distances_to_keyword(&self, keyword: &str) -> PrivateDistances {
-        self.row(self.keywords.names().find(keyword).map_or(Source::Nothing, Source::Keyword))
+        self.row(self.find_keyword(keyword).map_or(Source::Nothing, Source::Keyword))
+    }
+
+    fn find_keyword(&self, keyword: &str) -> Option<usize> {
+        self.keywords.names().find(&self.normalisation.apply(keyword))
     }
 
     /// Lowers each of `labels` to what a neighbour's and the edge between them give.

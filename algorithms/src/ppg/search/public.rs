@@ -1,6 +1,6 @@
 //! The part of the index that keyword search reads.
 
-use pregion_graph::store::{Lists, Names, Store};
+use pregion_graph::store::{Lists, Names, Normalisation, Store};
 use pregion_graph::{Decimals, Graph, Keywords};
 
 use super::length::Length;
@@ -21,6 +21,7 @@ pub(crate) struct Public<'a> {
     pub(super) scale: Decimals,
     pub(super) network: Network<'a>,
     pub(super) sketches: Sketches<'a>,
+    pub(super) normalisation: Normalisation,
     keywords: Names<'a>,
     holders: Lists<'a, u32>,
     keyword_sketches: Lists<'a, [u32; 2]>,
@@ -42,6 +43,7 @@ impl<'a> Public<'a> {
         store: &mut Store,
         first: usize,
     ) -> Result<(), String> {
+        let keywords = keywords.normalised(Normalisation::of(store.format()));
         let (rows, holders) = (graph.incoming(), keywords.holders());
         crate::require(
             holders.neighbours().iter().all(|&holder| (holder as usize) < rows.row_count()),
@@ -90,6 +92,7 @@ impl<'a> Public<'a> {
                 spread,
             },
             sketches: Sketches(store.lists(first + SKETCHES)),
+            normalisation: Normalisation::of(store.format()),
             keywords: store.names(first + KEYWORDS),
             holders: store.lists(first + HOLDERS),
             keyword_sketches: store.lists(first + KEYWORD_SKETCHES),
@@ -108,6 +111,10 @@ impl<'a> Public<'a> {
             && self.keyword_sketches.holds(keywords, |[_, holder]| is_vertex(holder))
     }
 
+    pub fn keyword_count(&self) -> usize {
+        self.keywords.count()
+    }
+
     pub fn sketch_entries(&self) -> usize {
         self.sketches.entry_count()
     }
@@ -118,7 +125,7 @@ impl<'a> Public<'a> {
     }
 
     pub(super) fn keyword(&self, name: &str) -> Option<Keyword<'a>> {
-        let number = self.keywords.find(name).ok()?;
+        let number = self.keywords.find(&self.normalisation.apply(name)).ok()?;
         Some(Keyword {
             holders: self.holders.get(number),
             sketch: self.keyword_sketches.get(number),
