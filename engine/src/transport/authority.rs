@@ -20,7 +20,7 @@ pub struct Key(Zeroizing<String>);
 impl Key {
     /// Makes a new one.
     pub fn generate() -> Result<Self, Error> {
-        let pair = KeyPair::generate().map_err(Error::system("make a key"))?;
+        let pair = Zeroizing::new(KeyPair::generate().map_err(Error::system("make a key"))?);
         Ok(Self(pair.serialize_pem().into()))
     }
 
@@ -28,8 +28,9 @@ impl Key {
     pub fn from_seed(seed: &[u8; 32]) -> Result<Self, Error> {
         // All that comes before the seed in PKCS #8, by RFC 8410.
         const PREFIX: &[u8] = b"\x30\x2e\x02\x01\x00\x30\x05\x06\x03\x2b\x65\x70\x04\x22\x04\x20";
+        let der = Zeroizing::new([PREFIX, seed].concat());
         let pair =
-            KeyPair::try_from([PREFIX, seed].concat()).map_err(Error::system("make a key"))?;
+            Zeroizing::new(KeyPair::try_from(&der[..]).map_err(Error::system("make a key"))?);
         Ok(Self(pair.serialize_pem().into()))
     }
 
@@ -48,12 +49,12 @@ impl Key {
     pub fn request(&self) -> Result<String, Error> {
         let request = self
             .pair()
-            .and_then(|pair| CertificateParams::default().serialize_request(&pair)?.pem());
+            .and_then(|pair| CertificateParams::default().serialize_request(&*pair)?.pem());
         request.map_err(Error::system("make a request"))
     }
 
-    pub(super) fn pair(&self) -> Result<KeyPair, rcgen::Error> {
-        KeyPair::from_pem(&self.0)
+    pub(super) fn pair(&self) -> Result<Zeroizing<KeyPair>, rcgen::Error> {
+        KeyPair::from_pem(&self.0).map(Zeroizing::new)
     }
 }
 
@@ -73,7 +74,7 @@ impl Authority {
             .push(DnType::CommonName, format!("Pregion authority {}", JobId::random()?));
         params.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
         params.key_usages = vec![KeyUsagePurpose::KeyCertSign];
-        let certificate = key.pair().and_then(|pair| params.self_signed(&pair));
+        let certificate = key.pair().and_then(|pair| params.self_signed(&*pair));
         Ok(Self {
             certificate: certificate.map_err(Error::system("make a certificate authority"))?.pem(),
             key,
@@ -105,14 +106,29 @@ impl Authority {
         let request = CertificateSigningRequestParams::from_pem(request).map_err(|error| {
             Error::Refused(format!("not a certificate request in PEM: {error}"))
         })?;
-        self.certify(&request.public_key, holder, valid)
+        self.certify(&request.public_key, holder, None, valid)
     }
 
     /// Makes a key for `holder`, and certifies it.
     pub fn issue(&self, holder: &Holder, valid: Range<SystemTime>) -> Result<Identity, Error> {
+        self.issue_for(holder, None, valid)
+    }
+
+    /// As [`Authority::issue`], for the server of one `index`, which [`Identity::index`] gives back.
+    #[doc(hidden)]
+    pub fn issue_server(&self, index: &str, valid: Range<SystemTime>) -> Result<Identity, Error> {
+        self.issue_for(&Holder::Server, Some(index), valid)
+    }
+
+    fn issue_for(
+        &self,
+        holder: &Holder,
+        index: Option<&str>,
+        valid: Range<SystemTime>,
+    ) -> Result<Identity, Error> {
         let key = Key::generate()?;
-        let certificate =
-            self.certify(&key.pair().map_err(Error::system("use a key"))?, holder, valid)?;
+        let pair = key.pair().map_err(Error::system("use a key"))?;
+        let certificate = self.certify(&*pair, holder, index, valid)?;
         Identity::new(self.certificate.clone(), certificate, key).map_err(Error::System)
     }
 
@@ -120,15 +136,20 @@ impl Authority {
         &self,
         key: &impl PublicKeyData,
         holder: &Holder,
+        index: Option<&str>,
         valid: Range<SystemTime>,
     ) -> Result<String, Error> {
         let certify = || {
             let mut params = CertificateParams::new([holder.certified_name()])?;
             params.distinguished_name.push(DnType::CommonName, holder.to_string());
+            if let Some(index) = index {
+                params.distinguished_name.push(DnType::OrganizationalUnitName, index);
+            }
             params.extended_key_usages =
                 vec![ExtendedKeyUsagePurpose::ClientAuth, ExtendedKeyUsagePurpose::ServerAuth];
             (params.not_before, params.not_after) = (valid.start.into(), valid.end.into());
-            params.signed_by(key, &Issuer::from_ca_cert_pem(&self.certificate, self.key.pair()?)?)
+            let signer = self.key.pair()?;
+            params.signed_by(key, &Issuer::from_ca_cert_pem(&self.certificate, &*signer)?)
         };
         certify().map(|certificate| certificate.pem()).map_err(Error::system("make a certificate"))
     }

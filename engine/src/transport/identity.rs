@@ -145,6 +145,15 @@ impl Identity {
         &self.holder
     }
 
+    /// The index that a server's certificate names, if it names one.
+    #[doc(hidden)]
+    pub fn index(&self) -> Option<String> {
+        let der = der(&self.certificate).ok()?;
+        let (_, certificate) = x509_parser::parse_x509_certificate(&der).ok()?;
+        let unit = certificate.subject().iter_organizational_unit().next()?;
+        unit.as_str().ok().map(str::to_owned)
+    }
+
     /// When peers will stop accepting it.
     pub fn expiry(&self) -> SystemTime {
         self.expiry
@@ -171,6 +180,9 @@ impl Identity {
                 }
                 CertificateError::NotValidYet | CertificateError::NotValidYetContext { .. } => {
                     "the certificate is not valid yet, by this host's clock"
+                }
+                _ if matches!(self.holder, Holder::Server | Holder::Client) => {
+                    "the certificate was not signed by this index's authority"
                 }
                 _ => "the certificate was not signed by this cluster's authority",
             }

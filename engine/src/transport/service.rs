@@ -1,6 +1,7 @@
 //! Requests and their replies, between a server and any client that its authority has certified.
 //!
 //! Each request has a stream of its own. A reply is a series of parts, each after its length.
+//! The stream is finished after a whole reply, and reset after any other.
 
 use std::net::UdpSocket;
 use std::sync::Arc;
@@ -9,11 +10,12 @@ use std::time::Duration;
 use pregion_dc_config::Address;
 
 use quinn::{
-    ClientConfig, Connection, Endpoint, EndpointConfig, Incoming, ReadExactError, RecvStream,
-    SendStream, ServerConfig, TokioRuntime,
+    ClientConfig, Connection, ConnectionError, Endpoint, EndpointConfig, Incoming, ReadExactError,
+    RecvStream, SendStream, ServerConfig, TokioRuntime, TransportErrorCode,
 };
+use rustls::AlertDescription;
 use tokio::runtime::{Handle, Runtime};
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
 use super::framing::describe;
@@ -24,6 +26,9 @@ use crate::Error;
 /// The longest request, and the longest part of a reply.
 pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
 const MOST_CONNECTIONS: usize = 1024;
+/// A datagram's source can be forged. Past so many handshakes with addresses that have not shown
+/// that they can be reached, a caller must first echo a retry token, which holds no state here.
+const MOST_UNVALIDATED_HANDSHAKES: usize = 64;
 /// Others wait their turn, which bounds the server's memory.
 const MOST_REQUESTS_AT_WORK: usize = 32;
 const REQUESTS_PER_CONNECTION: u32 = 4;
@@ -52,16 +57,26 @@ pub fn serve(
         Arc::new(Semaphore::new(MOST_CONNECTIONS)),
         Arc::new(Semaphore::new(MOST_REQUESTS_AT_WORK)),
     );
+    let unvalidated = Arc::new(Semaphore::new(MOST_UNVALIDATED_HANDSHAKES));
     runtime()?.block_on(async {
         let endpoint = endpoint(socket, Some(config))?;
         while let Some(incoming) = endpoint.accept().await {
+            let handshake = if incoming.remote_address_validated() {
+                None
+            } else if let Ok(permit) = Arc::clone(&unvalidated).try_acquire_owned() {
+                Some(permit)
+            } else {
+                // It fails only for an address that is validated.
+                incoming.retry().ok();
+                continue;
+            };
             let Ok(seat) = Arc::clone(&seats).try_acquire_owned() else {
                 incoming.ignore();
                 continue;
             };
             let (from, attending) = (
                 incoming.remote_address(),
-                attend(incoming, Arc::clone(&answer), Arc::clone(&turns)),
+                attend(incoming, handshake, Arc::clone(&answer), Arc::clone(&turns)),
             );
             tokio::spawn(async move {
                 if let Err(Rebuff::Lasting(cause)) = attending.await {
@@ -74,13 +89,16 @@ pub fn serve(
     })
 }
 
+/// An `unvalidated` address holds its permit until the handshake has validated it.
 async fn attend(
     incoming: Incoming,
+    unvalidated: Option<OwnedSemaphorePermit>,
     answer: Arc<Answer>,
     turns: Arc<Semaphore>,
 ) -> Result<(), Rebuff> {
     let greet = async {
         let connection = incoming.await.map_err(Rebuff::of)?;
+        drop(unvalidated);
         if Holder::at_other_end(&connection) != Some(Holder::Client) {
             return Err(Rebuff::Lasting("its certificate is not a client's".to_owned()));
         }
@@ -98,22 +116,52 @@ async fn attend(
 }
 
 async fn reply(
-    (mut send, mut receive): (SendStream, RecvStream),
+    (send, mut receive): (SendStream, RecvStream),
     answer: Arc<Answer>,
     turns: Arc<Semaphore>,
 ) -> Option<()> {
+    let mut reply = ReplyStream { send, is_whole: false };
     let _turn = turns.acquire().await.ok()?;
     let request = timeout(STALL, receive.read_to_end(MAX_MESSAGE_BYTES)).await.ok()?.ok()?;
     let network = Handle::current();
     let work = move || {
+        let mut is_open = true;
         answer(&request, &mut |part| {
-            let framed = [&(part.len() as u32).to_le_bytes(), part].concat();
-            network.block_on(async {
-                matches!(timeout(STALL, send.write_all(&framed)).await, Ok(Ok(())))
-            })
+            is_open = is_open && network.block_on(reply.write(part));
+            is_open
         });
+        if is_open {
+            reply.finish();
+        }
     };
     tokio::task::spawn_blocking(work).await.ok()
+}
+
+/// quinn finishes a stream that is dropped, so a panic or a timeout would pass for a reply's end.
+/// This resets it instead.
+struct ReplyStream {
+    send: SendStream,
+    is_whole: bool,
+}
+
+impl ReplyStream {
+    /// Returns whether the client took the part.
+    async fn write(&mut self, part: &[u8]) -> bool {
+        let framed = [&(part.len() as u32).to_le_bytes(), part].concat();
+        matches!(timeout(STALL, self.send.write_all(&framed)).await, Ok(Ok(())))
+    }
+
+    fn finish(mut self) {
+        self.is_whole = self.send.finish().is_ok();
+    }
+}
+
+impl Drop for ReplyStream {
+    fn drop(&mut self) {
+        if !self.is_whole {
+            self.send.reset(0_u32.into()).ok();
+        }
+    }
 }
 
 /// A client's connection to a server.
@@ -147,8 +195,11 @@ impl Caller {
                     let connection = connecting
                         .map_err(|error| Rebuff::Passing(error.to_string()))?
                         .await
-                        .map_err(Rebuff::of)?;
-                    handshake::ask::<()>(&connection, &()).await.map(|()| connection)
+                        .map_err(|error| explained(&error).unwrap_or_else(|| Rebuff::of(error)))?;
+                    handshake::ask::<()>(&connection, &()).await.map_err(|rebuff| {
+                        connection.close_reason().as_ref().and_then(explained).unwrap_or(rebuff)
+                    })?;
+                    Ok(connection)
                 };
                 failure = match timeout(DIALLING, dial).await {
                     Ok(Ok(connection)) => return Ok((endpoint, connection)),
@@ -165,25 +216,28 @@ impl Caller {
         Ok(Self { address: address.clone(), endpoint, connection, runtime })
     }
 
-    /// Hands over the reply part by part. The server is told if no more is wanted.
+    /// Hands over the reply part by part. The server is told if no more is wanted. Fails if
+    /// the server gives the reply up.
     pub fn ask(&self, request: &[u8], take: Parts) -> Result<(), Error> {
+        let silent = |_| "it fell silent";
+        let cut_short = |error| format!("its reply is cut short: {}", describe(error));
         let exchange = async {
             let (mut send, mut receive) = self.connection.open_bi().await.map_err(describe)?;
             send.write_all(request).await.map_err(describe)?;
             send.finish().map_err(describe)?;
             let (mut length, mut part) = ([0; 4], Vec::new());
             loop {
-                match timeout(STALL, receive.read_exact(&mut length))
-                    .await
-                    .map_err(|_| "it fell silent")?
-                {
+                match timeout(STALL, receive.read_exact(&mut length)).await.map_err(silent)? {
                     Err(ReadExactError::FinishedEarly(0)) => return Ok(()),
-                    read => read.map_err(describe)?,
+                    read => read.map_err(cut_short)?,
                 }
                 let length = Some(u32::from_le_bytes(length) as usize)
                     .filter(|&length| length <= MAX_MESSAGE_BYTES);
                 part.resize(length.ok_or("it sent more than a reply may hold")?, 0);
-                receive.read_exact(&mut part).await.map_err(describe)?;
+                timeout(STALL, receive.read_exact(&mut part))
+                    .await
+                    .map_err(silent)?
+                    .map_err(cut_short)?;
                 if !take(&part) {
                     return Ok(());
                 }
@@ -202,6 +256,24 @@ impl Drop for Caller {
             timeout(Duration::from_millis(100), self.endpoint.wait_idle()).await.ok()
         });
     }
+}
+
+/// Says what a TLS alert from either side means for the user, where that is known.
+fn explained(error: &ConnectionError) -> Option<Rebuff> {
+    let code = match error {
+        ConnectionError::TransportError(fault) => fault.code,
+        ConnectionError::ConnectionClosed(close) => close.error_code,
+        _ => return None,
+    };
+    let is = |alert: AlertDescription| code == TransportErrorCode::crypto(alert.into());
+    let meaning = if is(AlertDescription::UnknownCA) {
+        "the key is for another index"
+    } else if is(AlertDescription::CertificateExpired) {
+        "a certificate is expired or not valid yet, so check the clocks of both hosts"
+    } else {
+        return None;
+    };
+    Some(Rebuff::Lasting(format!("{meaning} ({})", Rebuff::of(error.clone()).into_cause())))
 }
 
 fn lost(address: &Address, cause: String) -> Error {

@@ -1,0 +1,96 @@
+//! A server of requests on loopback: floods, aborted replies and refusals.
+#![allow(clippy::unwrap_used)]
+
+use std::net::{SocketAddr, UdpSocket};
+use std::sync::Arc;
+use std::time::{Duration, Instant, SystemTime};
+
+use pregion_engine::transport::service::{self, Caller, Parts};
+use pregion_engine::transport::{Authority, Holder, Identity, Mesh};
+
+const HOUR: Duration = Duration::from_secs(3600);
+
+fn issue(authority: &Authority, holder: Holder) -> Identity {
+    authority.issue(&holder, SystemTime::now() - HOUR..SystemTime::now() + HOUR).unwrap()
+}
+
+/// Serves for the rest of the process.
+fn serving(answer: fn(&[u8], Parts)) -> (Authority, SocketAddr) {
+    let authority = Authority::generate().unwrap();
+    let identity = issue(&authority, Holder::Server);
+    let socket = Mesh::bind(([127, 0, 0, 1], 0).into()).unwrap();
+    let address = socket.local_addr().unwrap();
+    std::thread::spawn(move || service::serve(socket, &identity, answer));
+    (authority, address)
+}
+
+fn echo(request: &[u8], send: Parts) {
+    send(request);
+}
+
+/// The first datagrams of so many handshakes.
+fn first_datagrams(server: SocketAddr, count: usize) -> Vec<Vec<u8>> {
+    #[allow(deprecated)]
+    let mut tls = rustls::ClientConfig::builder()
+        .with_root_certificates(rustls::RootCertStore::empty())
+        .with_no_client_auth();
+    tls.alpn_protocols = vec![b"pregion".to_vec()];
+    let tls = quinn::crypto::rustls::QuicClientConfig::try_from(tls).unwrap();
+    let config = quinn::ClientConfig::new(Arc::new(tls));
+    let mut endpoint = quinn_proto::Endpoint::new(Arc::default(), None, false, None);
+    let datagram = |_| {
+        let now = Instant::now();
+        let (_, mut connection) = endpoint.connect(now, config.clone(), server, "server").unwrap();
+        let mut bytes = Vec::new();
+        assert!(connection.poll_transmit(now, 1, &mut bytes).is_some());
+        bytes
+    };
+    (0..count).map(datagram).collect()
+}
+
+#[test]
+fn handshakes_that_never_go_on_leave_room_for_a_client() {
+    let (authority, address) = serving(echo);
+    let mut retries = 0;
+    // More than the server has connections for.
+    for datagram in first_datagrams(address, 1100) {
+        let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+        socket.set_read_timeout(Some(Duration::from_millis(20))).unwrap();
+        socket.send_to(&datagram, address).unwrap();
+        // Waiting for the answer keeps the server's socket from overflowing.
+        let mut first = [0];
+        socket.recv(&mut first).ok();
+        // A long header of type 3, by RFC 9000.
+        retries += usize::from(first[0] & 0xb0 == 0xb0);
+    }
+    let caller = Caller::connect(&address.into(), &issue(&authority, Holder::Client)).unwrap();
+    let mut reply = Vec::new();
+    let mut keep = |part: &[u8]| {
+        reply.extend_from_slice(part);
+        true
+    };
+    caller.ask(b"still there", &mut keep).unwrap();
+    assert_eq!(reply, b"still there");
+    assert!(retries > 0);
+}
+
+#[test]
+fn a_reply_that_the_server_gives_up_is_an_error() {
+    let (authority, address) = serving(|request, send| {
+        send(request);
+        assert_eq!(request, b"whole", "this panic ends the reply early");
+    });
+    let caller = Caller::connect(&address.into(), &issue(&authority, Holder::Client)).unwrap();
+    let error = caller.ask(b"aborted", &mut |_| true).unwrap_err();
+    assert!(error.to_string().contains("cut short"), "{error}");
+    assert_eq!(caller.ask(b"whole", &mut |_| true), Ok(()));
+}
+
+#[test]
+fn a_client_whose_clock_is_off_is_told_so() {
+    let (authority, address) = serving(echo);
+    let later = SystemTime::now() + HOUR;
+    let identity = authority.issue(&Holder::Client, later..later + HOUR).unwrap();
+    let error = Caller::connect(&address.into(), &identity).err().unwrap().to_string();
+    assert!(error.contains("check the clocks") && error.contains("refuses our"), "{error}");
+}
