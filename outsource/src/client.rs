@@ -6,7 +6,7 @@ use pregion_engine::transport::service::{Caller, Parts};
 use pregion_tables::quoted;
 
 use crate::folders::Owned;
-use crate::protocol::{ANSWER, Query, REFUSAL};
+use crate::protocol::{ANSWER, END, Query, REFUSAL};
 use crate::{Scheme, Server, matching, nearest};
 
 /// Asks a server, and decrypts its replies with the owner's folder.
@@ -25,11 +25,15 @@ impl Client {
     pub fn local(owner: &Path, server: &Path) -> Result<Self, Error> {
         let server = Server::open(server)?;
         let owned = open_for(owner, &server)?;
+        Ok(Self::in_process(owned, server))
+    }
+
+    pub(crate) fn in_process(owned: Owned, server: Server) -> Self {
         let link: Link = Box::new(move |request, parts| {
             server.answer(request, parts);
             Ok(())
         });
-        Ok(Self { owned, link })
+        Self { owned, link }
     }
 
     /// With a server at `address`, which is a host and a port.
@@ -39,7 +43,7 @@ impl Client {
         let caller =
             Caller::connect(&address, &owned.client_identity()?).map_err(|error| match error {
                 Error::Refused(cause) => Error::Refused(format!(
-                    "the key in {} is for another index: {cause}",
+                    "cannot query with the key in {}: {cause}",
                     owner.display()
                 )),
                 other => other,
@@ -58,37 +62,52 @@ impl Client {
         })
     }
 
-    /// Hands each part of the reply to `take`, for as long as that wants more.
+    /// Hands each part of the reply to `take`, for as long as that wants more. Fails if the reply
+    /// stops before then without its end marker.
     pub(crate) fn ask(
         &self,
         query: &Query,
         mut take: impl FnMut(&[u8]) -> Result<bool, Error>,
     ) -> Result<(), Error> {
-        let (request, mut outcome) = (query.encode(&self.owned.index_id()), Ok(true));
+        let mut state = Ok(Reply::Open);
         let mut receive = |part: &[u8]| {
-            outcome = match part {
-                [ANSWER, bytes @ ..] => take(bytes),
+            state = match part {
+                _ if state != Ok(Reply::Open) => Err(broken("its reply goes on past its end")),
+                // An empty answer would let a reply go on for ever.
+                [ANSWER, bytes @ ..] if !bytes.is_empty() => take(bytes)
+                    .map(|wants_more| if wants_more { Reply::Open } else { Reply::Abandoned }),
+                [END] => Ok(Reply::Ended),
                 [REFUSAL, cause @ ..] => {
                     Err(broken(&format!("it refused a request: {}", quoted(cause))))
                 }
                 _ => Err(broken("its reply is malformed")),
             };
-            outcome == Ok(true)
+            matches!(state, Ok(Reply::Open | Reply::Ended))
         };
-        (self.link)(&request, &mut receive)?;
-        outcome.map(drop)
+        (self.link)(&query.encode(&self.owned.index_id()), &mut receive)?;
+        match state? {
+            Reply::Open => Err(broken("its reply is cut short")),
+            Reply::Ended | Reply::Abandoned => Ok(()),
+        }
     }
+}
+
+#[derive(PartialEq)]
+enum Reply {
+    Open,
+    Ended,
+    /// The client wants no more of it.
+    Abandoned,
 }
 
 /// The owner's folder, if it goes with `server`.
 pub(crate) fn open_for(folder: &Path, server: &Server) -> Result<Owned, Error> {
     let owned = open(folder)?;
-    let is_its_own = (owned.index_id(), owned.scheme) == (server.0.id, server.0.scheme);
-    crate::require(is_its_own, || format!("the key in {} is for another index", folder.display()))
-        .map(|()| owned)
+    owned.check_index(&server.0)?;
+    Ok(owned)
 }
 
-fn open(folder: &Path) -> Result<Owned, Error> {
+pub(crate) fn open(folder: &Path) -> Result<Owned, Error> {
     let owned = Owned::open(folder)?;
     let is_consistent = match owned.scheme {
         Scheme::Nearest => nearest::Vocabulary::of(&owned).is_consistent(),

@@ -1,5 +1,7 @@
-//! What a client asks. Each part of the reply is a status byte and then the scheme's own bytes, or
-//! else the reason for a refusal.
+//! What a client asks, and how the parts of a reply are marked.
+//!
+//! Each part starts with a status byte. Any number of answers, which hold the scheme's own bytes,
+//! are followed by an end marker or by the reason for a refusal.
 
 use pregion_engine::codec;
 use serde::{Deserialize, Serialize};
@@ -8,10 +10,18 @@ use crate::secret::Token;
 use crate::{matching, nearest};
 
 const MAGIC: &[u8; 8] = b"PRGQUERY";
-const VERSION: u8 = 1;
 
 pub(crate) const ANSWER: u8 = 0;
 pub(crate) const REFUSAL: u8 = 1;
+pub(crate) const END: u8 = 2;
+
+/// Requests are alike in all versions, and say which reply they want. Clients want the last.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Version {
+    /// A reply has no end marker, and one for a pattern does not give the order of its search.
+    V1 = 1,
+    V2 = 2,
+}
 
 /// Names one build of one graph.
 pub(crate) type IndexId = [u8; 16];
@@ -26,21 +36,25 @@ pub(crate) enum Query {
 
 impl Query {
     pub fn encode(&self, index: &IndexId) -> Vec<u8> {
-        [&MAGIC[..], &[VERSION], index, &codec::to_vec(self)].concat()
+        [&MAGIC[..], &[Version::V2 as u8], index, &codec::to_vec(self)].concat()
     }
 
-    pub fn decode(request: &[u8], index: &IndexId) -> Result<Self, String> {
+    pub fn decode(request: &[u8], index: &IndexId) -> Result<(Self, Version), String> {
         let malformed = || "the request is malformed".to_owned();
         let (&version, rest) =
             request.strip_prefix(MAGIC).and_then(<[u8]>::split_first).ok_or_else(malformed)?;
-        if version != VERSION {
-            return Err(format!(
-                "the request is of format {version}, and the server reads format {VERSION}"
-            ));
-        }
+        let version = match version {
+            1 => Version::V1,
+            2 => Version::V2,
+            _ => {
+                return Err(format!(
+                    "the request is of format {version}; the server reads 1 and 2"
+                ));
+            }
+        };
         let mut rest = rest.strip_prefix(index).ok_or("the key is for another index")?;
         codec::read(&mut rest)
-            .and_then(|query| codec::expect_end(rest).map(|()| query))
+            .and_then(|query| codec::expect_end(rest).map(|()| (query, version)))
             .map_err(|_| malformed())
     }
 }

@@ -9,7 +9,8 @@ use zeroize::Zeroizing;
 /// What the server needs in order to open one list, and no other.
 pub(crate) type Token = [u8; 16];
 
-pub(crate) struct Secret(Zeroizing<[u8; 32]>);
+/// On the heap, so that moving it leaves no copy behind.
+pub(crate) struct Secret(Box<Zeroizing<[u8; 32]>>);
 
 /// Keeps the uses of the secret apart. Stored indexes depend on these numbers.
 #[derive(Clone, Copy)]
@@ -28,27 +29,29 @@ pub(crate) enum Purpose {
 
 impl Secret {
     pub fn generate() -> Result<Self, Error> {
-        let mut bytes = Zeroizing::new([0; 32]);
-        getrandom::fill(&mut *bytes)
+        let mut secret = Self(Box::default());
+        getrandom::fill(secret.0.as_mut_slice())
             .map_err(|cause| Error::System(format!("cannot make a key: {cause}")))?;
-        Ok(Self(bytes))
+        Ok(secret)
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        Some(Self(Zeroizing::new(bytes.try_into().ok()?)))
+        let mut secret = Self(Box::default());
+        (bytes.len() == secret.0.len()).then(|| secret.0.copy_from_slice(bytes))?;
+        Some(secret)
     }
 
     pub fn as_bytes(&self) -> &[u8] {
-        &*self.0
+        self.0.as_slice()
     }
 
     pub fn derive<const N: usize>(&self, purpose: Purpose, name: &[u8]) -> [u8; N] {
         let mut bytes = [0; N];
-        blake3::Hasher::new_keyed(&self.0)
-            .update(&[purpose as u8])
-            .update(name)
-            .finalize_xof()
-            .fill(&mut bytes);
+        // Both hold the key, and neither wipes itself.
+        let mut hasher = Zeroizing::new(blake3::Hasher::new_keyed(&self.0));
+        let mut output =
+            Zeroizing::new(hasher.update(&[purpose as u8]).update(name).finalize_xof());
+        output.fill(&mut bytes);
         bytes
     }
 

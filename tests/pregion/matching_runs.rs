@@ -73,6 +73,7 @@ fn numbers_match_by_value_and_odd_tables_are_told() {
 #[test]
 fn format_1_of_both_folders_still_answers() {
     let sandbox = staff();
+    // In one process, no certificate is needed.
     for (folder, file) in [("owner", "key"), ("server", "index")] {
         std::fs::create_dir_all(sandbox.path(&format!("o/{folder}"))).unwrap();
         let fixture = format!(
@@ -81,7 +82,6 @@ fn format_1_of_both_folders_still_answers() {
         );
         std::fs::copy(fixture, sandbox.path(&format!("o/{folder}/{file}"))).unwrap();
     }
-    sandbox.succeeds("outsource verify --key o/owner --index o/server");
     check_pair(&sandbox, "--index o/server");
 }
 

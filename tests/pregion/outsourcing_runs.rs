@@ -1,19 +1,64 @@
-//! `pregion outsource` for knk and reach, with a real server.
+//! `pregion outsource`, with a real server. `matching_runs` has what only matching does.
+
+mod accents;
+mod folders;
+mod servers;
+
+use std::path::Path;
 
 use serde_json::json;
 
 use crate::support::command::Sandbox;
 use crate::support::hosted::Serving;
 
-fn built() -> Sandbox {
-    let sandbox = Sandbox::new()
+/// Also the names of their folders.
+const SCHEMES: [&str; 3] = ["knk", "reach", "match"];
+
+/// What the fixtures were built from, and queries.
+fn inputs() -> Sandbox {
+    Sandbox::new()
+        .with_example("staff")
         .with("roads.txt", "harbour market 0.1\nmarket station 0.2\nstation harbour 7\nstation airfield 4\n")
         .with("shops.txt", "station bakery florist\nairfield bakery\n")
         .with("knk.txt", "harbour bakery 5\nnowhere bakery 1\nairfield florist 1\nharbour tailor 1\nharbour bakery 1001\n")
-        .with("reach.txt", "market harbour\nharbour nowhere\nairfield harbour\nharbour\n");
+        .with("reach.txt", "market harbour\nharbour nowhere\nairfield harbour\nharbour\n")
+        .with("one-knk.txt", "harbour bakery 5\n")
+        .with("one-reach.txt", "market harbour\n")
+        .with("one-match.txt", "colleagues.csv colleagues-labels.csv\n")
+}
+
+fn built() -> Sandbox {
+    let sandbox = inputs();
     sandbox.succeeds("outsource build knk --graph roads.txt --keywords shops.txt --out knk");
     sandbox.succeeds("outsource build reach --graph roads.txt --out reach");
+    sandbox.succeeds(
+        "outsource build match --graph edges.csv --attributes staff.csv --k 3 --out match",
+    );
     sandbox
+}
+
+/// As [`built`], but as an earlier build wrote them.
+fn with_fixtures(format: u32) -> Sandbox {
+    fn copy(from: &Path, to: &Path) {
+        if from.is_file() {
+            std::fs::copy(from, to).unwrap();
+            return;
+        }
+        std::fs::create_dir_all(to).unwrap();
+        for entry in from.read_dir().unwrap().map(Result::unwrap) {
+            copy(&entry.path(), &to.join(entry.file_name()));
+        }
+    }
+    let sandbox = inputs();
+    let fixtures =
+        format!("{}/tests/fixtures/outsourced-format-{format}", env!("CARGO_MANIFEST_DIR"));
+    copy(Path::new(&fixtures), &sandbox.path(""));
+    sandbox
+}
+
+/// The command for one sound query.
+fn ask(scheme: &str, host: &str) -> String {
+    format!("outsource query --key {scheme}/owner {host} --queries one-{scheme}.txt")
 }
 
 #[track_caller]
@@ -59,25 +104,31 @@ fn a_server_answers_its_owner_and_no_other() {
     );
 }
 
-#[test]
-fn format_1_of_both_folders_still_answers_and_serves() {
-    let sandbox = built();
-    for file in ["knk", "reach"].iter().flat_map(|scheme| {
-        ["owner/key", "server/index", "server/authority.pem", "server/certificate.pem"]
-            .map(|file| format!("{scheme}/{file}"))
-    }) {
-        std::fs::copy(
-            format!("{}/tests/fixtures/outsourced-format-1/{file}", env!("CARGO_MANIFEST_DIR")),
-            sandbox.path(&file),
-        )
-        .unwrap();
+fn check_fixtures(format: u32) {
+    let sandbox = with_fixtures(format);
+    let servers = SCHEMES.map(|scheme| Serving::start(&sandbox, scheme));
+    for [knk, reach, matching] in [
+        servers.each_ref().map(|server| format!("--server {}", server.address)),
+        SCHEMES.map(|scheme| format!("--index {scheme}/server")),
+    ] {
+        check_answers(&sandbox, [&knk, &reach]);
+        let answers = sandbox.answers(&format!("{} --matches", ask("match", &matching)), 0);
+        assert_eq!(answers[0]["matches"], json!([["foundry", "welder", "turner"]]));
     }
-    let knk = Serving::start(&sandbox, "knk");
-    check_answers(&sandbox, [&format!("--server {}", knk.address), "--index reach/server"]);
 }
 
 #[test]
-fn the_servers_folder_holds_no_key_and_no_name() {
+fn format_1_of_both_folders_still_answers_and_serves() {
+    check_fixtures(1);
+}
+
+#[test]
+fn format_2_of_both_folders_still_answers_and_serves() {
+    check_fixtures(2);
+}
+
+#[test]
+fn the_servers_folder_holds_no_secret_of_the_owners_and_no_name() {
     let sandbox = built();
     for scheme in ["knk", "reach"] {
         let owned = std::fs::read(sandbox.path(&format!("{scheme}/owner/key"))).unwrap();
@@ -87,8 +138,10 @@ fn the_servers_folder_holds_no_key_and_no_name() {
             |bytes: &[u8], part: &[u8]| bytes.windows(part.len()).any(|window| window == part);
         assert!(contains(&owned, b"harbour") && contains(&owned, b"PRIVATE KEY"));
         let files = sandbox.list(&format!("{scheme}/server"));
-        assert_eq!(files, ["authority.pem", "certificate.pem", "index"]);
-        for bytes in files
+        assert_eq!(files, ["authority.pem", "certificate.pem", "index", "key.pem"]);
+        let own_key = sandbox.read(&format!("{scheme}/server/key.pem"));
+        assert!(!contains(&owned, own_key.as_bytes()));
+        for bytes in files[..3]
             .iter()
             .map(|file| std::fs::read(sandbox.path(&format!("{scheme}/server/{file}"))).unwrap())
         {

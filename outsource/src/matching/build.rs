@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 
 use pregion_engine::Error;
+use pregion_graph::store::Normalisation;
 use pregion_tables::quoted;
 use rand::RngExt;
 
@@ -45,6 +46,8 @@ impl Default for Anonymity {
 impl Outsourced {
     /// For subgraph matching.
     pub fn matching(graph: &Attributed, anonymity: &Anonymity) -> Result<Self, Error> {
+        let normalised = graph.normalised();
+        let graph = normalised.as_ref().unwrap_or(graph);
         anonymity.check(graph)?;
         let (count, k) = (graph.ids.len(), anonymity.k);
         let mut built = Self::new(Scheme::Match, &graph.ids)?;
@@ -103,8 +106,13 @@ impl Outsourced {
             &published,
             &mut built.owned,
         );
-        Ok(built)
+        Ok(built.finish())
     }
+}
+
+/// As a normalised label has it.
+fn attribute_named(name: &str) -> String {
+    Normalisation::Nfc.apply(&name.to_lowercase()).into_owned()
 }
 
 fn sorted(numbers: impl Iterator<Item = u32>) -> Vec<u32> {
@@ -146,7 +154,7 @@ impl Anonymity {
             },
         )?;
         let is_unknown = |name: &&String| {
-            !graph.labels.iter().any(|label| label.attribute == name.to_lowercase())
+            !graph.labels.iter().any(|label| label.attribute == attribute_named(name))
         };
         let unknown = self.numeric.iter().chain(&self.categorical).find(is_unknown);
         unknown.map_or(Ok(()), |name| {
@@ -223,7 +231,7 @@ impl Anonymity {
     ) -> Result<bool, Error> {
         let first = labels[0].1;
         let is_among =
-            |names: &[String]| names.iter().any(|name| name.to_lowercase() == first.attribute);
+            |names: &[String]| names.iter().any(|name| attribute_named(name) == first.attribute);
         let word = labels.iter().map(|label| label.1).find(|label| label.number().is_none());
         if let Some(word) = word.filter(|_| is_among(&self.numeric)) {
             return Err(Error::Refused(format!(

@@ -4,8 +4,9 @@ use pregion_engine::Error;
 use serde::Serialize;
 
 use super::pattern::{members, set_of};
+use super::repeats::RepeatCheck;
 use super::{Attributed, COMPLETE, MORE, OUT_OF_TIME, Original, Pattern, Query};
-use crate::client::{broken, records};
+use crate::client::broken;
 use crate::{Client, Scheme, protocol, require};
 
 /// When a query ends early.
@@ -82,42 +83,43 @@ impl Client {
             Ok(filter) => filter,
             Err(unknown) => return Ok(Matches { notes: vec![unknown], ..found }),
         };
-        let (ids, width, mut real, mut has_ended) =
-            (self.owned.vertices(), pattern.ids.len(), Vec::new(), false);
-        let out_of_time = || Some(format!("stopped after {:?}", limits.time));
+        let (ids, width, k) = (self.owned.vertices(), pattern.ids.len(), filter.original.k);
+        let query = Query { pattern: filter.pattern.clone(), patience: limits.time };
+        let malformed = || broken("its reply is malformed");
+        let mut repeats = None;
+        let mut real = Vec::new();
+        let mut has_ended = false;
         let mut stop = None;
-        self.ask(
-            &protocol::Query::Match(Query {
-                pattern: filter.pattern.clone(),
-                patience: limits.time,
-            }),
-            |part| {
-                let Some((&status @ (MORE | COMPLETE | OUT_OF_TIME), bytes)) = part.split_first()
-                else {
-                    return Err(broken("its reply is malformed"));
-                };
-                let images =
-                    Vec::from_iter(records(bytes)?.iter().copied().map(u32::from_le_bytes));
-                for (candidate, columns) in images.chunks_exact(width).flat_map(|candidate| {
-                    (0..filter.original.k).map(move |columns| (candidate, columns))
-                }) {
+        self.ask(&protocol::Query::Match(query), |part| {
+            let Some(repeats) = &mut repeats else {
+                repeats = Some(RepeatCheck::new(part, width, k).ok_or_else(malformed)?);
+                return Ok(true);
+            };
+            let (status, images) =
+                decode(part, width).filter(|_| !has_ended).ok_or_else(malformed)?;
+            for candidate in images.chunks_exact(width) {
+                if !repeats.is_new(candidate) {
+                    return Err(broken("its reply repeats a candidate, or is out of order"));
+                }
+                for columns in 0..k {
                     found.candidates += 1;
-                    if filter.is_match(candidate, columns, &mut real) {
-                        if found.count == limits.matches {
-                            stop = Some(format!("stopped at {} match(es)", limits.matches));
-                            return Ok(false);
-                        }
-                        found.count += 1;
-                        take(&mut real.iter().map(|&vertex| ids.get(vertex)));
+                    if !filter.is_match(candidate, columns, &mut real) {
+                        continue;
                     }
+                    if found.count == limits.matches {
+                        stop = Some(format!("stopped at {} match(es)", limits.matches));
+                        return Ok(false);
+                    }
+                    found.count += 1;
+                    take(&mut real.iter().map(|&vertex| ids.get(vertex)));
                 }
-                has_ended = status == COMPLETE;
-                if status == OUT_OF_TIME || (status == MORE && start.elapsed() >= limits.time) {
-                    stop = out_of_time();
-                }
-                Ok(stop.is_none())
-            },
-        )?;
+            }
+            has_ended = status == COMPLETE;
+            if status == OUT_OF_TIME || (status == MORE && start.elapsed() >= limits.time) {
+                stop = Some(format!("stopped after {:?}", limits.time));
+            }
+            Ok(stop.is_none())
+        })?;
         if !has_ended && stop.is_none() {
             return Err(broken("its reply is cut short"));
         }
@@ -139,10 +141,10 @@ impl Client {
         let mut shape = Pattern { labels: held, neighbours };
         shape.check().map_err(Error::Refused)?;
 
-        let numbers = pattern
-            .labels
-            .iter()
-            .map(|label| original.find(label).ok_or_else(|| format!("no vertex has {label}")));
+        let numbers = pattern.labels.iter().map(|label| {
+            let found = original.find(&label.normalised(self.owned.normalisation()));
+            found.ok_or_else(|| format!("no vertex has {label}"))
+        });
         Ok(numbers.collect::<Result<Vec<_>, _>>().map(|numbers| {
             let mut labels = shape.labels.clone();
             for (real, published) in labels.iter_mut().zip(&mut shape.labels) {
@@ -159,4 +161,13 @@ impl Client {
             Filter { original, labels, pattern: shape }
         }))
     }
+}
+
+/// A part's status and its images, if those make whole candidates of `width` each.
+fn decode(part: &[u8], width: usize) -> Option<(u8, Vec<u32>)> {
+    let (&status @ (MORE | COMPLETE | OUT_OF_TIME), bytes) = part.split_first()? else {
+        return None;
+    };
+    let images = bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes);
+    bytes.len().is_multiple_of(width * size_of::<u32>()).then(|| (status, images.collect()))
 }

@@ -12,6 +12,7 @@ mod generalise;
 mod original;
 mod pattern;
 mod pgp;
+mod repeats;
 mod succinct;
 #[cfg(test)]
 mod tests;
@@ -28,11 +29,14 @@ pub use self::candidates::candidates;
 pub use self::client::{Filter, Limits, Matches};
 pub(crate) use self::original::Original;
 pub use self::pattern::Pattern;
+use self::pgp::Plan;
 pub use self::pgp::search;
 pub use self::succinct::Succinct;
 pub(crate) use self::verify::verify;
+use crate::protocol::Version;
 
-/// The first byte of each part of a reply. Candidates follow it.
+/// A reply starts with a part that lists the pattern's vertices in the order of the search, a byte
+/// each. Every later part is one of these bytes, and then candidates.
 const MORE: u8 = 0;
 const COMPLETE: u8 = 1;
 const OUT_OF_TIME: u8 = 2;
@@ -48,11 +52,20 @@ pub(crate) struct Query {
     patience: Duration,
 }
 
-pub(crate) fn answer(graph: Succinct, query: &Query, send: Parts) -> Result<(), String> {
+pub(crate) fn answer(
+    graph: Succinct,
+    query: &Query,
+    version: Version,
+    send: Parts,
+) -> Result<(), String> {
     query.pattern.check()?;
     let (start, mut part) = (Instant::now(), vec![MORE]);
     let mut sent = start;
-    let is_complete = search(graph, &query.pattern, &mut |candidate| {
+    let plan = Plan::new(graph, &query.pattern);
+    if version != Version::V1 && !send(&Vec::from_iter(plan.order().map(|vertex| vertex as u8))) {
+        return Ok(());
+    }
+    let is_complete = plan.run(&mut |candidate| {
         part.extend(bytemuck::cast_slice(candidate.unwrap_or_default()));
         if part.len() >= PART_BYTES || (candidate.is_none() && sent.elapsed() >= HEARTBEAT) {
             let is_wanted = send(&part);

@@ -24,28 +24,53 @@ type Visit<'a> = &'a mut dyn FnMut(Option<&[u32]>) -> bool;
 
 /// Returns whether it listed them all. `pattern` must be connected.
 pub fn search(graph: Succinct, pattern: &Pattern, visit: Visit) -> bool {
-    let fits = candidates(graph, pattern);
-    let mut counts = vec![0; pattern.neighbours.len()];
-    fits.iter().flat_map(|&set| members(set)).for_each(|vertex| counts[vertex] += 1);
-    if counts.contains(&0) {
-        return true;
+    Plan::new(graph, pattern).run(visit)
+}
+
+/// A search that is ready to run.
+pub(super) struct Plan<'a> {
+    graph: Succinct<'a>,
+    fits: Vec<u64>,
+    /// Whether each pattern vertex fits some row.
+    is_feasible: bool,
+    steps: Vec<Step>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(graph: Succinct<'a>, pattern: &Pattern) -> Self {
+        let fits = candidates(graph, pattern);
+        let mut counts = vec![0; pattern.neighbours.len()];
+        fits.iter().flat_map(|&set| members(set)).for_each(|vertex| counts[vertex] += 1);
+        Self { graph, fits, is_feasible: !counts.contains(&0), steps: steps(pattern, &counts) }
     }
-    let (steps, images) = (plan(pattern, &counts), vec![0; counts.len()]);
-    let first = steps[0].vertex;
-    let mut search = Search {
-        graph,
-        fits: &fits,
-        steps: &steps,
-        images,
-        lists: HashMap::new(),
-        remembered: 0,
-        work: 0,
-        visit,
-    };
-    (0..).zip(&fits).filter(|(_, set)| *set >> first & 1 == 1).all(|(row, _)| {
-        search.images[first] = Succinct::vertex(row, 0);
-        search.extend(1).is_some()
-    })
+
+    /// The pattern's vertices, in the order in which they are matched. Each tries its rows in
+    /// rising order, which the client's check for repeats relies on.
+    pub fn order(&self) -> impl Iterator<Item = usize> {
+        self.steps.iter().map(|step| step.vertex)
+    }
+
+    /// Returns whether it listed all candidates.
+    pub fn run(&self, visit: Visit) -> bool {
+        if !self.is_feasible {
+            return true;
+        }
+        let first = self.steps[0].vertex;
+        let mut search = Search {
+            graph: self.graph,
+            fits: &self.fits,
+            steps: &self.steps,
+            images: vec![0; self.steps.len()],
+            lists: HashMap::new(),
+            remembered: 0,
+            work: 0,
+            visit,
+        };
+        (0..).zip(&self.fits).filter(|(_, set)| *set >> first & 1 == 1).all(|(row, _)| {
+            search.images[first] = Succinct::vertex(row, 0);
+            search.extend(1).is_some()
+        })
+    }
 }
 
 struct Step {
@@ -57,7 +82,7 @@ struct Step {
 }
 
 /// Cycles are closed as early as may be, and leaves come last. Of equals, the most selective is next.
-fn plan(pattern: &Pattern, counts: &[usize]) -> Vec<Step> {
+fn steps(pattern: &Pattern, counts: &[usize]) -> Vec<Step> {
     let (mut steps, mut placed) = (Vec::<Step>::new(), 0_u64);
     let urgency = |placed: u64, vertex: usize| {
         let degree = pattern.degree(vertex).max(1);

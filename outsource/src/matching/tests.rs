@@ -67,17 +67,17 @@ fn the_verifier_finds_each_kind_of_fault() {
             "a row's labels",
         ),
         (
-            |built| built.owned = altered(&built.owned, FIRST_OWNED + 2, |ends| ends[0] = 0),
+            |built| *built.owned = altered(&built.owned, FIRST_OWNED + 2, |ends| ends[0] = 0),
             "a real edge is missing",
         ),
         (
-            |built| built.owned = altered(&built.owned, FIRST_OWNED, |facts| facts[1] = 3),
+            |built| *built.owned = altered(&built.owned, FIRST_OWNED, |facts| facts[1] = 3),
             "too small",
         ),
         // The promised t becomes 0.
         (
             |built| {
-                built.owned = altered(&built.owned, FIRST_OWNED + 8, |labels| {
+                *built.owned = altered(&built.owned, FIRST_OWNED + 8, |labels| {
                     labels.chunks_mut(6).for_each(|label| label[4..].fill(0))
                 })
             },
@@ -87,7 +87,7 @@ fn the_verifier_finds_each_kind_of_fault() {
     for (fault, expected) in faults {
         let (mut built, folder) = (built(2), tempfile::tempdir().unwrap());
         fault(&mut built);
-        built.write(folder.path()).unwrap();
+        built.finish().write(folder.path()).unwrap();
         let found = Server::open(&folder.path().join("server"))
             .unwrap()
             .verify(&folder.path().join("owner"));

@@ -4,6 +4,7 @@
 use std::cmp::Reverse;
 
 use pregion_engine::Error;
+use pregion_graph::store::Normalisation;
 use pregion_graph::{Decimals, Graph, Keywords};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
@@ -25,6 +26,7 @@ const MOST_FREQUENT_KEYWORDS: usize = 256;
 impl Outsourced {
     /// For the nearest vertices with a keyword, along edges of any weight from 0 up.
     pub fn nearest(graph: &Graph, keywords: &Keywords) -> Result<Self, Error> {
+        let keywords = &*keywords.normalised(Normalisation::Nfc);
         let (count, holders) = (graph.ids().len(), keywords.holders());
         require(count <= MOST_VERTICES, || {
             format!("the graph has {count} vertices, and the limit is {MOST_VERTICES}")
@@ -93,7 +95,7 @@ impl Outsourced {
             columns.len()
         )];
         built.owned.push(columns);
-        Ok(built)
+        Ok(built.finish())
     }
 }
 

@@ -1,4 +1,4 @@
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use pregion_engine::Error;
 use pregion_graph::Decimals;
@@ -73,7 +73,8 @@ impl Client {
             (self.owned.find(vertex)?, &self.owned.secret, self.owned.vertices());
         let Vocabulary { facts, keywords, columns } = Vocabulary::of(&self.owned);
         let mut answer = Nearest { exact: ranking == Ranking::Exact, ..Nearest::default() };
-        let Ok(number) = keywords.find(keyword).map(|number| number as usize) else {
+        let found = keywords.find(&self.owned.normalisation().apply(keyword));
+        let Ok(number) = found.map(|number| number as usize) else {
             answer.notes.push(format!("no vertex has the keyword {}", quoted(keyword)));
             return Ok(answer);
         };
@@ -89,6 +90,7 @@ impl Client {
         let query = Query { label, keyword, route, count: count as u32, ranking };
 
         let (seals, mut shortest) = (Seals::new(secret), HashMap::new());
+        let mut paths = HashSet::new();
         self.ask(&protocol::Query::Nearest(query), |part| {
             for &pair in records::<{ 2 * size_of::<Sealed>() }>(part)? {
                 let [first, second]: [Sealed; 2] = bytemuck::cast(pair);
@@ -99,6 +101,9 @@ impl Client {
                     || second.vertex as usize >= ids.count()
                 {
                     return Err(broken("its reply holds a path that the owner did not seal"));
+                }
+                if !paths.insert((second.centre, second.vertex)) {
+                    return Err(broken("its reply repeats a path"));
                 }
                 let known = shortest.entry(second.vertex).or_insert(u64::MAX);
                 *known = first.steps.saturating_add(second.steps).min(*known);

@@ -11,6 +11,7 @@ use aes::cipher::{Array, BlockCipherEncrypt, KeyInit};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha20Rng;
+use zeroize::Zeroize;
 
 const BLOCKS: usize = 4;
 const DIGITS: usize = 16;
@@ -30,6 +31,13 @@ struct Prefix {
     /// The digit in each slot.
     digits: [u8; DIGITS],
     keys: [[u8; 16]; DIGITS],
+}
+
+impl Drop for Prefix {
+    fn drop(&mut self) {
+        self.digits.zeroize();
+        self.keys.zeroize();
+    }
 }
 
 impl OrderKey {

@@ -15,7 +15,8 @@ pub(super) struct FlagKey(Zeroizing<Scalar>);
 
 impl FlagKey {
     pub fn new(secret: &Secret) -> Self {
-        Self(Scalar::from_bytes_mod_order_wide(&secret.derive(Purpose::Flags, &[])).into())
+        let wide = Zeroizing::new(secret.derive(Purpose::Flags, &[]));
+        Self(Scalar::from_bytes_mod_order_wide(&wide).into())
     }
 
     /// A flag that is set has a random value, so a sum does not tell how many were.

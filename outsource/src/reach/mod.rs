@@ -81,7 +81,7 @@ impl Outsourced {
             &mut built.hosted,
         );
         built.facts = vec![format!("{count} strongly connected component(s)"), unified.to_string()];
-        Ok(built)
+        Ok(built.finish())
     }
 }
 

@@ -6,14 +6,14 @@ use pregion_engine::transport::service::{self, Parts};
 
 use crate::folders::{FIRST_HOSTED, Hosted};
 use crate::multimap::Multimap;
-use crate::protocol::{ANSWER, Query, REFUSAL};
+use crate::protocol::{ANSWER, END, Query, REFUSAL, Version};
 use crate::{Scheme, matching, nearest, reach};
 
 /// Answers queries from the server's folder alone.
 pub struct Server(pub(crate) Hosted);
 
 impl Server {
-    /// Maps the index into memory, and checks all of it.
+    /// Reads the index into memory, and checks all of it.
     pub fn open(folder: &Path) -> Result<Self, Error> {
         let server = Self(Hosted::open(folder)?);
         let is_consistent = match server.0.scheme {
@@ -31,10 +31,12 @@ impl Server {
         service::serve(socket, &identity, move |request, parts| self.answer(request, parts))
     }
 
-    /// Checks that this is the index of the `owner`'s folder. For matching, also checks that it has
-    /// the privacy that was asked for. Returns what it found to hold.
+    /// Checks that this is the index of the `owner`'s folder, unchanged and with the certificates
+    /// that it needs. For matching, also checks that it has the privacy that was asked for.
+    /// Returns what it found to hold.
     pub fn verify(&self, owner: &Path) -> Result<Vec<String>, Error> {
         let owned = crate::client::open_for(owner, self)?;
+        self.0.check_certificates(&owned.authority()?)?;
         let mut findings = vec!["the index is whole, and belongs to this key".to_owned()];
         if owned.scheme == Scheme::Match {
             let found = matching::verify(&owned, &self.0);
@@ -48,22 +50,30 @@ impl Server {
     }
 
     pub(crate) fn answer(&self, request: &[u8], parts: Parts) {
-        let mut send = |bytes: &[u8]| parts(&[&[ANSWER], bytes].concat());
-        let answered =
-            Query::decode(request, &self.0.id).and_then(|query| match (query, self.0.scheme) {
-                (Query::Nearest(query), Scheme::Nearest) => {
-                    nearest::answer(self.multimap(), &query, &mut send)
-                }
-                (Query::Reach(pairs), Scheme::Reach) => {
-                    reach::answer(self.multimap(), &pairs, &mut send)
-                }
-                (Query::Match(query), Scheme::Match) => {
-                    matching::answer(self.succinct(), &query, &mut send)
-                }
-                _ => Err("the index is for another kind of query".to_owned()),
-            });
-        if let Err(cause) = answered {
-            parts(&[&[REFUSAL], cause.as_bytes()].concat());
+        let mut is_wanted = true;
+        let mut send = |bytes: &[u8]| {
+            is_wanted = is_wanted && parts(&[&[ANSWER], bytes].concat());
+            is_wanted
+        };
+        let answered = Query::decode(request, &self.0.id)
+            .and_then(|(query, version)| self.search(query, version, &mut send).map(|()| version));
+        match answered {
+            Ok(Version::V2) if is_wanted => _ = parts(&[END]),
+            Ok(_) => {}
+            Err(cause) => _ = parts(&[&[REFUSAL], cause.as_bytes()].concat()),
+        }
+    }
+
+    fn search(&self, query: Query, version: Version, send: Parts) -> Result<(), String> {
+        match (query, self.0.scheme) {
+            (Query::Nearest(query), Scheme::Nearest) => {
+                nearest::answer(self.multimap(), &query, send)
+            }
+            (Query::Reach(pairs), Scheme::Reach) => reach::answer(self.multimap(), &pairs, send),
+            (Query::Match(query), Scheme::Match) => {
+                matching::answer(self.succinct(), &query, version, send)
+            }
+            _ => Err("the index is for another kind of query".to_owned()),
         }
     }
 

@@ -3,11 +3,12 @@
 mod table;
 mod tve;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::path::Path;
 
 use pregion_engine::Error;
+use pregion_graph::store::Normalisation;
 use pregion_graph::{Adjacency, Graph, Ids, Keywords, ReadOptions};
 use pregion_tables::{Document, InputError, quoted};
 
@@ -36,6 +37,12 @@ impl Label {
     /// As a keyword file or a `t`/`v`/`e` file gives it.
     pub fn plain(value: &str) -> Self {
         Self::new("", PLAIN_ATTRIBUTE, value)
+    }
+
+    pub(super) fn normalised(&self, normalisation: Normalisation) -> Self {
+        let [kind, attribute, value] = [&self.kind, &self.attribute, &self.value]
+            .map(|part| normalisation.apply(part).into_owned());
+        Self { kind, attribute, value }
     }
 
     pub(super) fn is_type(&self) -> bool {
@@ -124,15 +131,15 @@ impl Attributed {
         });
         let keywords = Keywords::from_pairs(&mut graph, numbered).map_err(Error::Refused)?;
         let attributed = Self::joined(&graph, &keywords, labels);
-        let types = |vertex: &usize| {
-            attributed
-                .held
-                .row(*vertex)
-                .iter()
-                .filter(|&&label| attributed.labels[label as usize].is_type())
-                .count()
+        let has_two_types = |&vertex: &usize| {
+            let held = attributed.held.row(vertex).iter();
+            let mut types = held
+                .map(|&label| &attributed.labels[label as usize])
+                .filter(|label| label.is_type())
+                .map(|label| Normalisation::Nfc.apply(&label.kind));
+            types.next().is_some_and(|first| types.any(|other| other != first))
         };
-        match (0..attributed.ids.len()).find(|vertex| types(vertex) > 1) {
+        match (0..attributed.ids.len()).find(has_two_types) {
             Some(vertex) => Err(Error::Refused(format!(
                 "the vertex {} has two types",
                 quoted(attributed.ids.get(vertex))
@@ -193,6 +200,38 @@ impl Attributed {
     /// What was merged or passed over on the way in, for the user's summary.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// A copy in which labels with one normal form are one label, unless all are normal already.
+    pub(super) fn normalised(&self) -> Option<Self> {
+        let forms =
+            Vec::from_iter(self.labels.iter().map(|label| label.normalised(Normalisation::Nfc)));
+        if forms == self.labels {
+            return None;
+        }
+        let mut labels = Vec::new();
+        let mut numbers = HashMap::new();
+        for form in &forms {
+            numbers.entry(form).or_insert_with(|| {
+                labels.push(form.clone());
+                labels.len() as u32 - 1
+            });
+        }
+        let renumbered = Vec::from_iter(forms.iter().map(|form| numbers[form]));
+        let mut held = Adjacency::new(false);
+        for vertex in 0..self.ids.len() {
+            let own = self.held.row(vertex).iter().map(|&label| renumbered[label as usize]);
+            BTreeSet::from_iter(own).into_iter().for_each(|label| held.push(label, 1.0));
+            held.end_row();
+        }
+        Some(Self {
+            ids: self.ids.clone(),
+            edges: self.edges.clone(),
+            loops: self.loops,
+            labels,
+            held,
+            notes: self.notes.clone(),
+        })
     }
 
     /// `labels` are what the keywords stand for.
