@@ -5,6 +5,9 @@
 
 mod client;
 mod folders;
+#[cfg(any(test, feature = "fuzzing"))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod hops;
 mod matching;
 mod multimap;
