@@ -48,21 +48,30 @@ fn first_datagrams(server: SocketAddr, count: usize) -> Vec<Vec<u8>> {
     (0..count).map(datagram).collect()
 }
 
+/// Whether the server meets the first datagram of a handshake with a retry. Waiting for its answer
+/// keeps its socket from overflowing. Long headers are laid out in RFC 9000, section 17.2.
+fn gets_retry(socket: &UdpSocket, datagram: &[u8]) -> bool {
+    socket.send(datagram).unwrap();
+    let source = &datagram[6 + usize::from(datagram[5])..];
+    let own_id = &source[..=usize::from(source[0])];
+    let mut answer = [0; 2048];
+    while socket.recv(&mut answer).is_ok() {
+        if answer[5..].starts_with(own_id) {
+            return answer[0] & 0xb0 == 0xb0;
+        }
+    }
+    false
+}
+
 #[test]
 fn handshakes_that_never_go_on_leave_room_for_a_client() {
     let (authority, address) = serving(echo);
-    let mut retries = 0;
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    socket.connect(address).unwrap();
+    socket.set_read_timeout(Some(Duration::from_millis(20))).unwrap();
     // More than the server has connections for.
-    for datagram in first_datagrams(address, 1100) {
-        let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
-        socket.set_read_timeout(Some(Duration::from_millis(20))).unwrap();
-        socket.send_to(&datagram, address).unwrap();
-        // Waiting for the answer keeps the server's socket from overflowing.
-        let mut first = [0];
-        socket.recv(&mut first).ok();
-        // A long header of type 3, by RFC 9000.
-        retries += usize::from(first[0] & 0xb0 == 0xb0);
-    }
+    let flood = first_datagrams(address, 1100);
+    let retries = flood.iter().filter(|datagram| gets_retry(&socket, datagram)).count();
     let caller = Caller::connect(&address.into(), &issue(&authority, Holder::Client)).unwrap();
     let mut reply = Vec::new();
     let mut keep = |part: &[u8]| {

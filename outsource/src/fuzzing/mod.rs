@@ -13,7 +13,8 @@ pub use self::messages::messages;
 mod tests {
     use proptest::prelude::*;
 
-    use super::samples::SAMPLES;
+    use super::samples::{QUERIES, SAMPLES, ask};
+    use crate::Client;
 
     /// Small numbers are the likeliest to make another valid length, count or id.
     fn inputs() -> impl Strategy<Value = Vec<u8>> {
@@ -38,8 +39,11 @@ mod tests {
     #[test]
     fn every_sample_answers_while_it_is_unaltered() {
         for (number, sample) in (0..).zip(SAMPLES.iter()) {
-            assert!(!sample.answers.is_empty());
-            assert_eq!(super::files::answers_after(&[number, 0]), Some(sample.answers.clone()));
+            let client = Client::local(&sample.owner, &sample.server).unwrap();
+            let answers =
+                Vec::from_iter((0..QUERIES).flat_map(|query| ask(&client, query).unwrap()));
+            assert!(!answers.is_empty());
+            assert_eq!(super::files::answers_after(&[number, 0]), Some(answers));
         }
     }
 }

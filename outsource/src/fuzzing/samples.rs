@@ -12,8 +12,6 @@ use crate::{Attributed, Client, Label, Limits, Ranking, Scheme};
 pub(super) struct Sample {
     pub owner: PathBuf,
     pub server: PathBuf,
-    /// What an honest server's replies come to.
-    pub answers: Vec<String>,
 }
 
 pub(super) static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| {
@@ -23,9 +21,7 @@ pub(super) static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| {
         for scheme in ["knk", "reach", "match"] {
             let [owner, server] =
                 ["owner", "server"].map(|party| fixtures.join(format).join(scheme).join(party));
-            let client = Client::local(&owner, &server).expect("the fixture opens");
-            let answers = (0..QUERIES).flat_map(|query| ask(&client, query).expect("it answers"));
-            samples.push(Sample { answers: answers.collect(), owner, server });
+            samples.push(Sample { owner, server });
         }
     }
     samples
