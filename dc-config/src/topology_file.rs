@@ -1,5 +1,6 @@
 //! The TOML form of a topology.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -64,6 +65,8 @@ pub(crate) fn parse(source: TomlFile) -> Result<Topology, InputError> {
         return Err(source.fault(end, "`default_link` is for every pair, so it names no region"));
     }
     let mut links = vec![vec![Link::default(); regions.count()]; regions.count()];
+    // Many links may share a trace, and its notes are told once.
+    let mut notes = BTreeSet::new();
     for (from, to) in regions.pairs() {
         let pair = format!("{} to {}", regions[from].name, regions[to].name);
         let entry = match listed[from.index()][to.index()] {
@@ -87,9 +90,16 @@ pub(crate) fn parse(source: TomlFile) -> Result<Topology, InputError> {
             delay: Duration::from_secs_f64(delay_ms / 1e3),
             loss: first_within(&source, "loss", &[&entry.loss, &default.loss], MAX_LOSS)?,
         };
+        if let Some((trace, path)) =
+            conditions.trace.as_ref().zip(entry.trace.as_ref().or(default.trace.as_ref()))
+        {
+            let path = path.get_ref().display();
+            notes.extend(trace.notes().iter().map(|note| format!("{path}: {note}")));
+        }
         let usd_per_gb = first_within(&source, "usd_per_gb", &price, MAX_USD_PER_GB)?;
         links[from.index()][to.index()] = Link { conditions, usd_per_gb };
     }
+    notes.iter().for_each(|note| tracing::warn!("{note}"));
     let addresses = file.region.iter().map(|entry| entry.get_ref().address.clone()).collect();
     Ok(Topology { source, regions, addresses, links })
 }

@@ -12,6 +12,8 @@ const BYTES_PER_MEGABIT: f64 = 125_000.0;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Trace {
     origin: String,
+    #[serde(skip)]
+    notes: Vec<String>,
     /// Seconds and bytes since the start, at each interval's end, after a leading zero.
     marks: Vec<(f64, f64)>,
 }
@@ -33,7 +35,7 @@ impl Trace {
             bytes += seconds * mbps * BYTES_PER_MEGABIT;
             marks.push((time, bytes));
         }
-        let trace = Self { origin: origin.into(), marks };
+        let trace = Self { origin: origin.into(), notes: Vec::new(), marks };
         if trace.marks.len() == 1 {
             return Err("the trace has no intervals".to_owned());
         }
@@ -51,6 +53,15 @@ impl Trace {
     /// Where the figures came from: a file format, or the generator.
     pub fn origin(&self) -> &str {
         &self.origin
+    }
+
+    /// What the user should know of how its file was read, such as a part that was left out.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub(crate) fn with_notes(self, notes: Vec<String>) -> Self {
+        Self { notes, ..self }
     }
 
     /// The time after which the trace repeats.

@@ -43,8 +43,10 @@ fn show(source: &str, columns: &[String]) -> Result<(), Failure> {
     text::print(&match is_topology && columns.is_empty() {
         true => links(&Topology::load(source)?),
         false => {
-            let row = describe(&pregion_net_traces::load_columns(Path::new(source), columns)?);
-            text::table(&HEADINGS.map(|heading| (heading, align(heading))), &[row])
+            let trace = pregion_net_traces::load_columns(Path::new(source), columns)?;
+            let notes = String::from_iter(trace.notes().iter().map(|note| format!("  ({note})\n")));
+            text::table(&HEADINGS.map(|heading| (heading, align(heading))), &[describe(&trace)])
+                + &notes
         }
     })
 }

@@ -5,6 +5,7 @@
 
 mod blocks;
 mod code_page;
+mod compression;
 mod delimiter;
 mod document;
 mod error;

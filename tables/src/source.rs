@@ -1,4 +1,4 @@
-//! From a path to UTF-8 bytes: decompression and character encodings.
+//! From a path to UTF-8 bytes: archives, Parquet and character encodings.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
@@ -8,6 +8,7 @@ use std::str::FromStr;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::code_page::CodePage;
+use crate::compression::decompressed;
 use crate::{InputError, quoted};
 
 pub(crate) type Source = Box<dyn Read + Send>;
@@ -100,22 +101,6 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> InputError {
         io::ErrorKind::UnexpectedEof => InputError::in_file(path, "the archive is cut short"),
         _ => InputError::in_file(path, format!("cannot be read: {error}")),
     }
-}
-
-fn decompressed(start: &[u8], source: Source) -> io::Result<Source> {
-    let refusal = match start {
-        [0x1f, 0x8b, ..] => return Ok(Box::new(flate2::read::MultiGzDecoder::new(source))),
-        // The second is a skippable frame, with which pzstd starts.
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            return Ok(Box::new(zstd::Decoder::new(source)?));
-        }
-        [b'P', b'K', 3, 4, ..] => "it is a zip file or workbook; unpack it or save as CSV",
-        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', b'&'] | [0xfd, b'7', b'z', b'X', b'Z', ..] => {
-            "it is packed by bzip2 or xz; unpack it, or pipe it to standard input"
-        }
-        _ => return Ok(source),
-    };
-    Err(io::Error::other(refusal))
 }
 
 /// Parquet is read from its end, so a stream must be held in memory.

@@ -7,6 +7,7 @@ mod bad_input;
 mod cluster_admin;
 mod cluster_jobs;
 mod examples;
+mod file_formats;
 mod inputs;
 mod interruptions;
 mod matching;

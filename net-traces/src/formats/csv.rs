@@ -1,6 +1,6 @@
 //! Rows of a time and the rate from then on.
 
-use chrono::{DateTime, NaiveDateTime};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 use pregion_tables::{Column, Document, InputError, Row, Schema, Table, TableOptions, quoted};
 
 use super::selection::{Measure, Selection};
@@ -41,13 +41,19 @@ pub(super) fn intervals(
         if !selection.filters.iter().enumerate().all(holds) {
             return Ok(());
         }
-        let seconds = if has_time { time(row, to_seconds)? } else { rows.len() as f64 };
+        let time = if has_time { time(row, to_seconds)? } else { Time::Moment(rows.len() as f64) };
+        let (Time::Moment(seconds) | Time::OfDay(seconds)) = time;
         let mbps = row.number(rate_column)? * to_mbps;
         check_rate(mbps)?;
-        // A log of many links is seldom in order, and is sorted below.
-        if let Some((before, _)) = rows.last().filter(|(before, _)| !is_named && *before >= seconds)
-        {
-            return Err(format!("times must rise, but {seconds} follows {before}"));
+        match (rows.last().filter(|(before, _)| *before >= seconds), time) {
+            (Some(_), Time::OfDay(_)) => {
+                return Err("times of day must rise; past midnight they need their dates".into());
+            }
+            (Some((before, _)), _) if !is_named => {
+                return Err(format!("times must rise, but {seconds} follows {before}"));
+            }
+            // A log of many links is seldom in order, and is sorted below.
+            _ => {}
         }
         rows.push((seconds, mbps));
         check_count(rows.len())
@@ -106,20 +112,38 @@ fn time_scale(chosen: Option<&Measure>, heading: Option<&str>) -> Option<f64> {
     chosen.scale.or(states_seconds.then_some(1.0))
 }
 
-/// Seconds, from a number or from a date and time in ISO 8601, which is UTC unless it says.
-fn time(row: &Row, scale: Option<f64>) -> Result<f64, String> {
+/// A row's time, in seconds.
+#[derive(Clone, Copy)]
+enum Time {
+    Moment(f64),
+    /// Since a midnight that is not named, so that rows cannot be sorted by it.
+    OfDay(f64),
+}
+
+/// From a number, or from ISO 8601, which is UTC unless it says. Parquet's times come as the latter.
+fn time(row: &Row, scale: Option<f64>) -> Result<Time, String> {
     let cause = match (row.number(0), scale) {
-        (Ok(number), Some(scale)) => return Ok(number * scale),
+        (Ok(number), Some(scale)) => return Ok(Time::Moment(number * scale)),
         (Ok(number), None) => {
-            return Err(format!("the time {number} has no unit; add :s or :ms to its column"));
+            let fix = "add the one that it is in to its column: :s, :ms, :us or :ns";
+            return Err(format!("the time {number} has no unit; {fix}"));
         }
         (Err(cause), _) => cause,
     };
     let text = String::from_utf8_lossy(row.field(0)?).replacen(' ', "T", 1);
-    let zoned = DateTime::parse_from_rfc3339(&text).map(|moment| moment.naive_utc());
-    let moment = zoned.or_else(|_| text.parse::<NaiveDateTime>());
-    let moment = moment.map_err(|_| format!("{cause} or a time like 2024-05-31T12:00:00Z"))?;
-    Ok(moment.and_utc().timestamp_micros() as f64 / 1e6)
+    // `05:30` could be minutes and seconds.
+    if let (Ok(time), 2) = (text.parse::<NaiveTime>(), text.matches(':').count()) {
+        let fraction = f64::from(time.nanosecond()) / 1e9;
+        return Ok(Time::OfDay(f64::from(time.num_seconds_from_midnight()) + fraction));
+    }
+    let moment = (DateTime::parse_from_rfc3339(&text).map(|moment| moment.naive_utc()).ok())
+        .or_else(|| text.parse::<NaiveDateTime>().ok())
+        // `01-02-03` could be in any order.
+        .or_else(|| {
+            text.parse::<NaiveDate>().ok().filter(|_| text.find('-') == Some(4)).map(Into::into)
+        })
+        .ok_or_else(|| format!("{cause} or a time like 2024-05-31T12:00:00Z"))?;
+    Ok(Time::Moment(moment.and_utc().timestamp_micros() as f64 / 1e6))
 }
 
 fn between(mut rows: Vec<(f64, f64)>) -> Result<Intervals, String> {

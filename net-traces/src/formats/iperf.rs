@@ -1,21 +1,51 @@
-//! The output of `iperf3 --json`.
+//! The output of `iperf3 --json`, from the client or from the server.
 
 use std::path::Path;
 
 use pregion_tables::{InputError, quoted};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::Intervals;
 
+const ONLY_OFFERED: &str = "it has the rate that a UDP sender offered, and not the rate that \
+    arrived; use the receiver's output, or run the client with --get-server-output";
+
 #[derive(Deserialize)]
 struct Output {
+    #[serde(default)]
+    start: Start,
     intervals: Vec<Interval>,
+    #[serde(default)]
+    end: End,
     error: Option<String>,
+    /// From `--get-server-output`, if the server also ran with `--json`.
+    server_output_json: Option<ServerOutput>,
+}
+
+#[derive(Default, Deserialize)]
+struct Start {
+    /// Only a client has it.
+    connecting_to: Option<IgnoredAny>,
+    test_start: Option<Test>,
+}
+
+#[derive(Deserialize)]
+struct Test {
+    protocol: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct ServerOutput {
+    #[serde(default)]
+    intervals: Vec<Interval>,
 }
 
 #[derive(Deserialize)]
 struct Interval {
+    /// Under `--bidir`, this is from the client to the server.
     sum: Sum,
+    sum_bidir_reverse: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -24,16 +54,79 @@ struct Sum {
     bits_per_second: f64,
     #[serde(default)]
     omitted: bool,
+    /// Only the receiver of UDP has it.
+    lost_percent: Option<f64>,
 }
 
-pub(super) fn intervals(path: &Path, text: &str) -> Result<Intervals, InputError> {
+#[derive(Default, Deserialize)]
+struct End {
+    sum: Option<Total>,
+    /// Older releases lack it for UDP. It is 0 where the receiver's count never came.
+    sum_received: Option<Total>,
+}
+
+#[derive(Deserialize)]
+struct Total {
+    bits_per_second: Option<f64>,
+    lost_percent: Option<f64>,
+}
+
+/// Also returns notes on what the file holds that the intervals do not show.
+pub(super) fn intervals(path: &Path, text: &str) -> Result<(Intervals, Vec<String>), InputError> {
     let output: Output = serde_json::from_str(text).map_err(|error| {
         InputError::at_line(path, error.line() as u64, format!("not iperf3's JSON: {error}"))
     })?;
-    if let (Some(error), []) = (&output.error, output.intervals.as_slice()) {
-        return Err(InputError::in_file(path, format!("iperf3 had failed: {}", quoted(error))));
+    let mut notes = Vec::new();
+    if let Some(error) = output.error.as_ref().map(quoted) {
+        if output.intervals.is_empty() {
+            return Err(InputError::in_file(path, format!("iperf3 had failed: {error}")));
+        }
+        notes.push(format!("iperf3 ended with the error {error}, so the trace may be cut short"));
     }
-    let sums = output.intervals.into_iter().map(|interval| interval.sum);
-    let measured = sums.filter(|sum| !sum.omitted && sum.seconds != 0.0);
-    Ok(measured.map(|sum| (sum.seconds, sum.bits_per_second / 1e6)).collect())
+    if output.intervals.iter().any(|interval| interval.sum_bidir_reverse.is_some()) {
+        notes.push("took only the direction from client to server of a --bidir test".to_owned());
+    }
+
+    let own = measured(&output.intervals);
+    // TCP slows to what the link carries, but UDP is sent at the rate asked for, arrive or not.
+    if own.is_empty() || !output.is_udp() || are_of_udp_receiver(&output.intervals) {
+        return Ok((own, notes));
+    }
+    let servers = output.server_output_json.as_ref().map(|server| &server.intervals);
+    if let Some(received) = servers.filter(|intervals| are_of_udp_receiver(intervals)) {
+        return Ok((measured(received), notes));
+    }
+    let mbps =
+        output.mean_received_mbps().ok_or_else(|| InputError::in_file(path, ONLY_OFFERED))?;
+    notes.push("a UDP sender knows only the mean rate that arrived, so it is constant".to_owned());
+    Ok((vec![(own.iter().map(|(seconds, _)| seconds).sum(), mbps)], notes))
+}
+
+impl Output {
+    fn is_udp(&self) -> bool {
+        self.start.test_start.as_ref().is_some_and(|test| test.protocol.as_deref() == Some("UDP"))
+    }
+
+    fn mean_received_mbps(&self) -> Option<f64> {
+        let bits_per_second = match &self.end.sum_received {
+            Some(received) => received.bits_per_second?,
+            // The losses are known only to a client, and only once the test has ended well.
+            None if self.start.connecting_to.is_none() || self.error.is_some() => return None,
+            None => {
+                let sent = self.end.sum.as_ref()?;
+                sent.bits_per_second? * (1.0 - sent.lost_percent? / 100.0)
+            }
+        };
+        (bits_per_second > 0.0).then_some(bits_per_second / 1e6)
+    }
+}
+
+fn are_of_udp_receiver(intervals: &[Interval]) -> bool {
+    intervals.iter().any(|interval| interval.sum.lost_percent.is_some())
+}
+
+fn measured(intervals: &[Interval]) -> Intervals {
+    let sums = intervals.iter().map(|interval| &interval.sum);
+    let counted = sums.filter(|sum| !sum.omitted && sum.seconds != 0.0);
+    counted.map(|sum| (sum.seconds, sum.bits_per_second / 1e6)).collect()
 }

@@ -30,15 +30,19 @@ pub fn load(path: &Path) -> Result<Trace, InputError> {
 pub fn load_columns(path: &Path, columns: &[String]) -> Result<Trace, InputError> {
     let mut document = Document::open(path, None)?;
     let row = document.next_row().unwrap_or_default().1.trim_ascii();
+    let mut notes = Vec::new();
     let (origin, intervals) = if columns.is_empty() && row.starts_with(b"{") {
-        ("iperf3".to_owned(), iperf::intervals(path, &document.into_text()?)?)
+        let intervals;
+        (intervals, notes) = iperf::intervals(path, &document.into_text()?)?;
+        ("iperf3".to_owned(), intervals)
     } else if columns.is_empty() && row.iter().all(u8::is_ascii_digit) {
         let intervals = mahimahi::intervals(&mut document)?;
         (with_skipped("Mahimahi".to_owned(), document.skipped_comments()), intervals)
     } else {
         csv::intervals(document, columns)?
     };
-    Trace::new(origin, intervals).map_err(|cause| InputError::in_file(path, cause))
+    let trace = Trace::new(origin, intervals).map_err(|cause| InputError::in_file(path, cause))?;
+    Ok(trace.with_notes(notes))
 }
 
 /// A row that starts with a spreadsheet's `#N/A` is a comment, and must not vanish in silence.

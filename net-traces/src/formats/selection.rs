@@ -3,8 +3,15 @@
 use pregion_tables::quoted;
 
 /// Seconds in each unit of time.
-const TIME_UNITS: [(&str, f64); 5] =
-    [("ms", 1e-3), ("s", 1.0), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0)];
+const TIME_UNITS: [(&str, f64); 7] = [
+    ("ns", 1e-9),
+    ("us", 1e-6),
+    ("ms", 1e-3),
+    ("s", 1.0),
+    ("min", 60.0),
+    ("h", 3600.0),
+    ("d", 86_400.0),
+];
 /// Mbit/s in each unit of rate. Case matters, since `b` is a bit and `B` a byte.
 const RATE_UNITS: [(&str, f64); 8] = [
     ("bit/s", 1e-6),

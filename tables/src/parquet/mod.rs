@@ -1,20 +1,19 @@
 //! Presents a Parquet file as CSV, so that columns, ids and numbers follow one set of rules.
 
+mod values;
+
 use std::io::{self, Cursor, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use parquet::basic::{ConvertedType, LogicalType};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result};
 use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
+use self::values::{Annotation, push_quoted, write_int96};
+
 const BATCH_ROWS: usize = 1024;
-/// A longer value is no id and no number. Cutting it keeps a batch small, and it is still refused.
-const MOST_VALUE_BYTES: usize = 8192;
-/// Stands for a byte that would end the line. As a control character, it is refused in an id.
-const SUBSTITUTE: u8 = 0x1a;
 
 pub(crate) struct ParquetText {
     file: Box<dyn FileReader>,
@@ -91,6 +90,9 @@ impl Read for ParquetText {
 fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> io::Result<T> {
     let cause = match catch_unwind(AssertUnwindSafe(decode)) {
         Ok(Ok(decoded)) => return Ok(decoded),
+        Ok(Err(ParquetError::General(cause))) if cause.contains("checksum") => {
+            return Err(io::Error::other("the Parquet file is damaged: a page fails its checksum"));
+        }
         Ok(Err(error)) => format!(" ({})", error.to_string().escape_debug()),
         Err(_) => String::new(),
     };
@@ -103,38 +105,25 @@ fn is_flat(column: &ColumnDescriptor) -> bool {
     column.max_rep_level() == 0
 }
 
-/// A type that can be neither an id nor a number gives empty fields, as a null does.
 fn cells(column: &ColumnDescriptor, reader: &mut ColumnReader, rows: usize) -> Result<Cells> {
-    use ConvertedType::{DECIMAL, UINT_32, UINT_64};
-    let kind = column.converted_type();
-    let scale = if kind == DECIMAL { column.type_scale() } else { 0 };
-    let is_uuid = matches!(column.logical_type_ref(), Some(LogicalType::Uuid));
+    let annotation = Annotation::of(column);
     let batch = Batch { rows, level_of_values: column.max_def_level() };
     match reader {
         ColumnReader::BoolColumnReader(reader) => batch.read(reader, |out, v| write!(out, "{v}")),
         ColumnReader::FloatColumnReader(reader) => batch.read(reader, |out, v| write!(out, "{v}")),
         ColumnReader::DoubleColumnReader(reader) => batch.read(reader, |out, v| write!(out, "{v}")),
-        ColumnReader::Int96ColumnReader(reader) => batch.read(reader, |_, _| Ok(())),
-        ColumnReader::Int32ColumnReader(reader) => batch.read(reader, |out, &value| match kind {
-            UINT_32 => write_scaled(out, value.cast_unsigned(), 0),
-            _ => write_scaled(out, value, scale),
-        }),
-        ColumnReader::Int64ColumnReader(reader) => batch.read(reader, |out, &value| match kind {
-            UINT_64 => write_scaled(out, value.cast_unsigned(), 0),
-            _ => write_scaled(out, value, scale),
-        }),
+        ColumnReader::Int96ColumnReader(reader) => batch.read(reader, write_int96),
+        ColumnReader::Int32ColumnReader(reader) => {
+            batch.read(reader, |out, &value| annotation.write_int32(out, value))
+        }
+        ColumnReader::Int64ColumnReader(reader) => {
+            batch.read(reader, |out, &value| annotation.write_int64(out, value))
+        }
         ColumnReader::ByteArrayColumnReader(reader) => {
-            batch.read(reader, |out, value| match kind {
-                DECIMAL => write_decimal(out, value.data(), scale),
-                _ => write_text(out, value.data()),
-            })
+            batch.read(reader, |out, value| annotation.write_bytes(out, value.data()))
         }
         ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-            batch.read(reader, |out, value| match kind {
-                DECIMAL => write_decimal(out, value.data(), scale),
-                _ if is_uuid => write_uuid(out, value.data()),
-                _ => Ok(()),
-            })
+            batch.read(reader, |out, value| annotation.write_fixed_bytes(out, value.data()))
         }
     }
 }
@@ -168,44 +157,4 @@ impl Batch {
         }
         Ok(cells)
     }
-}
-
-fn write_scaled(out: &mut Vec<u8>, value: impl itoa::Integer, scale: i32) -> io::Result<()> {
-    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
-    if scale == 0 { Ok(()) } else { write!(out, "e-{scale}") }
-}
-
-/// `bytes` are in two's complement, highest first.
-fn write_decimal(out: &mut Vec<u8>, bytes: &[u8], scale: i32) -> io::Result<()> {
-    let Some((&highest, rest)) = bytes.split_first() else { return Ok(()) };
-    let append = |value: i128, &byte| Some(value.checked_mul(256)? | i128::from(byte));
-    let value = rest.iter().try_fold(i128::from(highest.cast_signed()), append);
-    value.map_or(Ok(()), |value| write_scaled(out, value, scale))
-}
-
-fn write_uuid(out: &mut Vec<u8>, bytes: &[u8]) -> io::Result<()> {
-    bytes.iter().enumerate().try_for_each(|(at, byte)| {
-        write!(out, "{}{byte:02x}", if matches!(at, 4 | 6 | 8 | 10) { "-" } else { "" })
-    })
-}
-
-fn write_text(out: &mut Vec<u8>, text: &[u8]) -> io::Result<()> {
-    let text = &text[..text.len().min(MOST_VALUE_BYTES)];
-    if text.iter().all(|byte| *byte > b' ' && !b",\"#%".contains(byte)) {
-        return out.write_all(text);
-    }
-    push_quoted(out, text);
-    Ok(())
-}
-
-fn push_quoted(out: &mut Vec<u8>, text: &[u8]) {
-    out.push(b'"');
-    for &byte in text {
-        match byte {
-            b'"' => out.extend(b"\"\""),
-            0 | b'\r' | b'\n' => out.push(SUBSTITUTE),
-            _ => out.push(byte),
-        }
-    }
-    out.push(b'"');
 }
