@@ -6,32 +6,47 @@
 
 use std::any::Any;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use quinn::congestion::{BbrConfig, Controller, ControllerFactory};
 use quinn_proto::RttEstimator;
 
-pub(super) struct FlooredBbr {
-    pub first_window: u64,
-    pub floor: u64,
+const SMALLEST_FIRST_WINDOW: u64 = 256 << 10;
+
+/// The least that one connection's congestion window may be, in bytes. It can be set while the
+/// connection runs, since the side that answers learns only from the handshake which link it is on.
+#[derive(Clone, Default)]
+pub(super) struct Floor(Arc<AtomicU64>);
+
+impl Floor {
+    pub fn set(&self, bytes: u64) {
+        self.0.store(bytes, Ordering::Relaxed);
+    }
+
+    fn get(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
 }
+
+pub(super) struct FlooredBbr(pub Floor);
 
 impl ControllerFactory for FlooredBbr {
     fn build(self: Arc<Self>, now: Instant, mtu: u16) -> Box<dyn Controller> {
         let mut bbr = BbrConfig::default();
-        bbr.initial_window(self.first_window);
-        Box::new(Floored { bbr: Arc::new(bbr).build(now, mtu), floor: self.floor })
+        bbr.initial_window(self.0.get().max(SMALLEST_FIRST_WINDOW));
+        Box::new(Floored { bbr: Arc::new(bbr).build(now, mtu), floor: self.0.clone() })
     }
 }
 
 struct Floored {
     bbr: Box<dyn Controller>,
-    floor: u64,
+    floor: Floor,
 }
 
 impl Controller for Floored {
     fn window(&self) -> u64 {
-        self.bbr.window().max(self.floor)
+        self.bbr.window().max(self.floor.get())
     }
 
     fn on_sent(&mut self, now: Instant, bytes: u64, last_packet: u64) {
@@ -78,7 +93,7 @@ impl Controller for Floored {
     }
 
     fn clone_box(&self) -> Box<dyn Controller> {
-        Box::new(Self { bbr: self.bbr.clone_box(), floor: self.floor })
+        Box::new(Self { bbr: self.bbr.clone_box(), floor: self.floor.clone() })
     }
 
     fn into_any(self: Box<Self>) -> Box<dyn Any> {

@@ -9,11 +9,13 @@ use pregion_net_traces::{Conditions, Shaper};
 use quinn::crypto::rustls::QuicClientConfig;
 use quinn::{
     ClientConfig, Connection, Endpoint, EndpointConfig, Runtime, ServerConfig, TokioRuntime,
+    TransportConfig,
 };
 use quinn_proto::HashedConnectionIdGenerator;
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
+use super::congestion::Floor;
 use super::handshake::{self, Hello, RELEASE, Rebuff};
 use super::line::Line;
 use super::replay::ReplaySocket;
@@ -22,6 +24,9 @@ use crate::{Error, Party};
 
 /// How many callers may be proving who they are at once. Others are ignored, and try again.
 const MOST_UNPROVEN_CALLERS: usize = 256;
+/// From so many on, a caller must first show that it receives at its address. Datagrams with forged
+/// addresses then leave the other places free.
+const MOST_CALLERS_WITHOUT_RETRY: usize = MOST_UNPROVEN_CALLERS / 4;
 const LAST_WORD: Duration = Duration::from_secs(3);
 
 pub(super) struct Node {
@@ -90,6 +95,12 @@ impl Node {
     pub async fn answer_all(self: Arc<Self>) {
         let unproven = Arc::new(Semaphore::new(MOST_UNPROVEN_CALLERS));
         while let Some(incoming) = self.endpoint.accept().await {
+            let callers = MOST_UNPROVEN_CALLERS - unproven.available_permits();
+            if callers >= MOST_CALLERS_WITHOUT_RETRY && !incoming.remote_address_validated() {
+                // It fails only for a caller that has answered a retry, and so is validated.
+                incoming.retry().ok();
+                continue;
+            }
             let Ok(turn) = Arc::clone(&unproven).try_acquire_owned() else {
                 incoming.ignore();
                 continue;
@@ -111,13 +122,38 @@ impl Node {
         }
     }
 
+    /// An address does not say who calls: it may be mapped, translated, or one of a name's many. So
+    /// the link is chosen by the certificate, once the handshake has shown that.
     async fn accept(&self, incoming: quinn::Incoming) -> Result<Connection, Rebuff> {
-        let from = incoming.remote_address();
-        let caller = self.config.contacts.iter().find(|contact| literal(contact) == Some(from));
+        let (from, floor) = (incoming.remote_address(), Floor::default());
         let mut server = self.server.clone();
-        let link = caller.map_or(&Conditions::default(), |contact| &contact.link).clone();
-        server.transport_config(tuning::toward(from, &link, self.config.silence).into());
-        incoming.accept_with(Arc::new(server)).map_err(Rebuff::of)?.await.map_err(Rebuff::of)
+        server.transport_config(self.transport_for_caller(from, floor.clone()).into());
+        let connecting = incoming.accept_with(Arc::new(server)).map_err(Rebuff::of)?;
+        let connection = connecting.await.map_err(Rebuff::of)?;
+        let contact = self.caller(&connection).ok().and_then(|caller| self.contact(caller));
+        let unknown = Conditions::default();
+        floor.set(tuning::floor_toward(from, contact.map_or(&unknown, |contact| &contact.link)));
+        Ok(connection)
+    }
+
+    fn transport_for_caller(&self, from: SocketAddr, floor: Floor) -> TransportConfig {
+        let contacts = &self.config.contacts;
+        // The first acknowledgement corrects too long a guess. Too short a one repeats the
+        // handshake's packets, and BBR keeps it as the least round trip.
+        let delay = contacts.iter().map(|contact| contact.link.delay).max().unwrap_or_default();
+        let mut transport = tuning::with_floor(delay, floor, self.config.silence);
+        // A replayed link must carry datagrams of a real link's size.
+        let is_replayed = contacts.iter().any(|contact| replayed_address(contact) == Some(from));
+        if !is_replayed && self.endpoint.local_addr().is_ok_and(|own| own.ip().is_loopback()) {
+            tuning::seek_large_datagrams(&mut transport);
+        }
+        transport
+    }
+
+    fn caller(&self, connection: &Connection) -> Result<Party, String> {
+        let holder =
+            Holder::at_other_end(connection).ok_or("the certificate is not for Pregion")?;
+        holder.party(&self.config.regions)
     }
 
     async fn answer(&self, connection: Connection) -> Result<(), Rebuff> {
@@ -127,10 +163,7 @@ impl Node {
         };
         let Ok(heard) = timeout(self.config.silence, listen).await else { return Ok(()) };
         let (reply, hello) = heard?;
-        let holder = Holder::at_other_end(&connection)
-            .ok_or("the certificate is not for Pregion".to_owned());
-        let caller =
-            holder.and_then(|holder| holder.party(&self.config.regions)).map_err(Rebuff::Lasting);
+        let caller = self.caller(&connection).map_err(Rebuff::Lasting);
         let rebuff = match caller.and_then(|caller| Ok((caller, hello?))) {
             Ok((caller, Hello::Probe(probe))) => {
                 probe::answer(self, caller, probe, &connection, reply).await;
@@ -168,7 +201,8 @@ impl Node {
     }
 }
 
-fn literal(contact: &Contact) -> Option<SocketAddr> {
+fn replayed_address(contact: &Contact) -> Option<SocketAddr> {
+    contact.replay_seed?;
     contact.address.as_str().parse().ok()
 }
 
@@ -180,7 +214,7 @@ fn endpoint(
     let is_on_loopback = socket.local_addr()?.ip().is_loopback();
     let mut socket = TokioRuntime.wrap_udp_socket(socket)?;
     let shaper = |contact: &Contact| {
-        Some((literal(contact)?, Shaper::new(contact.link.clone(), contact.replay_seed?)))
+        Some((replayed_address(contact)?, Shaper::new(contact.link.clone(), contact.replay_seed?)))
     };
     let shapers: Vec<_> = config.contacts.iter().filter_map(shaper).collect();
     if !shapers.is_empty() {
