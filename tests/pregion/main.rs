@@ -12,6 +12,7 @@ mod inputs;
 mod interruptions;
 mod matching;
 mod matching_runs;
+mod metrics;
 mod outsourcing;
 mod outsourcing_runs;
 mod pagerank;
