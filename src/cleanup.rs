@@ -4,6 +4,7 @@
 //! contents are kept in one registry, which the signal handler empties.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
@@ -100,17 +101,28 @@ impl Scratch {
         &self.0
     }
 
-    /// Moves every file up into the parent folder. A signal comes before all of them or after.
-    pub fn publish(&self) -> io::Result<()> {
+    /// The folder that it is in.
+    pub fn parent(&self) -> &Path {
+        self.0.parent().unwrap_or(Path::new("."))
+    }
+
+    /// Moves every file up into the parent folder, and removes the `stale` ones there. A signal comes
+    /// before all of that or after. Once it has returned, the files outlast a crash.
+    pub fn publish(&self, stale: &[PathBuf]) -> io::Result<()> {
+        sync_contents(&self.0)?;
         let files = std::fs::read_dir(&self.0)?.map(|entry| Ok(entry?.file_name()));
         let files = files.collect::<io::Result<Vec<_>>>()?;
-        for file in files.iter().filter(|file| cfg!(unix) || self.0.join(file).is_file()) {
-            std::fs::File::open(self.0.join(file))?.sync_all()?;
-        }
         let _registry = registry();
-        files
-            .iter()
-            .try_for_each(|file| std::fs::rename(self.0.join(file), self.0.with_file_name(file)))
+        for file in files {
+            std::fs::rename(self.0.join(&file), self.parent().join(&file))?;
+        }
+        for file in stale {
+            match std::fs::remove_file(file) {
+                Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+                _ => {}
+            }
+        }
+        sync_folder(self.parent())
     }
 }
 
@@ -119,5 +131,31 @@ impl Drop for Scratch {
         let mut registry = registry();
         remove(&self.0);
         registry.folders.retain(|folder| *folder != self.0);
+    }
+}
+
+/// Syncs all that is in `folder`, at any depth.
+fn sync_contents(folder: &Path) -> io::Result<()> {
+    for entry in std::fs::read_dir(folder)? {
+        let path = entry?.path();
+        if path.is_dir() {
+            sync_contents(&path)?;
+            sync_folder(&path)?;
+        } else {
+            File::open(path)?.sync_all()?;
+        }
+    }
+    Ok(())
+}
+
+/// Makes the names in `folder` outlast a crash, where the system has a way to.
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Windows and write-only folders deny the opening, and some network file systems the sync.
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        synced => synced,
     }
 }

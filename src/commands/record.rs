@@ -1,6 +1,5 @@
 //! `pregion trace record`: the real links of a cluster, as traces that `run` can replay.
 
-use std::fmt::Write;
 use std::path::PathBuf;
 
 use pregion_engine::transport::{MOST_RECORDED_SECONDS, Mesh, Recording};
@@ -45,8 +44,9 @@ pub(crate) fn run(options: &Options) -> Result<(), Failure> {
 
     let addresses =
         Vec::from_iter(regions.ids().filter_map(|region| kit.topology.address(region).cloned()));
-    let (mut toml, progress) =
-        (topology::regions_toml(&kit.topology, &addresses), Progress::new(false));
+    let mut toml = topology::RECORDED_HEADING.to_owned();
+    toml += &topology::without_links(&kit.topology, &addresses);
+    let progress = Progress::new(false);
     for pair in regions.pairs() {
         let (from, to) = names(pair);
         progress.stage(format!("Recording {from} to {to}"));
@@ -62,10 +62,11 @@ pub(crate) fn run(options: &Options) -> Result<(), Failure> {
             mbps.enumerate().try_for_each(|(second, mbps)| writeln!(file, "{second},{mbps:.4}"))
         })?;
         let delay_ms = (round_trip.as_secs_f64() * 500.0).min(MAX_DELAY_MS);
-        write!(toml, "\n[[link]]\nfrom = \"{from}\"\nto = \"{to}\"\ntrace = \"{name}\"\ndelay_ms = {delay_ms:.2}\n").ok();
+        let conditions = format!("trace = \"{name}\"\ndelay_ms = {delay_ms:.2}\n");
+        toml += &topology::link_toml(&kit.topology, pair, &conditions);
     }
     files::write(&staged, TOPOLOGY, |file| file.write_all(toml.as_bytes()))?;
-    files::publish(&staged)?;
+    files::publish_as(&staged, files::Outputs::Traces)?;
     progress.clear();
     let path = options.out.join(TOPOLOGY).display().to_string();
     text::print(

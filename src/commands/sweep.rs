@@ -56,17 +56,20 @@ pub(crate) fn run(
 
     let (table, plots) = (&runner.table, sweep::plots(&runner.table)?);
     let frame = table.frame();
+    let mut names = vec!["results.csv"];
     files::write(&staged, "results.csv", |file| frame.write_csv(file))?;
     if parquet {
+        names.push("results.parquet");
         files::write(&staged, "results.parquet", |file| frame.write_parquet(file))?;
     }
     for plot in &plots {
+        names.push(&plot.file_name);
         files::write(&staged, &plot.file_name, |file| file.write_all(plot.svg.as_bytes()))?;
     }
     files::write(&staged, "index.html", |file| {
-        file.write_all(sweep::page(table, &plots).as_bytes())
+        file.write_all(sweep::page(table, &plots, &names).as_bytes())
     })?;
-    files::publish_among(&staged, |name| name.ends_with(".svg") || name == "results.parquet")?;
+    files::publish_as(&staged, files::Outputs::Sweep)?;
 
     let runs = format!("{} made, {} reused", runner.made, runner.reused);
     let saved = format!(

@@ -5,15 +5,25 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use super::stale::Leftovers;
+pub(crate) use super::stale::Outputs;
 use super::text;
-use crate::cleanup::Scratch;
+use crate::cleanup::{Scratch, sync_folder};
 use crate::failure::Failure;
 
 /// Makes `folder` if need be, and a scratch folder in it.
 pub(crate) fn stage(folder: &Path) -> Result<Scratch, Failure> {
-    std::fs::create_dir_all(folder).and_then(|()| Scratch::inside(folder)).map_err(|cause| {
+    create_folder(folder).and_then(|()| Scratch::inside(folder)).map_err(|cause| {
         Failure::BadInput(format!("cannot write to the folder {}: {cause}", folder.display()))
     })
+}
+
+/// A new folder outlasts a crash only once its parent is synced.
+fn create_folder(folder: &Path) -> io::Result<()> {
+    let folder = std::path::absolute(Path::new(".").join(folder))?;
+    let new = folder.ancestors().take_while(|ancestor| !ancestor.exists()).count();
+    std::fs::create_dir_all(&folder)?;
+    folder.ancestors().skip(1).take(new).try_for_each(sync_folder)
 }
 
 pub(crate) fn write(
@@ -35,26 +45,21 @@ pub(crate) fn write(
 }
 
 pub(crate) fn publish(staged: &Scratch) -> Result<(), Failure> {
-    let folder = staged.path().with_file_name("");
-    staged.publish().map_err(Failure::writing(&folder))
+    staged.publish(&[]).map_err(Failure::writing(staged.parent()))
 }
 
-/// Also points out each file that `is_output` and that stays, since it could pass for this run's.
-pub(crate) fn publish_among(
-    staged: &Scratch,
-    is_output: impl Fn(&str) -> bool,
-) -> Result<(), Failure> {
-    let entries =
-        std::fs::read_dir(staged.path().with_file_name("")).into_iter().flatten().flatten();
-    for entry in entries.filter(|entry| entry.file_name().to_str().is_some_and(&is_output)) {
-        if !staged.path().join(entry.file_name()).exists() {
-            text::tell(&format!(
-                "note: {} is left from before, and is not of this run",
-                entry.path().display()
-            ));
-        }
+/// Also removes an earlier run's `outputs` that are not replaced, and points out files like them.
+pub(crate) fn publish_as(staged: &Scratch, outputs: Outputs) -> Result<(), Failure> {
+    let Leftovers { stale, doubtful } = outputs.leftovers(staged.parent(), staged.path());
+    staged.publish(&stale).map_err(Failure::writing(staged.parent()))?;
+    for path in stale {
+        text::tell(&format!("note: removed {}, which an earlier run wrote", path.display()));
     }
-    publish(staged)
+    for path in doubtful {
+        let path = path.display();
+        text::tell(&format!("note: {path} is left from before, and is not of this run"));
+    }
+    Ok(())
 }
 
 fn buffered<W: Write + Send>(

@@ -8,6 +8,7 @@ pub(crate) mod html;
 mod privacy;
 pub(crate) mod report;
 pub(crate) mod scores;
+mod stale;
 pub(crate) mod summary;
 pub(crate) mod text;
 pub(crate) mod topology;
@@ -160,9 +161,7 @@ impl Finished<'_> {
         let Some(out) = out else { return Ok(()) };
         files::write(out, "report.json", |file| report::write(file, self))?;
         files::write(out, "report.html", |file| file.write_all(html::report(self).as_bytes()))?;
-        files::publish_among(out, |name| {
-            ["scores.csv", "scores.parquet", "recommendations.csv"].contains(&name)
-        })
+        files::publish_as(out, files::Outputs::Job)
     }
 
     /// How many vertices each region has.

@@ -15,7 +15,7 @@ mod table;
 pub(crate) use self::file::{GraphSource, Sweep};
 pub(crate) use self::grid::{Grid, MakeJob, Recipe};
 pub(crate) use self::journal::Journal;
-pub(crate) use self::page::page;
+pub(crate) use self::page::{page, page_lists};
 pub(crate) use self::plots::plots;
 pub(crate) use self::runner::Runner;
 pub(crate) use self::table::Table;

@@ -8,7 +8,8 @@ use super::table::{Metric, Row};
 use crate::output::html::document;
 use crate::output::text;
 
-pub(crate) fn page(table: &Table, plots: &[Plot]) -> String {
+/// `files` are the others that the sweep writes.
+pub(crate) fn page(table: &Table, plots: &[Plot], files: &[&str]) -> String {
     let (sweep, rows) = (table.sweep, table.rows());
     let body = html! {
         h1 { (sweep.title) }
@@ -38,8 +39,18 @@ pub(crate) fn page(table: &Table, plots: &[Plot]) -> String {
             }
         }
         section { details { summary { "The sweep file" } pre { (sweep.source.text) } } }
+        section { details { summary { "The files beside this page" } ul { @for name in files { (file_entry(name)) } } } }
     };
     document(&sweep.title, &body)
+}
+
+/// Whether `page` says that its sweep wrote the file `name`.
+pub(crate) fn page_lists(page: &str, name: &str) -> bool {
+    page.contains(&file_entry(name).into_string())
+}
+
+fn file_entry(name: &str) -> Markup {
+    html! { li.file { (name) } }
 }
 
 fn numbers(table: &Table, rows: &[Row]) -> Markup {

@@ -57,10 +57,6 @@ fn parquet_holds_what_the_csv_does() {
         read.push(pregion::Graph::read(&sandbox.path(name), &options).unwrap());
     }
     assert!(read[0] == read[1] && read[0].edge_count() == 4);
-
-    let said =
-        sandbox.command("run wcc --graph g.txt --in-process --out out").output().unwrap().stderr;
-    assert!(String::from_utf8(said).unwrap().contains("scores.parquet is left from before"));
 }
 
 #[test]

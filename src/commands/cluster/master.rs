@@ -178,6 +178,7 @@ impl Options {
     fn venue(&self, id: JobId) -> Venue {
         let mut settings = serde_json::json!(self.job);
         (settings["data"], settings["collect"]) = (self.data.clone().into(), self.collect.into());
+        settings["parquet"] = self.files.parquet.into();
         Venue {
             settings,
             regions_name: "a cluster".to_owned(),

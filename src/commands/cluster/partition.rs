@@ -70,7 +70,7 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
             [options.out.join(name).display().to_string()].into_iter().chain(counts).collect(),
         );
     }
-    files::publish(&staged)?;
+    files::publish_as(&staged, files::Outputs::Shards)?;
     let headings = [("shard", Align::Left), ("vertices", Align::Right), ("arcs", Align::Right)];
     text::print(
         &(text::table(&headings, &rows)

@@ -131,7 +131,7 @@ impl<'a> Run<'a> {
     /// Writes the results, and prints the summary.
     fn finish(&self, mut finished: Finished) -> Result<(), Failure> {
         finished.save(self.out.as_ref(), self.start)?;
-        self.capture.iter().try_for_each(files::publish)?;
+        self.capture.iter().try_for_each(|out| files::publish_as(out, files::Outputs::Captures))?;
         self.progress.clear();
         text::print(&summary::of(&finished))
     }
