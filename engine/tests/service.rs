@@ -7,6 +7,8 @@ use std::time::{Duration, Instant, SystemTime};
 
 use pregion_engine::transport::service::{self, Caller, Parts};
 use pregion_engine::transport::{Authority, Holder, Identity, Mesh};
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
 const HOUR: Duration = Duration::from_secs(3600);
 
@@ -28,15 +30,26 @@ fn echo(request: &[u8], send: Parts) {
     send(request);
 }
 
-/// The first datagrams of so many handshakes.
-fn first_datagrams(server: SocketAddr, count: usize) -> Vec<Vec<u8>> {
+/// For a client that speaks QUIC itself.
+fn client_config(authority: &Authority) -> quinn::ClientConfig {
+    let identity = issue(authority, Holder::Client);
+    let der = |pem: &str| CertificateDer::from_pem_slice(pem.as_bytes()).unwrap();
+    let key = PrivateKeyDer::from_pem_slice(identity.key().pem().as_bytes()).unwrap();
+    let mut roots = rustls::RootCertStore::empty();
+    roots.add(der(authority.certificate())).unwrap();
     #[allow(deprecated)]
     let mut tls = rustls::ClientConfig::builder()
-        .with_root_certificates(rustls::RootCertStore::empty())
-        .with_no_client_auth();
+        .with_root_certificates(roots)
+        .with_client_auth_cert(vec![der(identity.certificate())], key)
+        .unwrap();
     tls.alpn_protocols = vec![b"pregion".to_vec()];
     let tls = quinn::crypto::rustls::QuicClientConfig::try_from(tls).unwrap();
-    let config = quinn::ClientConfig::new(Arc::new(tls));
+    quinn::ClientConfig::new(Arc::new(tls))
+}
+
+/// The first datagrams of so many handshakes.
+fn first_datagrams(authority: &Authority, server: SocketAddr, count: usize) -> Vec<Vec<u8>> {
+    let config = client_config(authority);
     let mut endpoint = quinn_proto::Endpoint::new(Arc::default(), None, false, None);
     let datagram = |_| {
         let now = Instant::now();
@@ -70,7 +83,7 @@ fn handshakes_that_never_go_on_leave_room_for_a_client() {
     socket.connect(address).unwrap();
     socket.set_read_timeout(Some(Duration::from_millis(20))).unwrap();
     // More than the server has connections for.
-    let flood = first_datagrams(address, 1100);
+    let flood = first_datagrams(&authority, address, 1100);
     let retries = flood.iter().filter(|datagram| gets_retry(&socket, datagram)).count();
     let caller = Caller::connect(&address.into(), &issue(&authority, Holder::Client)).unwrap();
     let mut reply = Vec::new();
@@ -102,4 +115,24 @@ fn a_client_whose_clock_is_off_is_told_so() {
     let identity = authority.issue(&Holder::Client, later..later + HOUR).unwrap();
     let error = Caller::connect(&address.into(), &identity).err().unwrap().to_string();
     assert!(error.contains("check the clocks") && error.contains("refuses our"), "{error}");
+}
+
+/// Clients and their server are upgraded apart, unlike the parties to a job.
+#[test]
+fn the_first_releases_hello_and_request_are_still_answered() {
+    let (authority, address) = serving(echo);
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        let endpoint = quinn::Endpoint::client("127.0.0.1:0".parse().unwrap()).unwrap();
+        let call =
+            endpoint.connect_with(client_config(&authority), address, "server.pregion.invalid");
+        let connection = call.unwrap().await.unwrap();
+        let exchanges: [(&[u8], &[u8]); 2] =
+            [(b"PRGNWIRE\x01\0\0\0", b"PRGNWIRE\x01\0\0\0\0"), (b"echo", b"\x04\0\0\0echo")];
+        for (request, reply) in exchanges {
+            let (mut send, mut receive) = connection.open_bi().await.unwrap();
+            send.write_all(request).await.unwrap();
+            send.finish().unwrap();
+            assert_eq!(receive.read_to_end(100).await.unwrap(), reply);
+        }
+    });
 }
