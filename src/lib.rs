@@ -16,6 +16,9 @@ mod sweep;
 
 pub use accuracy::Accuracy;
 pub use app::App;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub use app::fuzzing;
 pub use pregion_algorithms as algorithms;
 pub use pregion_dc_config::{Level, Region, RegionId, Regions, TomlFile, Topology};
 pub use pregion_engine::{

@@ -1,19 +1,49 @@
+//! A graph in any text format, and the files that go with one.
+//!
+//! The first byte picks the reader, and the second its options.
 #![no_main]
 
-use pregion_graph::{Graph, ReadOptions, Rows};
+use std::path::Path;
+use std::sync::LazyLock;
+
+use pregion_dc_config::Topology;
+use pregion_fuzz::{HEAP_FOR_TEXT, file, pick, set_up};
+use pregion_graph::{Graph, Keywords, Placement, ReadOptions, Rows, Shape, read_vertex_weights};
+use pregion_outsource::{Attributed, LabelFile};
 
 const ROWS: [Rows; 5] =
     [Rows::Edges, Rows::WeightedEdges, Rows::EdgesWithAnyWeights, Rows::Adjacency, Rows::Ratings];
+const EDGES: &[u8] = b"0 1\n1 a\n";
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Some((&choice, text)) = bytes.split_first() else { return };
-    let list = (choice & 0x80 != 0).then(|| pregion_fuzz::file(b"1\n2\n3\na\n"));
+static TOPOLOGY: LazyLock<Topology> = LazyLock::new(|| Topology::load("five-aws").unwrap());
+
+libfuzzer_sys::fuzz_target!(init: set_up(HEAP_FOR_TEXT), |bytes: &[u8]| {
+    let [reader, choice, text @ ..] = bytes else { return };
+    let input = file(text);
+    let path = input.path();
+    match reader {
+        b'v' => read_graph(file(EDGES).path(), *choice, Some(path)),
+        b'l' => read_graph(path, *choice, Some(file(b"1\n2\n3\na\n").path())),
+        b'p' => read_placement_and_weights(path),
+        b'k' => read_keywords(path),
+        b'a' => read_attributed(file(EDGES).path(), Some(LabelFile::Attributes(path))),
+        b'b' => read_attributed(file(EDGES).path(), Some(LabelFile::Keywords(path))),
+        b'm' => read_attributed(path, None),
+        b'q' => drop(pregion::fuzzing::read_queries(path.to_str().unwrap())),
+        _ => read_graph(path, *choice, None),
+    }
+});
+
+fn read_graph(path: &Path, choice: u8, vertices: Option<&Path>) {
     let mut options = ReadOptions::default();
-    options.rows = ROWS[usize::from(choice & 7) % ROWS.len()];
-    options.has_sides = choice & 8 != 0;
+    options.rows = *pick(&ROWS, choice & 7);
+    options.has_sides = choice & 0x08 != 0;
+    options.ignores_labels = choice & 0x10 != 0;
+    options.shape.undirected = choice & 0x20 != 0;
     options.shape.keep_duplicates = choice & 0x40 != 0;
-    options.vertices = list.as_ref().map(|list| list.path().to_owned());
-    let Ok(graph) = Graph::read(pregion_fuzz::file(text).path(), &options) else { return };
+    options.as_listed = choice & 0x80 != 0;
+    options.vertices = vertices.map(Path::to_owned);
+    let Ok(graph) = Graph::read(path, &options) else { return };
 
     let (ids, incoming) = (graph.ids(), graph.incoming());
     assert_eq!(incoming.row_count(), ids.len());
@@ -28,4 +58,27 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             assert!(!graph.is_undirected() || has_reverse());
         }
     }
-});
+}
+
+fn read_placement_and_weights(path: &Path) {
+    let graph = Graph::from_edges(2, &[], Shape::DIRECTED);
+    if let Ok(placement) = Placement::read(path, None, graph.ids(), TOPOLOGY.regions()) {
+        assert!(matches!(placement.regions(), [a, b] if a.0 < 5 && b.0 < 5));
+    }
+    if let Ok(weights) = read_vertex_weights(path, None, graph.ids()) {
+        assert!(weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight)));
+    }
+}
+
+fn read_keywords(path: &Path) {
+    let mut graph = Graph::from_edges(2, &[(0, 1)], Shape::UNDIRECTED);
+    let Ok(keywords) = Keywords::read(&mut graph, path, None) else { return };
+    let (names, holders) = (keywords.names(), keywords.holders());
+    assert_eq!(holders.row_count(), names.len());
+    assert!(holders.neighbours().iter().all(|&holder| (holder as usize) < graph.ids().len()));
+    assert!(names.iter().enumerate().all(|(at, name)| names.find(name) == Some(at)));
+}
+
+fn read_attributed(path: &Path, labels: Option<LabelFile>) {
+    drop(Attributed::read(path, labels, &ReadOptions::default()));
+}

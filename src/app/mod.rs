@@ -1,3 +1,5 @@
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod grammar;
 
 use std::process::ExitCode;

@@ -9,7 +9,7 @@ pub(crate) mod outsource;
 mod peeling;
 pub(crate) mod ppg;
 pub(crate) mod progress;
-mod queries;
+pub(crate) mod queries;
 mod record;
 pub(crate) mod run;
 pub(crate) mod sweep;

@@ -1,104 +1,147 @@
-//! Small jobs in which one frame, checkpoint or shard is altered. The fuzz targets use them too.
+//! Small jobs in which frames, stored files or a shard are altered. The fuzz targets use them too.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroU32;
+use std::sync::OnceLock;
 
 use bytes::Bytes;
-use pregion_algorithms::{Bfs, Hits};
-use pregion_dc_config::{Level, Region, RegionId, Regions};
-use pregion_engine::{Cadence, Catalog, Error, Job, Outcome, Pipeline, Simulation};
-use pregion_graph::{Graph, Placement, Shape, Shard};
+use pregion_dc_config::RegionId;
+use pregion_engine::{Cadence, Catalog, Collect, Error, Job, Outcome, Party, Simulation};
+use pregion_graph::{Graph, Placement, Shard};
 
-pub const PIPELINES: [&str; 4] = ["private", "pgpregel", "monarch-dp", "exact"];
-/// Checkpoints and shards end in their hash.
-const HASH_BYTES: usize = 32;
+/// Far more than any of these jobs sends, even if it is interrupted as often as a master allows.
+const MOST_FRAMES: usize = 20_000;
+/// Each of three regions sends a frame to both peers and to the master.
+const FRAMES_PER_SUPERSTEP: usize = 9;
+const MOST_SNAPSHOTS: usize = 16;
 
-/// The hash is made right again, so that the decoder behind it is what gets tested.
-fn alter_under_hash(bytes: &mut Vec<u8>, alter: impl Fn(&mut Vec<u8>)) {
-    bytes.truncate(bytes.len() - HASH_BYTES);
+/// The files in each region's state folder, by name.
+pub type Snapshot = [BTreeMap<String, Vec<u8>>; 3];
+
+/// A job on three regions, with all that it needs.
+pub struct SmallJob {
+    pub job: Job,
+    pub placement: Placement,
+    pub shards: Vec<Shard>,
+    pub catalog: Catalog,
+    /// The last region's.
+    pub private_edges: Option<Graph>,
+    pub snapshots: OnceLock<Vec<Snapshot>>,
+}
+
+/// Where a frame is among all that a job sends, and whom it is between.
+#[derive(Clone, Copy)]
+pub struct Sent {
+    pub position: usize,
+    pub from: Party,
+    pub to: Party,
+}
+
+/// Alters a file that ends in its hash, and makes the hash right again, so that the decoder behind
+/// it is what gets tested.
+pub fn alter_under_hash(bytes: &mut Vec<u8>, alter: impl FnOnce(&mut Vec<u8>)) {
+    bytes.truncate(bytes.len().saturating_sub(blake3::OUT_LEN));
     alter(bytes);
     bytes.extend(blake3::hash(bytes).as_bytes());
 }
 
-fn simulation<'a>(pipeline: &str) -> Result<Simulation<'a>, Error> {
-    let (job, shards, catalog) = parts(pipeline)?;
-    Simulation::new(&job, shards, &catalog)
-}
-
-fn parts(pipeline: &str) -> Result<(Job, Vec<Shard>, Catalog), Error> {
-    let region = |level| Region::new(format!("r{level}"), Level(level), 1.0);
-    let regions = (1..=3)
-        .map(region)
-        .collect::<Result<Vec<_>, _>>()
-        .and_then(Regions::try_from)
-        .map_err(Error::Refused)?;
-    let edges = [(0, 2), (1, 2), (2, 4), (4, 0), (5, 0), (3, 1), (4, 5), (0, 3)];
-    let placement = Placement::from([0, 0, 1, 1, 2, 2].map(RegionId).to_vec());
-    let shards = Graph::from_edges(6, &edges, Shape::DIRECTED).into_shards(&placement, &regions);
-    let mut job = Job::new(&Hits::default(), &regions, Pipeline::source(pipeline)?)?;
-    (job.noise_seed, job.settings) = (Some(1), r#"{"iterations":2}"#.to_owned());
-    if pipeline == "exact" {
-        (job.algorithm, job.settings) =
-            ("bfs".to_owned(), r#"{"source":"0","iterations":4}"#.to_owned());
+impl SmallJob {
+    /// Runs the job, and lets `alter` change each frame.
+    pub fn with_altered_frames(
+        &self,
+        alter: impl FnMut(Sent, &mut Vec<u8>),
+    ) -> Result<Outcome, Error> {
+        self.simulation(self.shards.clone(), 3, alter)?.run()
     }
-    Ok((job, shards, Catalog::default().with_algorithm::<Hits>().with_algorithm::<Bfs>()))
-}
 
-/// Runs a job in which `alter` changes the frame at this `position` among all that are sent.
-/// Also says whether there was such a frame.
-pub fn with_altered_frame(
-    pipeline: &str,
-    position: usize,
-    alter: impl Fn(&mut Vec<u8>),
-) -> (Result<Outcome, Error>, bool) {
-    let mut sent = 0;
-    let tap = |_, _, frame: &mut Bytes| {
-        if sent == position {
-            let mut bytes = frame.to_vec();
-            alter(&mut bytes);
+    /// Runs the job after `alter` has changed a region's stored shard, if that still opens.
+    pub fn with_altered_shard(
+        &self,
+        region: u8,
+        alter: impl FnOnce(&mut Vec<u8>),
+    ) -> Result<Outcome, Error> {
+        let mut shards = self.shards.clone();
+        let shard = &mut shards[usize::from(region % 3)];
+        let mut bytes = Vec::new();
+        shard.encode(&mut bytes).map_err(|error| Error::System(error.to_string()))?;
+        alter_under_hash(&mut bytes, alter);
+        *shard = Shard::decode(bytes.len() as u64, &bytes[..])
+            .map_err(|error| Error::Refused(error.to_string()))?;
+        // As the owner of private edges would.
+        Graph::from_shards(&shards).ok();
+        self.simulation(shards, 0, |_, _| ())?.run()
+    }
+
+    /// Takes the job up from one of its [snapshots](Self::snapshots), after `alter` has changed
+    /// each of a region's files whose name ends in `suffix`.
+    pub fn with_altered_files(
+        &self,
+        snapshot: usize,
+        region: u8,
+        suffix: &str,
+        alter: impl Fn(&mut Vec<u8>),
+    ) -> Result<Outcome, Error> {
+        let mut snapshot = self.snapshots()[snapshot % self.snapshots().len()].clone();
+        for (name, bytes) in &mut snapshot[usize::from(region % 3)] {
+            if name.ends_with(suffix) {
+                alter(bytes);
+            }
+        }
+        let mut simulation = self.simulation(self.shards.clone(), 0, |_, _| ())?;
+        for (region, files) in self.job.regions.ids().zip(snapshot) {
+            simulation.set_files(region, files);
+        }
+        simulation.run()
+    }
+
+    /// What the regions have stored when the job is broken off after one superstep, after two, and
+    /// so on. The last may be of the whole job.
+    pub fn snapshots(&self) -> &[Snapshot] {
+        self.snapshots.get_or_init(|| {
+            let mut snapshots = Vec::new();
+            // Setting up takes about as many frames as three supersteps.
+            for supersteps in (4..).take(MOST_SNAPSHOTS) {
+                let break_off = |sent: Sent, frame: &mut Vec<u8>| {
+                    if sent.position >= supersteps * FRAMES_PER_SUPERSTEP {
+                        frame.clear();
+                    }
+                };
+                let mut simulation =
+                    self.simulation(self.shards.clone(), 1, break_off).expect("a sound job");
+                let has_ended = simulation.run().is_ok();
+                snapshots.push([0, 1, 2].map(|region| simulation.files(RegionId(region))));
+                if has_ended {
+                    break;
+                }
+            }
+            snapshots
+        })
+    }
+
+    /// Takes a checkpoint after every `stride` supersteps, or none for 0. Running it panics if the
+    /// job does not end.
+    fn simulation<'a>(
+        &self,
+        shards: Vec<Shard>,
+        stride: u32,
+        mut alter: impl FnMut(Sent, &mut Vec<u8>) + 'a,
+    ) -> Result<Simulation<'a>, Error> {
+        let mut position = 0;
+        let tap = move |from, to, frame: &mut Bytes| {
+            assert!(position < MOST_FRAMES, "the job does not end");
+            let mut bytes = Vec::from(std::mem::take(frame));
+            alter(Sent { position, from, to }, &mut bytes);
             *frame = bytes.into();
-        }
-        sent += 1;
-    };
-    let outcome = simulation(pipeline).and_then(|simulation| simulation.with_tap(tap).run());
-    (outcome, sent > position)
-}
-
-/// Resumes a job after `alter` has changed a region's checkpoint.
-pub fn with_altered_checkpoint(
-    pipeline: &str,
-    region: u8,
-    alter: impl Fn(&mut Vec<u8>),
-) -> Result<Outcome, Error> {
-    let every_third = "3".parse::<Cadence>().map_err(|cause| Error::Refused(cause.to_owned()))?;
-    let (mut first, mut second) = (
-        simulation(pipeline)?.with_mishaps(every_third, &[])?,
-        simulation(pipeline)?.with_mishaps(Cadence::Never, &[])?,
-    );
-    first.run()?;
-    for other in (0..3).map(RegionId) {
-        let mut files = first.files(other);
-        for (_, bytes) in files
-            .iter_mut()
-            .filter(|(name, _)| other.0 == region % 3 && name.ends_with("checkpoint"))
-        {
-            alter_under_hash(bytes, &alter);
-        }
-        second.set_files(other, files);
+            position += 1;
+        };
+        let checkpoints = NonZeroU32::new(stride).map_or(Cadence::Never, Cadence::Supersteps);
+        let simulation = Simulation::new(&self.job, shards, &self.catalog)?
+            .with_collection(Collect::RowsAndIds)?
+            .with_mishaps(checkpoints, &[])?
+            .with_tap(tap);
+        Ok(match &self.private_edges {
+            Some(edges) => simulation.with_private_edges(RegionId(2), edges.clone()),
+            None => simulation,
+        })
     }
-    second.run()
-}
-
-/// Runs a job after `alter` has changed a region's stored shard, if that still opens.
-pub fn with_altered_shard(
-    pipeline: &str,
-    region: u8,
-    alter: impl Fn(&mut Vec<u8>),
-) -> Result<Outcome, Error> {
-    let (job, mut shards, catalog) = parts(pipeline)?;
-    let (shard, mut bytes) = (&mut shards[usize::from(region % 3)], Vec::new());
-    shard.encode(&mut bytes).map_err(|error| Error::System(error.to_string()))?;
-    alter_under_hash(&mut bytes, alter);
-    *shard = Shard::decode(bytes.len() as u64, &bytes[..])
-        .map_err(|error| Error::Refused(error.to_string()))?;
-    // As the owner of private edges would.
-    Graph::from_shards(&shards).ok();
-    Simulation::new(&job, shards, &catalog)?.run()
 }

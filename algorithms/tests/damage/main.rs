@@ -1,9 +1,13 @@
 //! Whatever a peer sends or a stored file holds, nothing panics and nothing large is allocated.
 
 mod jobs;
+mod samples;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
+
+use self::jobs::alter_under_hash;
+use self::samples::JOBS;
 
 /// An allocation past this aborts the tests.
 #[global_allocator]
@@ -49,14 +53,20 @@ proptest! {
 
     #[test]
     fn a_damaged_frame_is_survived_and_a_short_one_is_noticed(
-        pipeline in prop::sample::select(&jobs::PIPELINES[..]), position in 0..66_usize, damage in damage(),
+        job in 0..JOBS.len(), position in 0..66_usize, damage in damage(),
     ) {
-        let (outcome, was_sent) = jobs::with_altered_frame(pipeline, position, |frame| damage.apply(frame));
+        let job = &JOBS[job];
+        let mut was_sent = false;
+        let outcome = job.with_altered_frames(|sent, frame| {
+            if sent.position == position {
+                damage.apply(frame);
+                was_sent = true;
+            }
+        });
         // A worker hangs up on a master that makes no sense, and is then offered the job again.
         let is_sound = |outcome: &pregion_engine::Outcome| {
-            let calm = jobs::with_altered_frame(pipeline, usize::MAX, |_| ()).0;
-            let placement = [0, 0, 1, 1, 2, 2].map(pregion_dc_config::RegionId).to_vec().into();
-            calm.is_ok_and(|calm| calm.scores(&placement) == outcome.scores(&placement))
+            let calm = job.with_altered_frames(|_, _| ());
+            calm.is_ok_and(|calm| calm.scores(&job.placement) == outcome.scores(&job.placement))
         };
         prop_assert!(was_sent || outcome.is_ok());
         prop_assert!(!matches!(damage, Damage::CutShort(_)) || outcome.as_ref().map_or(true, is_sound));
@@ -64,29 +74,38 @@ proptest! {
 
     #[test]
     fn a_damaged_shard_is_survived_and_a_short_one_is_refused(
-        pipeline in prop::sample::select(&jobs::PIPELINES[..]), region: u8, damage in damage(),
+        job in 0..JOBS.len(), region: u8, damage in damage(),
     ) {
-        let outcome = jobs::with_altered_shard(pipeline, region, |bytes| damage.apply(bytes));
+        let outcome = JOBS[job].with_altered_shard(region, |bytes| damage.apply(bytes));
         prop_assert!(!matches!(damage, Damage::CutShort(_)) || outcome.is_err());
     }
 
     #[test]
     fn a_damaged_checkpoint_is_survived_and_a_short_one_is_passed_over(
-        pipeline in prop::sample::select(&jobs::PIPELINES[..]), region: u8, damage in damage(),
+        job in 0..JOBS.len(), snapshot: usize, region: u8, damage in damage(),
     ) {
-        let outcome = jobs::with_altered_checkpoint(pipeline, region, |bytes| damage.apply(bytes));
+        let alter = |bytes: &mut Vec<u8>| alter_under_hash(bytes, |body| damage.apply(body));
+        let job = &JOBS[job];
+        let outcome = job.with_altered_files(snapshot, region, ".checkpoint", alter);
         if matches!(damage, Damage::CutShort(_)) {
-            prop_assert!(outcome.is_ok_and(|outcome| outcome.recoveries.len() < 2));
+            let calm = job.with_altered_frames(|_, _| ()).and_then(|calm| calm.scores(&job.placement));
+            prop_assert_eq!(outcome.and_then(|outcome| outcome.scores(&job.placement)), calm);
         }
     }
 }
 
+/// Or else altering one would test nothing.
 #[test]
 fn an_unaltered_checkpoint_is_resumed_from() {
-    for pipeline in jobs::PIPELINES {
-        assert_eq!(
-            jobs::with_altered_checkpoint(pipeline, 0, |_| ()).map(|outcome| outcome.recoveries),
-            Ok(vec![3])
+    // A handover has one superstep, and so no checkpoint.
+    for job in JOBS.iter().filter(|job| job.private_edges.is_none()) {
+        let last = job.snapshots().len() - 1;
+        let outcome = job.with_altered_files(last, 0, ".checkpoint", |_| ());
+        let recoveries = outcome.map(|outcome| outcome.recoveries);
+        assert!(
+            matches!(recoveries.as_deref(), Ok([1..=u32::MAX])),
+            "{:?}: {recoveries:?}",
+            job.job
         );
     }
 }

@@ -1,3 +1,4 @@
+mod cluster;
 mod mishap;
 mod network;
 mod storage;

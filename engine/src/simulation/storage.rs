@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use pregion_graph::Shard;
+use pregion_graph::{Graph, Shard};
 
 use crate::site::Disk;
 use crate::{Holdings, Input};
@@ -21,6 +21,7 @@ pub(super) struct Contents {
     pub is_killed: bool,
     /// Whether the shard will be needed more than once.
     pub keeps_shard: bool,
+    pub private_edges: Option<Graph>,
     shard: Option<Shard>,
 }
 
@@ -33,6 +34,7 @@ impl Storage {
             changes_left: None,
             is_killed: false,
             keeps_shard: false,
+            private_edges: None,
             shard,
         };
         Self(Arc::new(Mutex::new(contents)))
@@ -60,6 +62,10 @@ impl Holdings for Storage {
         let shard =
             if contents.keeps_shard { contents.shard.clone() } else { contents.shard.take() };
         Ok((shard.ok_or("its shard was given up to an earlier attempt")?, [0; 32]))
+    }
+
+    fn private_edges(&mut self, _: &str, _: Input, _: &Shard) -> Result<Graph, String> {
+        self.contents().private_edges.clone().ok_or_else(|| "it has no private edges".to_owned())
     }
 }
 

@@ -3,6 +3,9 @@
 mod authority;
 mod congestion;
 mod framing;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod handshake;
 mod identity;
 mod line;

@@ -7,7 +7,7 @@ mod timeline;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-pub(super) use self::report::report;
+pub(crate) use self::report::report;
 
 const STYLE: &str = include_str!("style.css");
 
