@@ -97,8 +97,11 @@ impl VertexProgram for Paths {
     }
 
     #[inline]
-    fn apply(&self, distance: &mut f64, offered: f64, (): &(), _: Vertex, _: Step) -> Vote {
-        crate::keep_lower(distance, offered)
+    fn apply(&self, distance: &mut f64, offered: f64, (): &(), _: Vertex, step: Step) -> Vote {
+        // No shortest path has as many edges as there are vertices. A distance that falls after that
+        // is behind a cycle of negative weight, and would fall for ever.
+        let falls_for_ever = f64::from(step.iteration) >= step.vertices && offered < *distance;
+        crate::keep_lower(distance, if falls_for_ever { f64::NEG_INFINITY } else { offered })
     }
 
     fn columns(&self) -> Vec<Column> {

@@ -50,7 +50,7 @@ impl Thresholds {
     }
 
     pub(super) fn at(self, round: u32) -> f64 {
-        self.base * self.growth.powi((round / self.rounds_each) as i32)
+        self.base * self.growth.powi((round / self.rounds_each).try_into().unwrap_or(i32::MAX))
     }
 
     /// The first round from `round` on in which a vertex of this weight would go.
@@ -166,9 +166,10 @@ impl VertexProgram for Peel {
         if going == 0.0 {
             state.round = self.0.first_for(-negated, state.round);
         }
-        match state.weight <= self.0.at(state.round) {
-            true => state.stage = Stage::Going,
-            false => state.round = state.round.saturating_add(1),
+        // Asked this way round, a weight that damaged input has made NaN cannot stay for ever.
+        match state.weight > self.0.at(state.round) {
+            true => state.round = state.round.saturating_add(1),
+            false => state.stage = Stage::Going,
         }
         Vote::Active
     }

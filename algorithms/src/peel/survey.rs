@@ -2,7 +2,7 @@
 //! [`Weighed`](super::Weighed) and [`Thresholds`] take from the whole graph.
 
 use pregion_engine::{Column, Direction, Max, Schedule, Side, Step, Vertex, VertexProgram, Vote};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::rounds::{self, Peel};
 use super::weigh::Scale;
@@ -25,8 +25,15 @@ pub(super) struct State {
     /// Its part of a sum over the whole graph, and of a maximum.
     finding: (f64, f64),
     steps_per_unit: f64,
+    #[serde(deserialize_with = "rising")]
     thresholds: Option<Thresholds>,
     peeling: rounds::State,
+}
+
+/// A checkpoint with any other thresholds is refused, since peeling would never end.
+fn rising<'de, D: Deserializer<'de>>(saved: D) -> Result<Option<Thresholds>, D::Error> {
+    let thresholds = Option::<Thresholds>::deserialize(saved)?;
+    thresholds.map(Thresholds::check).transpose().map_err(serde::de::Error::custom)
 }
 
 impl SurveyAndPeel {
@@ -48,7 +55,8 @@ impl SurveyAndPeel {
         vertex.for_each_message(|tag, weight| {
             if own_loop.take_if(|own| (state.tag, *own) == (tag[0], weight)).is_none() {
                 let tags = [state.tag.max(tag[0]), state.tag.min(tag[0])];
-                visit(scale.units([0, 1], weight, |end| tags[end].abs() as u32 - 1));
+                let degree = |end: usize| (tags[end].abs() as u32).saturating_sub(1);
+                visit(scale.units([0, 1], weight, degree));
             }
         });
     }
@@ -131,7 +139,8 @@ impl VertexProgram for SurveyAndPeel {
                 (state.peeling, state.finding) = (rounds::State::new(weight), (0.0, -lightest));
             }
             _ => {
-                let lightest = Some(-most).filter(|lightest| lightest.is_finite());
+                // Weights are whole steps, whatever a peer says.
+                let lightest = Some(-most).filter(|steps| (1.0..f64::INFINITY).contains(steps));
                 let found = || Thresholds::for_graph(lightest, step.vertices as usize, self.0.eta);
                 let thresholds = *state.thresholds.get_or_insert_with(found);
                 let (mut lost, is_sending) = (0.0, state.peeling.is_going());

@@ -1,5 +1,6 @@
 //! Whatever a peer sends or a stored file holds, nothing panics and nothing large is allocated.
 
+mod findings;
 mod jobs;
 mod samples;
 
