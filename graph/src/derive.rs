@@ -18,7 +18,7 @@ impl Graph {
             incoming.end_row();
         }
         let (ids, notes, data) = (self.ids.clone(), self.notes.clone(), self.data.clone());
-        Self { ids, incoming, undirected: self.undirected, notes, data }
+        Self { ids, incoming, notes, data, ..*self }
     }
 
     /// The vertices and edges of both graphs, and each new vertex's number in this one and in the
@@ -67,6 +67,7 @@ impl Graph {
                 ids,
                 incoming,
                 undirected: self.undirected && other.undirected,
+                mixed_direction: self.mixed_direction || other.mixed_direction,
                 notes,
                 data: VertexData::default(),
             },

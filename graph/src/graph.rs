@@ -26,6 +26,8 @@ pub struct Graph {
     pub(crate) ids: Ids,
     pub(crate) incoming: Adjacency,
     pub(crate) undirected: bool,
+    /// As [`Shard::mixed_direction`](crate::Shard::mixed_direction).
+    pub(crate) mixed_direction: bool,
     pub(crate) notes: Vec<String>,
     pub(crate) data: VertexData,
 }
@@ -72,6 +74,7 @@ impl Graph {
             ids,
             incoming,
             undirected: shape.undirected,
+            mixed_direction: false,
             notes: notes.into_iter().collect(),
             data: VertexData::default(),
         }
@@ -96,7 +99,7 @@ impl Graph {
     pub fn fingerprint(&self) -> [u8; 32] {
         let Adjacency { offsets, neighbours, weights } = &self.incoming;
         let parts: [&[u8]; 6] = [
-            &[self.undirected.into()],
+            &[if self.mixed_direction { 2 } else { self.undirected.into() }],
             self.ids.text.as_bytes(),
             bytemuck::cast_slice(&self.ids.ends),
             bytemuck::cast_slice(offsets),

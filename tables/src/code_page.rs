@@ -17,6 +17,9 @@ pub(crate) enum CodePage {
     Windows1252 {
         example: String,
     },
+    /// Each line that is not UTF-8 is taken to be Windows-1252, whatever the other lines are. That
+    /// is safe only for a reader that knows its ids, and so refuses one that was decoded wrongly.
+    LineByLine,
 }
 
 impl CodePage {
@@ -24,6 +27,10 @@ impl CodePage {
     /// to be refused where they matter. `Err` has the offset of UTF-8 that follows Windows-1252.
     pub fn decode(&mut self, bytes: &mut Vec<u8>) -> Result<(), usize> {
         if matches!(self, Self::Utf8) || bytes.is_ascii() {
+            return Ok(());
+        }
+        if matches!(self, Self::LineByLine) {
+            decode_each_line(bytes);
             return Ok(());
         }
         if let Some(offset) = first_utf8_letter(bytes) {
@@ -50,6 +57,20 @@ impl CodePage {
         let Self::Windows1252 { example } = self else { return None };
         Some(format!("read the text as Windows-1252, as in {}", crate::quoted(example)))
     }
+}
+
+fn decode_each_line(bytes: &mut Vec<u8>) {
+    if str::from_utf8(bytes).is_ok() {
+        return;
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        match str::from_utf8(line) {
+            Ok(line) => text.push_str(line),
+            Err(_) => text.push_str(&WINDOWS_1252.decode_without_bom_handling(line).0),
+        }
+    }
+    *bytes = text.into_bytes();
 }
 
 fn first_utf8_letter(bytes: &[u8]) -> Option<usize> {

@@ -25,7 +25,7 @@ impl FromStr for Delimiter {
     fn from_str(name: &str) -> Result<Self, String> {
         match name {
             "space" | " " => Ok(Self::BLANKS),
-            "tab" | "\\t" => Ok(Self(Kind::Mark("\t"))),
+            "tab" | "\\t" => Ok(Self::TAB),
             _ => (MARKS.into_iter().find(|&mark| mark == name))
                 .map(|mark| Self(Kind::Mark(mark)))
                 .ok_or_else(|| "expected space, tab, `,`, `;`, `|` or `::`".to_owned()),
@@ -144,6 +144,12 @@ impl Delimiter {
     /// Any run of spaces and tabs.
     pub const BLANKS: Self = Self(Kind::Blanks);
     pub(crate) const COMMA: Self = Self(Kind::Mark(","));
+    pub(crate) const TAB: Self = Self(Kind::Mark("\t"));
+
+    /// Every delimiter, in order of preference.
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        MARKS.into_iter().map(|mark| Self(Kind::Mark(mark))).chain([Self::BLANKS])
+    }
 
     /// The bytes that can stand for it, unless it takes several.
     #[inline]

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use crate::blocks::{BLOCK_BYTES, Block, Blocks, is_comment, only_delimiters};
+use crate::code_page::CodePage;
 use crate::source::{MAX_TEXT_BYTES, too_large};
 use crate::{Encoding, InputError, folder};
 
@@ -36,6 +37,21 @@ pub(crate) struct Sampled {
 impl Document {
     /// Opens a file or a folder, or standard input for `-`. One with no rows is an error.
     pub fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, InputError> {
+        let document = Self::open_even_if_empty(path, encoding, false)?;
+        if document.next_row().is_none() {
+            return Err(InputError::no_rows(path, "the file is empty, or has only comments"));
+        }
+        Ok(document)
+    }
+
+    /// As [`Document::open`], but the comments of a file with no rows can be read too. A reader
+    /// that `knows_ids` gets each line decoded on its own, with no guess from the other lines.
+    #[doc(hidden)]
+    pub fn open_even_if_empty(
+        path: &Path,
+        encoding: Option<Encoding>,
+        knows_ids: bool,
+    ) -> Result<Self, InputError> {
         let parts = folder::parts(path)?;
         let mut document = Self {
             path: path.to_owned(),
@@ -45,10 +61,11 @@ impl Document {
             rest: Blocks::new(parts, encoding),
             skipped_comments: 0,
         };
+        if knows_ids {
+            document.rest.code_page = CodePage::LineByLine;
+        }
         document.seek_row()?;
-        let Some(first) = document.ahead.front_mut() else {
-            return Err(InputError::no_rows(path, "the file is empty, or has only comments"));
-        };
+        let Some(first) = document.ahead.front_mut() else { return Ok(document) };
         first.starts_part = false;
         if first.bytes().iter().take(4096).any(|&byte| byte == 0) {
             return Err(InputError::in_file(path, "a binary file cannot be read as a table"));

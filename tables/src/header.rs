@@ -4,7 +4,7 @@ use crate::delimiter::is_number;
 use crate::{Delimiter, TableOptions, quoted};
 
 /// How many rows of titles may stand above a header.
-const MOST_TITLE_ROWS: usize = 5;
+pub(crate) const MOST_TITLE_ROWS: usize = 5;
 
 /// A column that a reader wants.
 #[derive(Debug, Clone, Copy)]
@@ -36,6 +36,21 @@ pub(crate) struct Layout {
     pub note: Option<String>,
 }
 
+impl Layout {
+    /// For a header that has `titles` rows above it.
+    pub fn below_titles(titles: usize, positions: Vec<Option<usize>>, width: usize) -> Self {
+        let note = (titles > 0).then(|| format!("skipped {titles} title row(s) above the header"));
+        Self { header_row: Some(titles), positions, width, note }
+    }
+}
+
+impl TableOptions {
+    /// Whether any column is chosen by name, which takes a header.
+    pub(crate) fn names_columns(&self) -> bool {
+        self.columns.iter().any(|choice| choice.parse::<usize>().is_err())
+    }
+}
+
 impl Schema<'_> {
     /// Finds the layout from the first `rows`, of which there is at least one.
     pub(crate) fn layout(
@@ -46,8 +61,7 @@ impl Schema<'_> {
     ) -> Result<Layout, String> {
         let named = (options.header != Some(false)).then(|| self.find_header(rows, options));
         if let Some((row, positions)) = named.flatten() {
-            let note = (row > 0).then(|| format!("skipped {row} title row(s) above the header"));
-            return Ok(Layout { header_row: Some(row), positions, width: rows[row].len(), note });
+            return Ok(Layout::below_titles(row, positions, rows[row].len()));
         }
         let positions = self.unnamed(&rows[0], options)?;
         if options.header.is_none()
@@ -96,17 +110,31 @@ impl Schema<'_> {
         rows: &[Vec<String>],
         options: &TableOptions,
     ) -> Option<Layout> {
-        if options.header.is_some() || self.ragged || self.find_header(rows, options).is_some() {
+        if self.find_header(rows, options).is_some() {
             return None;
         }
-        let (text, width) = (comment.trim_start_matches(['#', '%']), rows[0].len());
+        self.layout_named_in(comment, delimiter, &rows[0], options)
+    }
+
+    /// The layout of rows like `row`, if `comment` names their columns in an unusual order.
+    pub(crate) fn layout_named_in(
+        &self,
+        comment: &str,
+        delimiter: Delimiter,
+        row: &[String],
+        options: &TableOptions,
+    ) -> Option<Layout> {
+        if options.header.is_some() || self.ragged {
+            return None;
+        }
+        let (text, width) = (comment.trim_start_matches(['#', '%']), row.len());
         let splits = [delimiter, Delimiter::BLANKS, Delimiter::COMMA].into_iter();
         let names = splits.map(|by| by.fields(text.as_bytes())).find(|row| row.len() == width)?;
         // `# columns: source target` is a sentence, even above three columns.
         let is_sentence =
             names.iter().any(|name| name.ends_with(':') || simplified(name).is_empty());
         let positions = self.recognised(&names, options).filter(|_| !is_sentence)?;
-        let usual = self.unnamed(&rows[0], options).ok();
+        let usual = self.unnamed(row, options).ok();
         if usual.is_some_and(|usual| usual == positions) {
             return None;
         }
@@ -115,7 +143,7 @@ impl Schema<'_> {
     }
 
     /// The wanted columns where no name is known: the chosen ones, or else the first ones.
-    fn unnamed(
+    pub(crate) fn unnamed(
         &self,
         row: &[String],
         options: &TableOptions,
@@ -141,8 +169,12 @@ impl Schema<'_> {
     }
 
     /// The wanted columns, if `row` is a header that names every required one.
-    fn recognised(&self, row: &[String], options: &TableOptions) -> Option<Vec<Option<usize>>> {
-        if options.columns.iter().any(|choice| choice.parse::<usize>().is_err()) {
+    pub(crate) fn recognised(
+        &self,
+        row: &[String],
+        options: &TableOptions,
+    ) -> Option<Vec<Option<usize>>> {
+        if options.names_columns() {
             return self.chosen(row, options).ok();
         }
         if !names_all(self.columns, row) {

@@ -11,6 +11,7 @@ mod document;
 mod error;
 mod folder;
 mod header;
+mod known_rows;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod row;
@@ -24,6 +25,8 @@ pub use delimiter::Delimiter;
 pub use document::Document;
 pub use error::{InputError, quoted};
 pub use header::{Column, Schema};
+#[doc(hidden)]
+pub use known_rows::KnownRows;
 pub use row::Row;
 pub use source::{Encoding, read_text};
 pub use table::{Table, TableOptions};

@@ -11,6 +11,7 @@ pub(crate) struct Shape {
     pub width: Option<usize>,
     /// The header's line, and its fields.
     pub header: Option<(Vec<u8>, Vec<String>)>,
+    /// Whether a later part could start with a header that the reader would take for data.
     pub may_have_header: bool,
     pub has_flags: bool,
     pub columns: Vec<Column>,
@@ -67,9 +68,10 @@ impl Shape {
     #[cold]
     fn is_header_of_part(&self, line: &[u8], is_parquet: bool) -> Result<bool, String> {
         let fields = self.delimiter.fields(line);
+        let has_no_number = !fields.iter().any(|field| is_number(field));
         match &self.header {
             Some((_, header)) if *header == fields => Ok(true),
-            Some((header, _)) if is_parquet || !fields.iter().any(|field| is_number(field)) => {
+            Some((header, _)) if is_parquet || (self.may_have_header && has_no_number) => {
                 Err(format!("{} is not the first part's header, {}", quoted(line), quoted(header)))
             }
             None if is_parquet || (self.may_have_header && names_all(&self.columns, &fields)) => {

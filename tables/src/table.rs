@@ -6,7 +6,8 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::blocks::Block;
 use crate::delimiter::is_number;
-use crate::header::simplified;
+use crate::header::{Layout, simplified};
+use crate::known_rows::{KnownRows, Opening};
 use crate::shape::Shape;
 use crate::{Column, Delimiter, Document, Encoding, InputError, Row, Schema, whole_numbers};
 
@@ -41,44 +42,39 @@ impl Table {
 
     /// Finds the columns of `schema` in what is left of `document`.
     pub fn new(
-        mut document: Document,
+        document: Document,
         schema: Schema,
         options: &TableOptions,
     ) -> Result<Self, InputError> {
-        let path = document.path().to_owned();
+        Self::with_known_rows(document, schema, options, None)
+    }
+
+    /// As [`Table::new`]. Given `known`, no row of data has any effect on how another is read.
+    #[doc(hidden)]
+    pub fn with_known_rows(
+        mut document: Document,
+        schema: Schema,
+        options: &TableOptions,
+        known: Option<&KnownRows>,
+    ) -> Result<Self, InputError> {
         let mut sample = document.sample()?;
         let Some(first) = sample.first() else {
-            return Err(InputError::no_rows(path, "the file has no rows"));
+            return Err(InputError::no_rows(document.path(), "the file has no rows"));
         };
-        if let Some(format) = foreign_format(document.comments(), &first.line) {
-            return Err(InputError::in_file(path, format!("{format} cannot be read as a table")));
-        }
-        let (first_number, first_line) = (first.number, first.line.clone());
-        let at_start = |cause: String| InputError::at_line(&path, first_number, cause);
-        let sampled = sample.len();
+        let (first_line, sampled) = (first.line.clone(), sample.len());
         sample.retain(|row| row.block == 0 || row.line != first_line);
         let starts_each_part = sample.len() < sampled;
 
         let lines: Vec<_> = sample.iter().map(|row| &row.line[..]).collect();
-        let fix = if schema.has_flags { "choose with --delimiter" } else { "quote the fields" };
-        let delimiter = match options.delimiter {
-            _ if document.is_parquet() => Delimiter::COMMA,
-            Some(stated) => stated,
-            None => {
-                Delimiter::sniff(&lines).map_err(|cause| at_start(format!("{cause}; {fix}")))?
-            }
+        let certain = known.filter(|_| !document.is_parquet()).and_then(|known| {
+            Opening { known, schema, options, comments: document.comments(), lines: &lines }
+                .layout()
+        });
+        let (delimiter, layout) = match certain {
+            Some(certain) => certain,
+            None => guess_layout(&document, &lines, starts_each_part, schema, options)?,
         };
         let mut rows: Vec<_> = lines.iter().map(|line| delimiter.fields(line)).collect();
-        let commented = document
-            .comments()
-            .last()
-            .and_then(|comment| schema.commented_layout(comment, delimiter, &rows, options));
-        let layout = match commented {
-            _ if document.is_parquet() => schema.named_layout(&rows[0], options),
-            Some(layout) => Ok(layout),
-            None => schema.layout(&rows, starts_each_part, options),
-        };
-        let layout = layout.map_err(at_start)?;
 
         // `1,234` could hold thousands, unless a field such as `1,5` shows the file's habit.
         let shows_decimal_comma = |field: &String| {
@@ -88,11 +84,12 @@ impl Table {
             delimiter,
             width: (!schema.ragged).then_some(layout.width),
             header: layout.header_row.map(|row| (lines[row].to_vec(), rows[row].clone())),
-            may_have_header: options.header != Some(false),
+            may_have_header: known.is_none() && options.header != Some(false),
             has_flags: schema.has_flags,
             positions: layout.positions,
             columns: schema.columns.to_vec(),
-            has_decimal_commas: delimiter.allows_decimal_comma()
+            has_decimal_commas: known.is_none()
+                && delimiter.allows_decimal_comma()
                 && rows.iter().flatten().any(shows_decimal_comma),
         };
         if let Some(row) = layout.header_row {
@@ -140,13 +137,21 @@ impl Table {
     /// Adds `column` to the schema and returns its number, if the header names it and one of the
     /// first rows holds a value that `fits`.
     pub fn claim(&mut self, column: Column, fits: impl Fn(&str) -> bool) -> Option<usize> {
-        let at = column.find(&self.shape.header.as_ref()?.1)?;
-        let is_free = !self.shape.positions.contains(&Some(at));
-        (is_free && self.sample.iter().filter_map(|row| row.get(at)).any(|f| fits(f))).then(|| {
-            self.shape.positions.push(Some(at));
-            self.shape.columns.push(column);
-            self.shape.columns.len() - 1
-        })
+        let at = column.find(self.headings())?;
+        let has_fit = self.sample.iter().filter_map(|row| row.get(at)).any(|field| fits(field));
+        has_fit.then(|| self.claim_by_name(column)).flatten()
+    }
+
+    /// As [`Table::claim`], whatever the rows hold.
+    #[doc(hidden)]
+    pub fn claim_by_name(&mut self, column: Column) -> Option<usize> {
+        let at = column.find(self.headings())?;
+        if self.shape.positions.contains(&Some(at)) {
+            return None;
+        }
+        self.shape.positions.push(Some(at));
+        self.shape.columns.push(column);
+        Some(self.shape.columns.len() - 1)
     }
 
     /// How many comment rows have been met below the header or the first row.
@@ -224,6 +229,39 @@ impl Table {
         parts.sort_by_key(|(index, _)| *index);
         parts.into_iter().map(|(_, part)| part).collect()
     }
+}
+
+/// The delimiter and the layout that the first `lines` make likeliest.
+fn guess_layout(
+    document: &Document,
+    lines: &[&[u8]],
+    starts_each_part: bool,
+    schema: Schema,
+    options: &TableOptions,
+) -> Result<(Delimiter, Layout), InputError> {
+    let path = document.path();
+    if let Some(format) = foreign_format(document.comments(), lines[0]) {
+        return Err(InputError::in_file(path, format!("{format} cannot be read as a table")));
+    }
+    let first_number = document.next_row().map_or(0, |(number, _)| number);
+    let at_start = |cause: String| InputError::at_line(path, first_number, cause);
+    let fix = if schema.has_flags { "choose with --delimiter" } else { "quote the fields" };
+    let delimiter = match options.delimiter {
+        _ if document.is_parquet() => Delimiter::COMMA,
+        Some(stated) => stated,
+        None => Delimiter::sniff(lines).map_err(|cause| at_start(format!("{cause}; {fix}")))?,
+    };
+    let rows: Vec<_> = lines.iter().map(|line| delimiter.fields(line)).collect();
+    let commented = document
+        .comments()
+        .last()
+        .and_then(|comment| schema.commented_layout(comment, delimiter, &rows, options));
+    let layout = match commented {
+        _ if document.is_parquet() => schema.named_layout(&rows[0], options),
+        Some(layout) => Ok(layout),
+        None => schema.layout(&rows, starts_each_part, options),
+    };
+    Ok((delimiter, layout.map_err(at_start)?))
 }
 
 /// Formats whose rows look like a table's but mean something else.

@@ -10,7 +10,7 @@ use super::numbering::Numbering;
 use super::space::{Space, read_vertex_list};
 use super::{ReadOptions, Rows};
 use crate::build::{Edge, Weight};
-use crate::{Graph, Ids, MAX_VERTICES, Side};
+use crate::{Graph, Ids, MAX_VERTICES, Shape, Side};
 
 /// A header may declare this many vertices, and [`VERTICES_PER_ENTRY`] more for each entry that the
 /// file really has. So memory follows the size of the file, and not a number in it.
@@ -34,7 +34,17 @@ pub(super) struct Builder<'a> {
     spaces: Vec<Space>,
     /// Whether the file says so of all its edges.
     pub is_undirected: bool,
+    /// Whether the format can give each edge a direction of its own.
+    pub marks_each_edge: bool,
     pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    Directed,
+    Undirected,
+    /// Directed, with two arcs for each edge that is marked as undirected.
+    Mixed,
 }
 
 impl<'a> Builder<'a> {
@@ -60,7 +70,14 @@ impl<'a> Builder<'a> {
         if let Some(list) = options.vertices.as_deref().or(own_list) {
             notes.extend(read_vertex_list(list, options.table.encoding, &mut spaces)?);
         }
-        Ok(Self { path: path.to_owned(), options, spaces, is_undirected: false, notes })
+        Ok(Self {
+            path: path.to_owned(),
+            options,
+            spaces,
+            is_undirected: false,
+            marks_each_edge: false,
+            notes,
+        })
     }
 
     /// The ids of sources and of targets, which are the same unless there are sides.
@@ -97,21 +114,45 @@ impl<'a> Builder<'a> {
 
     pub fn finish<W: Weight>(mut self, mut parts: Vec<Part<W>>) -> Result<Graph, InputError> {
         let ids = self.number(&mut parts)?;
-        let mut shape = self.options.shape;
-        if !shape.undirected && !self.options.as_listed && self.options.rows != Rows::Ratings {
-            let mutual: usize = parts.iter().map(|part| part.mutual.len()).sum();
-            let all: usize = parts.iter().map(|part| part.edges.len()).sum();
-            if self.is_undirected || (mutual > 0 && mutual == all) {
-                shape.undirected = true;
-                self.notes.push("read as undirected, as the file declares".to_owned());
-            } else if mutual > 0 {
-                parts.par_iter_mut().for_each(Part::mirror_mutual);
-                self.notes.push(format!("read {mutual} undirected edge(s) as an edge each way"));
-            }
+        let direction = self.direction(&parts);
+        if direction == Direction::Mixed {
+            parts
+                .par_iter_mut()
+                .filter(|part| !part.mutual.is_empty())
+                .for_each(Part::mirror_mutual);
         }
+        let shape = Shape { undirected: direction == Direction::Undirected, ..self.options.shape };
         let mut graph = Graph::from_parts(ids, joined(parts), shape);
+        graph.mixed_direction = direction == Direction::Mixed;
         graph.notes.extend(self.notes);
         Ok(graph)
+    }
+
+    fn direction<W: Weight>(&mut self, parts: &[Part<W>]) -> Direction {
+        let options = self.options;
+        if options.shape.undirected {
+            return Direction::Undirected;
+        }
+        if options.as_listed || options.rows == Rows::Ratings {
+            return Direction::Directed;
+        }
+        let mutual: usize = parts.iter().map(|part| part.mutual.len()).sum();
+        let all: usize = parts.iter().map(|part| part.edges.len()).sum();
+        let mirrored = format!("read {mutual} undirected edge(s) as an edge each way");
+        let (direction, note) =
+            if self.is_undirected || (!options.row_by_row && mutual > 0 && mutual == all) {
+                (Direction::Undirected, "read as undirected, as the file declares".to_owned())
+            } else if options.row_by_row && self.marks_each_edge {
+                let advice = "any row could be such an edge, so a proof's noise covers two arcs; \
+                          if all go the same way, say --directed or --undirected";
+                (Direction::Mixed, format!("{mirrored}; {advice}"))
+            } else if mutual > 0 {
+                (Direction::Mixed, mirrored)
+            } else {
+                return Direction::Directed;
+            };
+        self.notes.push(note);
+        direction
     }
 
     /// Replaces the keys in `parts` by vertex numbers.

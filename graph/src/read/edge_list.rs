@@ -1,13 +1,13 @@
 //! Tables whose rows are edges, ratings or adjacency lists.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::slice::ChunksExact;
 
-use pregion_tables::{Column, Document, InputError, Row, Schema, Table};
+use pregion_tables::{Column, Document, InputError, KnownRows, Row, Schema, Table};
 
 use super::builder::{Builder, Part};
 use super::columns::{ITEM, RATING, SOURCE, TARGET, USER, VERTEX, WEIGHT};
-use super::formats::gephi;
+use super::formats::gephi::TypeColumn;
 use super::keys::Key;
 use super::space::Space;
 use super::{ReadOptions, Rows};
@@ -23,14 +23,39 @@ pub(super) struct Declared {
     pub vertex_list: Option<PathBuf>,
 }
 
+impl Declared {
+    fn builder<'a>(
+        &self,
+        path: &Path,
+        options: &'a ReadOptions,
+    ) -> Result<Builder<'a>, InputError> {
+        let mut builder = Builder::new(path, options, self.has_sides, self.vertex_list.as_deref())?;
+        builder.is_undirected = self.is_undirected;
+        Ok(builder)
+    }
+}
+
+pub(super) fn without_rows(
+    path: &Path,
+    declared: &Declared,
+    options: &ReadOptions,
+) -> Result<Graph, InputError> {
+    let builder = declared.builder(path, options)?;
+    match options.rows.needs_weights() {
+        true => builder.finish::<f64>(Vec::new()),
+        false => builder.finish::<()>(Vec::new()),
+    }
+}
+
 pub(super) fn read(
     document: Document,
     declared: &Declared,
     options: &ReadOptions,
 ) -> Result<Graph, InputError> {
-    let list = declared.vertex_list.as_deref();
-    let mut builder = Builder::new(document.path(), options, declared.has_sides, list)?;
-    builder.is_undirected = declared.is_undirected;
+    if document.next_row().is_none() {
+        return without_rows(document.path(), declared, options);
+    }
+    let mut builder = declared.builder(document.path(), options)?;
     let declared_edges = declared.edges.filter(|_| document.part_count() == 1);
 
     let mut columns = if options.wants_sides() { vec![USER, ITEM] } else { vec![SOURCE, TARGET] };
@@ -43,9 +68,10 @@ pub(super) fn read(
     }
     let ragged = options.rows == Rows::Adjacency;
     let schema = Schema { columns: &columns, ragged, has_flags: !options.lacks_flags };
-    let mut table = Table::new(document, schema, &options.table)?;
+    let mut table = open_table(document, schema, builder.spaces(), options)?;
     let is_weighted = options.rows.needs_weights() || (columns.len() == 3 && table.has(2));
-    let kinds = if ragged { None } else { gephi::type_column(&mut table) };
+    let kinds = if ragged { None } else { TypeColumn::find(&mut table, options.row_by_row) };
+    builder.marks_each_edge = kinds.is_some();
 
     let could_hide_weights =
         kinds.is_none() && table.unused_columns() > 0 && options.table.columns.is_empty();
@@ -61,10 +87,31 @@ pub(super) fn read(
     }
 }
 
+/// The vertex list tells an edge from a header, and one delimiter from another, with no guessing.
+fn open_table(
+    document: Document,
+    schema: Schema,
+    [sources, targets]: [&Space; 2],
+    options: &ReadOptions,
+) -> Result<Table, InputError> {
+    let is_data = |fields: &[&str]| match fields {
+        [source, neighbours @ ..] if schema.ragged => {
+            sources.lists(source) && neighbours.iter().all(|neighbour| targets.lists(neighbour))
+        }
+        [source, target, ..] => sources.lists(source) && targets.lists(target),
+        _ => false,
+    };
+    let known = (options.row_by_row && sources.numbering.is_some()).then(|| KnownRows {
+        is_data: &is_data,
+        may_hold_spaces: sources.lists_id_with_space() || targets.lists_id_with_space(),
+    });
+    Table::with_known_rows(document, schema, &options.table, known.as_ref())
+}
+
 struct Reader {
     rows: Rows,
     /// The column that says whether an edge is directed.
-    kinds: Option<usize>,
+    kinds: Option<TypeColumn>,
     declared_edges: Option<usize>,
 }
 
@@ -120,7 +167,7 @@ impl Reader {
         let (source, target) = (sources.key(row.field(0)?)?, targets.key(row.field(1)?)?);
         let weight = if W::IS_KEPT { self.rows.checked(row.number(2)?)? } else { 1.0 };
         let is_mutual = match self.kinds {
-            Some(column) => gephi::is_undirected(row, column)?,
+            Some(column) => column.is_undirected(row)?,
             None => false,
         };
         part.push(source, target, weight, is_mutual);

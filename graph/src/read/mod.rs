@@ -51,6 +51,10 @@ pub struct ReadOptions {
     pub shape: Shape,
     /// Each edge goes only the way that it is listed, whatever the file declares.
     pub as_listed: bool,
+    /// No row may change how another is read, as a proof of privacy needs. Direction then follows
+    /// from these options and the file's header. With `vertices`, neither the delimiter, the header
+    /// nor the code page is guessed from the rows, and a file may have no rows at all.
+    pub row_by_row: bool,
     /// A file that lists every vertex, isolated ones included.
     pub vertices: Option<PathBuf>,
     /// Encoding, delimiter, header and columns.
@@ -67,7 +71,12 @@ impl Graph {
     /// Reads a file or a folder of part files, or standard input for `-`. The content tells the
     /// format: a table, Parquet, SNAP, KONECT, Matrix Market, Pajek, LDBC or Gephi's CSV.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
-        Self::from_document(Document::open(path, options.table.encoding)?, options)
+        let encoding = options.table.encoding;
+        let document = match options.row_by_row && options.vertices.is_some() {
+            true => Document::open_even_if_empty(path, encoding, true)?,
+            false => Document::open(path, encoding)?,
+        };
+        Self::from_document(document, options)
     }
 
     #[doc(hidden)]
@@ -75,12 +84,13 @@ impl Graph {
         formats::read(document, options)
     }
 
-    /// The graph that a file with no rows stands for: the listed vertices, and no edge.
+    /// The graph that a file with no rows stands for: the listed vertices, no edge, and the
+    /// direction that its comments declare.
     pub fn without_edges(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
-        let builder = builder::Builder::new(path, options, false, None)?;
-        match options.rows {
-            Rows::WeightedEdges | Rows::Ratings => builder.finish::<f64>(Vec::new()),
-            _ => builder.finish::<()>(Vec::new()),
-        }
+        let declared = match Document::open_even_if_empty(path, options.table.encoding, false) {
+            Ok(document) => formats::declarations(&document, options)?,
+            Err(_) => edge_list::Declared::default(),
+        };
+        edge_list::without_rows(path, &declared, options)
     }
 }

@@ -38,6 +38,14 @@ impl Space {
         listed.number(key).is_some()
     }
 
+    pub fn lists(&self, id: &str) -> bool {
+        self.key(id.as_bytes()).is_ok()
+    }
+
+    pub fn lists_id_with_space(&self) -> bool {
+        self.numbering.as_ref().is_some_and(|listed| listed.ids.text.contains(' '))
+    }
+
     #[cold]
     fn not_listed(&self, id: &[u8]) -> String {
         let id = quoted([self.prefix.as_bytes(), id].concat());

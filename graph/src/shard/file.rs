@@ -13,7 +13,10 @@ use super::{Border, Crossing, Shard};
 use crate::{Adjacency, Ids, VertexData};
 
 const MAGIC: [u8; 8] = *b"PRGSHARD";
-const VERSION: u32 = 1;
+/// Version 2 adds [`MIXED`]. Any other shard is still written as version 1.
+const VERSION: u32 = 2;
+/// The direction's byte is otherwise 0 for directed edges, and 1 for undirected ones.
+const MIXED: u8 = 2;
 
 const _: () = assert!(cfg!(target_endian = "little"), "arrays are stored as they lie in memory");
 
@@ -45,9 +48,13 @@ impl Shard {
     pub fn encode(&self, out: &mut dyn Write) -> io::Result<[u8; 32]> {
         let mut out = Writer(out, blake3::Hasher::new());
         out.value(MAGIC)?;
-        out.value(VERSION)?;
-        let flags = [self.undirected, self.local.is_weighted()].map(u8::from);
-        out.value([self.region.0, self.borders.len() as u8, flags[0], flags[1]])?;
+        let (version, direction) = match self.mixed_direction && !self.undirected {
+            true => (VERSION, MIXED),
+            false => (1, u8::from(self.undirected)),
+        };
+        out.value(version)?;
+        let weighted = u8::from(self.local.is_weighted());
+        out.value([self.region.0, self.borders.len() as u8, direction, weighted])?;
         out.array(self.ids.text.as_bytes())?;
         out.array(&self.ids.ends)?;
         out.array(&self.data.values)?;
@@ -76,10 +83,10 @@ impl Shard {
             return Err(ShardError::NotAShard);
         }
         match input.value()? {
-            VERSION => {}
+            1..=VERSION => {}
             other => return Err(ShardError::Version(other)),
         }
-        let [region, border_count, undirected, weighted] = input.value::<[u8; 4]>()?;
+        let [region, border_count, direction, weighted] = input.value::<[u8; 4]>()?;
         let text = String::from_utf8(input.array()?).map_err(|_| ShardError::Damaged)?;
         let ids = Ids { text, ends: input.array()? };
         let data = VertexData { values: input.array()?, ends: input.array()? };
@@ -92,14 +99,15 @@ impl Shard {
         }
         let shard = Self {
             region: RegionId(region),
-            undirected: undirected != 0,
+            undirected: direction == 1,
+            mixed_direction: direction == MIXED,
             ids,
             data,
             local,
             borders,
         };
         let hash = input.hasher.finalize();
-        let is_whole = hash == input.value::<[u8; 32]>()? && input.left == 0;
+        let is_whole = hash == input.value::<[u8; 32]>()? && input.left == 0 && direction <= MIXED;
         if is_whole && shard.is_consistent() { Ok(shard) } else { Err(ShardError::Damaged) }
     }
 

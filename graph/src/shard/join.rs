@@ -43,7 +43,8 @@ impl Graph {
         };
         let graph = graph.ok_or("the regions' shards do not fit together")?;
         let undirected = shards.iter().all(|shard| shard.undirected);
-        Ok((Self { undirected, data, ..graph }, placement))
+        let mixed_direction = shards.iter().any(|shard| shard.mixed_direction);
+        Ok((Self { undirected, mixed_direction, data, ..graph }, placement))
     }
 }
 

@@ -17,6 +17,9 @@ pub struct Shard {
     pub region: RegionId,
     /// Whether each edge is listed both ways.
     pub undirected: bool,
+    /// Whether the graph is directed, but one row of its file can stand for an arc each way. Noise
+    /// that hides a row must then hide both.
+    pub mixed_direction: bool,
     /// The region's own vertices, numbered by position.
     pub ids: Ids,
     /// What each starts from, if anything.

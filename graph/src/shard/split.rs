@@ -27,10 +27,11 @@ impl Graph {
     /// # Panics
     /// If `placement` was made for another graph or for more regions.
     pub fn into_shards(self, placement: &Placement, regions: &Regions) -> Vec<Shard> {
-        let Self { ids: all_ids, incoming, undirected, data, .. } = self;
+        let Self { ids: all_ids, incoming, undirected, mixed_direction, data, .. } = self;
         let shard = |region, ids, data, local, borders| Shard {
             region,
             undirected,
+            mixed_direction,
             ids,
             data,
             local,

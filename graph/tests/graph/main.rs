@@ -7,6 +7,7 @@ mod parquet;
 mod placement;
 mod public_data;
 mod reading;
+mod row_by_row;
 mod shards;
 
 use pregion_dc_config::{Level, Region, Regions};

@@ -4,14 +4,31 @@ use pregion_tables::{Column, Row, Table, quoted};
 
 const TYPE: Column = Column { names: &["type"], required: false };
 
-/// The `Type` column, unless there is none or it holds something else, such as `friend`.
-pub fn type_column(table: &mut Table) -> Option<usize> {
-    table.claim(TYPE, |value| !value.is_empty() && parse(value.as_bytes()).is_some())
+/// A table's `Type` column.
+#[derive(Clone, Copy)]
+pub struct TypeColumn {
+    column: usize,
+    /// Whether it may also hold something else, such as `friend`, which leaves an edge directed.
+    takes_any_value: bool,
 }
 
-pub fn is_undirected(row: &Row, column: usize) -> Result<bool, String> {
-    let value = row.optional(column).unwrap_or_default();
-    parse(value).ok_or_else(|| format!("the type {} is not Directed or Undirected", quoted(value)))
+impl TypeColumn {
+    /// Read `row_by_row`, the header alone decides. Otherwise the first rows must show a direction.
+    pub fn find(table: &mut Table, row_by_row: bool) -> Option<Self> {
+        let column = match row_by_row {
+            true => table.claim_by_name(TYPE),
+            false => {
+                table.claim(TYPE, |value| !value.is_empty() && parse(value.as_bytes()).is_some())
+            }
+        };
+        Some(Self { column: column?, takes_any_value: row_by_row })
+    }
+
+    pub fn is_undirected(self, row: &Row) -> Result<bool, String> {
+        let value = row.optional(self.column).unwrap_or_default();
+        let parsed = parse(value).or(self.takes_any_value.then_some(false));
+        parsed.ok_or_else(|| format!("the type {} is not Directed or Undirected", quoted(value)))
+    }
 }
 
 fn parse(value: &[u8]) -> Option<bool> {

@@ -28,8 +28,7 @@ const CONVENTIONS: [Convention; 3] = [konect::declare, ldbc::declare, snap::decl
 
 pub(super) fn read(document: Document, options: &ReadOptions) -> Result<Graph, InputError> {
     let Some(format) = FORMATS.iter().find(|format| (format.is_marked)(&document)) else {
-        let mut declared = Declared::default();
-        CONVENTIONS.iter().try_for_each(|declare| declare(&document, options, &mut declared))?;
+        let declared = declarations(&document, options)?;
         return edge_list::read(document, &declared, options);
     };
     let table = &options.table;
@@ -41,6 +40,15 @@ pub(super) fn read(document: Document, options: &ReadOptions) -> Result<Graph, I
         return (format.read)(document, options);
     };
     Err(InputError::in_file(document.path(), format!("a {} file {cause}", format.name)))
+}
+
+pub(super) fn declarations(
+    document: &Document,
+    options: &ReadOptions,
+) -> Result<Declared, InputError> {
+    let mut declared = Declared::default();
+    CONVENTIONS.iter().try_for_each(|declare| declare(document, options, &mut declared))?;
+    Ok(declared)
 }
 
 /// The words of a comment or a header line, in lower case. A spreadsheet may have padded it.

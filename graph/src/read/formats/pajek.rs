@@ -46,6 +46,8 @@ fn read(mut document: Document, options: &ReadOptions) -> Result<Graph, InputErr
     let mut network = Network::default();
     document.for_each_line(|line| network.add_line(line.trim_ascii(), options))?;
     let mut builder = Builder::new(document.path(), options, false, None)?;
+    // Even a file with one kind of section: writers leave out a section that would be empty.
+    builder.marks_each_edge = true;
     builder.notes.extend(document.notes());
     if network.has_weights && !options.rows.wants_weights() {
         builder.notes.push("ignored the links' weights".to_owned());
