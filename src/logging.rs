@@ -11,7 +11,8 @@ pub(crate) enum LogFormat {
 }
 
 pub(crate) fn start(verbosity: u8, format: LogFormat) {
-    let level = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(verbosity.min(2))];
+    let level =
+        [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE][usize::from(verbosity.min(3))];
     let ours = tracing_subscriber::filter::Targets::new().with_target("pregion", level);
     let lines =
         tracing_subscriber::fmt::layer().with_target(false).with_span_events(FmtSpan::CLOSE);

@@ -27,7 +27,7 @@ pub struct PageRank {
     /// Follow each edge in proportion to the weight in its third column
     #[arg(long)]
     pub weighted: bool,
-    /// Personalise: jump only to this vertex; repeat the flag for several
+    /// Personalise: jump only to this vertex; repeat the flag for several. Every region is told these ids
     #[arg(long = "source", value_name = "V")]
     pub sources: Vec<String>,
 }

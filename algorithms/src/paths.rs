@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bfs {
-    /// The vertex to start from
+    /// The vertex to start from; every region is told its id
     #[arg(long, value_name = "V")]
     pub source: String,
     /// Stop after so many steps [default: when no distance changes]
@@ -22,7 +22,7 @@ pub struct Bfs {
 #[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sssp {
-    /// The vertex to start from
+    /// The vertex to start from; every region is told its id
     #[arg(long, value_name = "V")]
     pub source: String,
     /// Stop after so many steps [default: when no distance changes]

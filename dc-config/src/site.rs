@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use pregion_tables::{InputError, TableOptions};
 use serde::Deserialize;
@@ -14,6 +15,8 @@ use crate::TomlFile;
 
 const VERSION: u32 = 1;
 const LARGEST_EPSILON: f64 = 1e9;
+const DEFAULT_KEY_DAYS: u16 = 7;
+const SECONDS_PER_DAY: u64 = 24 * 60 * 60;
 /// The presets with a proof.
 const PROVED_PIPELINES: [&str; 3] = ["private", "private-full", "monarch"];
 
@@ -58,10 +61,20 @@ pub struct Policy {
     pub max_epsilon: f64,
     /// Whether noise may be repeatable, which voids the guarantee.
     pub allow_noise_seed: bool,
-    /// Whether the master may fetch the region's results.
+    /// Whether the master may fetch the region's results, from which it can read edges.
     pub allow_collection: bool,
     /// The terms for each data set that jobs may run on.
     pub data: BTreeMap<String, Terms>,
+    /// The file or folder that holds each of those. Names for one file share a budget.
+    pub files: BTreeMap<String, PathBuf>,
+    /// For each set of private edges, whether the ids that only it has may be collected.
+    pub shares_private_ids: BTreeMap<String, bool>,
+    /// The most that measuring links may send in 24 hours, if there is a limit.
+    pub max_probe_bytes_per_day: Option<u64>,
+    /// How long the key and checkpoints of an unfinished job are kept once it is left alone.
+    pub key_lifetime: Duration,
+    /// The folder in the kit for a copy of the ledger, which outlasts the state folder.
+    pub ledger_copy: PathBuf,
 }
 
 /// What may be done with one data set.
@@ -84,6 +97,8 @@ pub struct DataSet {
     pub table: TableOptions,
     /// Each edge goes both ways.
     pub undirected: bool,
+    /// Each edge goes only the way that it is listed, whatever the file declares.
+    pub directed: bool,
     /// An edge counts as often as it is listed.
     pub keep_duplicates: bool,
     /// Each row is a vertex and then its neighbours.
@@ -110,6 +125,14 @@ pub enum Source {
     Private(PathBuf),
 }
 
+impl Source {
+    /// The file or folder with the edges.
+    pub fn path(&self) -> &Path {
+        let (Self::Shard(path) | Self::Edges { graph: path, .. } | Self::Private(path)) = self;
+        path
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
@@ -125,6 +148,8 @@ struct File {
     #[serde(default)]
     allow_noise_seed: bool,
     allow_collection: Option<bool>,
+    max_probe_gb_per_day: Option<Spanned<f64>>,
+    keep_keys_days: Option<NonZeroU16>,
     #[serde(default)]
     data: BTreeMap<String, Spanned<DataEntry>>,
 }
@@ -138,7 +163,9 @@ struct DataEntry {
     private_edges: Option<PathBuf>,
     total_epsilon: Option<Spanned<f64>>,
     public: bool,
+    share_ids: bool,
     undirected: bool,
+    directed: bool,
     keep_duplicates: bool,
     adjacency: bool,
     no_labels: bool,
@@ -156,9 +183,13 @@ impl SiteConfig {
         let file: File = source.parse(VERSION)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let (mut data, mut terms) = (BTreeMap::new(), BTreeMap::new());
+        let (mut files, mut shares_private_ids) = (BTreeMap::new(), BTreeMap::new());
         for (name, entry) in &file.data {
             let set = data_set(&source, entry, folder)?;
-            if !matches!(set.source, Source::Private(_)) {
+            if matches!(set.source, Source::Private(_)) {
+                shares_private_ids.insert(name.clone(), entry.get_ref().share_ids);
+            } else {
+                files.insert(name.clone(), set.source.path().to_owned());
                 let total = entry.get_ref().total_epsilon.as_ref().ok_or_else(|| {
                     source.fault(entry, "needs `total_epsilon`, the budget for all its jobs")
                 })?;
@@ -173,6 +204,8 @@ impl SiteConfig {
         };
         let pipelines = file.pipelines.unwrap_or_else(|| PROVED_PIPELINES.map(String::from).into());
         let max_epsilon = file.max_epsilon.map_or(Ok(1.0), |most| epsilon(&source, &most))?;
+        let probe_limit = file.max_probe_gb_per_day.map(|most| gigabytes(&source, &most));
+        let key_days = file.keep_keys_days.map_or(DEFAULT_KEY_DAYS, NonZeroU16::get);
         Ok(Self {
             region: file.region,
             listen: file.listen,
@@ -188,6 +221,11 @@ impl SiteConfig {
                 allow_noise_seed: file.allow_noise_seed,
                 allow_collection: file.allow_collection.unwrap_or(true),
                 data: terms,
+                files,
+                shares_private_ids,
+                max_probe_bytes_per_day: probe_limit.transpose()?,
+                key_lifetime: Duration::from_secs(u64::from(key_days) * SECONDS_PER_DAY),
+                ledger_copy: folder.join("ledger-copy"),
             },
             data,
         })
@@ -202,10 +240,19 @@ fn data_set(
     let entry = spanned.get_ref();
     let locate = |path: &Option<PathBuf>| path.as_ref().map(|path| folder.join(path));
     let paths = [&entry.shard, &entry.graph, &entry.placement, &entry.private_edges].map(locate);
-    let shapes_graph = entry.undirected || entry.keep_duplicates || entry.vertex_weights.is_some();
+    let shapes_graph = entry.undirected
+        || entry.directed
+        || entry.keep_duplicates
+        || entry.vertex_weights.is_some();
+    if entry.directed && entry.undirected {
+        return Err(file.fault(spanned, "cannot be both `directed` and `undirected`"));
+    }
+    if entry.share_ids && entry.private_edges.is_none() {
+        return Err(file.fault(spanned, "`share_ids` goes only with `private_edges`"));
+    }
     let source = match paths {
         [Some(_), ..] | [.., Some(_)] if shapes_graph => {
-            let cause = "`undirected`, `keep_duplicates` and `vertex_weights` go only with `graph`";
+            let cause = "`directed`, `undirected`, `keep_duplicates` and `vertex_weights` go only with `graph`";
             return Err(file.fault(spanned, cause));
         }
         [Some(shard), None, None, None] => Source::Shard(shard),
@@ -224,6 +271,7 @@ fn data_set(
         source,
         table,
         undirected: entry.undirected,
+        directed: entry.directed,
         keep_duplicates: entry.keep_duplicates,
         adjacency: entry.adjacency,
         no_labels: entry.no_labels,
@@ -243,5 +291,13 @@ fn epsilon(file: &TomlFile, value: &Spanned<f64>) -> Result<f64, InputError> {
     match *value.get_ref() {
         epsilon @ 0.0..=LARGEST_EPSILON => Ok(epsilon),
         _ => Err(file.fault(value, format!("ε must be from 0 to {LARGEST_EPSILON:e}"))),
+    }
+}
+
+/// In bytes.
+fn gigabytes(file: &TomlFile, value: &Spanned<f64>) -> Result<u64, InputError> {
+    match *value.get_ref() {
+        gigabytes @ 0.0.. => Ok((gigabytes * 1e9) as u64),
+        _ => Err(file.fault(value, "a number of gigabytes must be 0 or more")),
     }
 }

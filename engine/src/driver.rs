@@ -3,7 +3,9 @@
 use std::time::{Duration, Instant};
 
 use crate::transport::Mesh;
-use crate::{Capture, Error, Host, Master, MasterAction, Outcome, Party, Worker, WorkerAction};
+use crate::{
+    Capture, Error, Event, Host, Master, MasterAction, Outcome, Party, Worker, WorkerAction,
+};
 
 /// How long a master waits for the workers to take its last word.
 const LAST_WORD: Duration = Duration::from_secs(5);
@@ -11,6 +13,8 @@ const METRICS_INTERVAL: Duration = Duration::from_millis(500);
 
 /// Runs a job to its end. The master's clock must start now. `progress` hears how many supersteps
 /// every region has finished, which is fewer again after an interruption.
+///
+/// A job that [ends](Master::has_ended) with an error is closed here. Any other is left to [`close`].
 pub fn run_master(
     master: &mut Master,
     mesh: &mut Mesh,
@@ -33,16 +37,26 @@ pub fn run_master(
             Some(MasterAction::Finished(outcome)) => return Ok(*outcome),
             None => {
                 let patience = master.deadline().saturating_sub(start.elapsed());
-                if let Some((Party::Region(from), event)) = mesh.receive(patience) {
-                    master.receive(start.elapsed(), from, event)?;
+                if let Some((Party::Region(from), event)) = mesh.receive(patience)
+                    && let Err(error) = master.receive(start.elapsed(), from, event)
+                {
+                    if master.has_ended() {
+                        send_close(master, mesh);
+                    }
+                    return Err(error);
                 }
             }
         }
     }
 }
 
-/// Once a finished job's results are safe, lets the regions forget its key and checkpoints.
+/// Lets the regions forget a finished job's key and checkpoints. Call it even if the results prove
+/// unusable: they depend on protected edges, and every region sees whether a job was closed.
 pub fn close(mut master: Master, mesh: Mesh) {
+    send_close(&mut master, &mesh);
+}
+
+fn send_close(master: &mut Master, mesh: &Mesh) {
     master.close();
     while let Ok(Some(MasterAction::Send(to, frame))) = master.poll(Duration::ZERO) {
         mesh.send(Party::Region(to), frame);
@@ -64,6 +78,9 @@ pub fn run_worker(
     loop {
         // News comes first, so that no more work goes into an attempt that is over.
         if let Some((from, event)) = mesh.receive(std::mem::take(&mut patience)) {
+            if let Event::Frame(frame) = &event {
+                tracing::trace!(from = from.name(mesh.regions()), frame = %format_args!("{frame:x}"), "received");
+            }
             worker.receive(&Machine(start, &mesh), from, event);
         }
         mesh.dial(worker.wants_peers());

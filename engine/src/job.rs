@@ -55,10 +55,15 @@ impl Job {
                 "a program needs at least one phase and one column".to_owned(),
             ));
         }
+        let pipeline = Pipeline::new(self, &program.profile, catalog)?;
         if let Some(handover) = &program.profile.handover {
             self.regions.find(&handover.owner).map_err(Error::Refused)?;
+            if pipeline.is_isolated() || pipeline.perturbations() > 0 {
+                let cause =
+                    "shards are handed over as they are, so the pipeline cannot protect them";
+                return Err(Error::Refused(format!("{cause}; use --pipeline exact")));
+            }
         }
-        let pipeline = Pipeline::new(self, &program.profile, catalog)?;
         Ok((program, pipeline))
     }
 

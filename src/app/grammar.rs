@@ -17,7 +17,8 @@ const SETTINGS: &str = "Algorithm";
     after_help = "Examples:\n  pregion run pagerank\n  pregion sweep figure-7 --graph edges.txt --out comparison"
 )]
 pub(super) struct Cli {
-    /// Log each stage of the work and its time; twice for every superstep
+    /// Log each stage of the work and its time; twice for every superstep, and three times for every
+    /// frame that a worker receives
     #[arg(short, long, global = true, action = clap::ArgAction::Count, display_order = 900)]
     pub verbose: u8,
     /// The form of log lines on standard error

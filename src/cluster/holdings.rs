@@ -20,18 +20,14 @@ pub(crate) struct DataSets {
     region: RegionId,
     sets: BTreeMap<String, DataSet>,
     results: PathBuf,
-    /// A hash of this executable, which holds every program and stage.
+    /// A hash of the code of every program and stage.
     program: blake3::Hash,
 }
 
 impl DataSets {
     pub fn new(regions: &Regions, region: RegionId, site: &SiteConfig) -> Result<Self, Failure> {
-        let hash = |executable| {
-            Ok(blake3::Hasher::new().update_reader(std::fs::File::open(executable)?)?.finalize())
-        };
-        let program = std::env::current_exe()
-            .and_then(hash)
-            .map_err(Failure::cannot("read this executable"))?;
+        let program = super::fingerprint::of_program()
+            .map_err(Failure::cannot("read this executable and its libraries"))?;
         let (sets, results) = (site.data.clone(), site.state.join("results"));
         Ok(Self { regions: regions.clone(), region, sets, results, program })
     }
@@ -108,7 +104,7 @@ impl Holdings for DataSets {
             let file = file.into_inner()?;
             file.as_file().sync_all()?;
             file.persist(&path)?;
-            if cfg!(unix) { std::fs::File::open(&self.results)?.sync_all() } else { Ok(()) }
+            crate::cleanup::sync_folder(&self.results)
         };
         write().map_err(|error: io::Error| Failure::writing(&path)(error).to_string())
     }
@@ -132,14 +128,15 @@ pub(crate) fn load_shard(
     };
     let mut options = read_options(set, input)?;
     options.vertices = Some(placement.clone());
+    options.row_by_row = true;
+    let mut graph = Graph::read(path, &options)?;
     // To refuse an empty file would let one protected edge decide whether the job runs.
-    let mut graph = match Graph::read(path, &options) {
-        Err(error) if error.has_no_rows() => {
-            tracing::warn!("{error}; taking it that no edge touches this region");
-            Graph::without_edges(path, &options)?
-        }
-        read => read?,
-    };
+    if graph.incoming().edge_count() == 0 {
+        tracing::warn!(
+            "{} has no rows; taking it that no edge touches this region",
+            path.display()
+        );
+    }
     let placement = Placement::read(placement, set.table.encoding, graph.ids(), regions)?;
     if let Some(weights) = &set.vertex_weights {
         let mut data = VertexData::default();
@@ -165,6 +162,7 @@ fn warn_of_strays(path: &Path, listed: usize, undirected: bool) {
 fn read_options(set: &DataSet, input: Input) -> Result<ReadOptions, Failure> {
     let mut options = rows_for(input, set.adjacency, set.undirected)?;
     options.ignores_labels = set.no_labels;
+    options.as_listed = set.directed;
     (options.shape.keep_duplicates, options.table) = (set.keep_duplicates, set.table.clone());
     Ok(options)
 }

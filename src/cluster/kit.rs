@@ -59,6 +59,12 @@ impl Kit {
         }
     }
 
+    /// The region and its site file, for a command that the master's kit cannot serve.
+    pub fn region_site(&self) -> Result<&(RegionId, SiteConfig), InputError> {
+        let cause = format!("not a region's kit, since it has no {SITE}");
+        self.site.as_ref().ok_or_else(|| InputError::in_file(&self.folder, cause))
+    }
+
     pub fn party(&self) -> Party {
         self.site.as_ref().map_or(Party::Master, |(region, _)| Party::Region(*region))
     }
@@ -121,10 +127,12 @@ pub(crate) fn read_key(path: &Path) -> Result<Key, InputError> {
 /// Makes a file that only its owner can read, and never replaces one.
 pub(crate) fn write_secret(path: &Path, key: &Key) -> Result<(), Failure> {
     let write = || {
-        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+        let folder = path.parent().unwrap_or(Path::new("."));
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
         file.write_all(key.pem().as_bytes())?;
         file.as_file().sync_all()?;
-        file.persist_noclobber(path).map(drop).map_err(|failure| failure.error)
+        file.persist_noclobber(path).map_err(|failure| failure.error)?;
+        crate::cleanup::sync_folder(folder)
     };
     write().map_err(Failure::writing(path))
 }

@@ -1,5 +1,6 @@
 //! A cluster on separate hosts: what each host is given, and what a region holds.
 
+mod fingerprint;
 mod holdings;
 mod kit;
 mod metrics;

@@ -5,7 +5,7 @@ pub(crate) mod files;
 pub(crate) mod frame;
 mod highlights;
 pub(crate) mod html;
-mod privacy;
+pub(crate) mod privacy;
 pub(crate) mod report;
 pub(crate) mod scores;
 mod stale;

@@ -1,10 +1,15 @@
 //! A run's privacy, in plain words and for the report.
 
 use pregion_dc_config::{Level, Regions};
-use pregion_engine::{Direction, Guarantee, Release, Released};
+use pregion_engine::{Direction, Epsilon, Guarantee, Release, Released};
 use serde_json::{Value, json};
 
 use super::Finished;
+
+/// Up to this ε an edge is called hidden: even odds can become at most about 73%.
+const MOST_EPSILON_TO_HIDE: f64 = 1.0;
+/// Past this ε, even odds can become more than 95%.
+const MOST_EPSILON_TO_PROTECT: f64 = 3.0;
 
 impl Finished<'_> {
     /// The report's `privacy` object.
@@ -14,9 +19,32 @@ impl Finished<'_> {
             "guarantee": self.guarantee,
             "epsilon_spent": self.epsilon_spent(),
             "statement": self.privacy_statement(),
+            "audience": self.audience(),
             "not_covered": if is_proved { self.not_covered() } else { Vec::new() },
             "releases": self.outcome.releases.iter().map(Spending::of).collect::<Vec<_>>(),
         })
+    }
+
+    /// Who may see the report and the scores. No guarantee covers them.
+    pub(super) fn audience(&self) -> String {
+        let regions = &self.job.regions;
+        let top = names(regions, |level| level == regions.top_level(), "and");
+        let example =
+            if regions.has_downward_links() { format!(", as {top} may") } else { String::new() };
+        let contents = match self.table {
+            Some(_) => "true results, from which edges can be read",
+            None => "true counts of traffic and time, which depend on the edges",
+        };
+        format!(
+            "Only those who may see every edge{example}. It holds {contents}, and no privacy guarantee covers it."
+        )
+    }
+
+    /// Whether a proof holds, but for an ε so large that it rules out very little.
+    pub(super) fn has_weak_proof(&self) -> bool {
+        self.guarantee == Guarantee::Proved
+            && !self.pipeline.is_isolated()
+            && self.job.epsilon.get() > MOST_EPSILON_TO_PROTECT
     }
 
     /// The claim, and then who is protected from whom.
@@ -24,9 +52,14 @@ impl Finished<'_> {
         let (regions, epsilon) = (&self.job.regions, self.job.epsilon);
         if let Some(owner) = self.venue.owner.filter(|_| self.venue.cluster_job.is_some()) {
             let owner = &regions[owner].name;
-            return vec![format!(
+            let mut sentences = vec![format!(
                 "The private edges never left {owner}, which was handed the public graph."
             )];
+            if self.table.is_some() {
+                sentences
+                    .push("The collected rounds depend on them, and can reveal them.".to_owned());
+            }
+            return sentences;
         }
         if let Some(owner) = self.venue.owner {
             let is_trusted = |level| level >= regions[owner].level;
@@ -51,9 +84,13 @@ impl Finished<'_> {
                     "Proved: edge differential privacy with ε = {epsilon}, over {releases} noisy releases."
                 );
                 let levels = regions.levels();
-                let protections =
-                    levels[..levels.len() - 1].iter().map(|&level| protection(regions, level));
-                return std::iter::once(claim).chain(protections).collect();
+                let protections = levels[..levels.len() - 1]
+                    .iter()
+                    .map(|&level| protection(regions, level, epsilon));
+                return std::iter::once(claim)
+                    .chain(protections)
+                    .chain([in_plain_words(epsilon)])
+                    .collect();
             }
             Guarantee::Nominal => {
                 format!("Nominal ε = {epsilon}: noise on every downward link, but no proof.")
@@ -89,8 +126,15 @@ impl Finished<'_> {
             "k edges together beyond kε".to_owned(),
             "these results, which are for the top level only".to_owned(),
         ];
+        if !self.pipeline.is_isolated() {
+            limits.extend(equals(regions));
+        }
+        if !self.program.named_vertices().is_empty() {
+            limits.push("the --source ids, which go to every region".to_owned());
+        }
         if self.venue.cluster_job.is_some() {
             limits.push("the regions' vertex lists, which are taken to be public".to_owned());
+            limits.push("the master, which can read edges wherever it may collect".to_owned());
         }
         if self.venue.derives_vertices {
             limits.push(
@@ -115,12 +159,60 @@ impl Finished<'_> {
     }
 }
 
-fn protection(regions: &Regions, level: Level) -> String {
-    let (above, below) = (
-        names(regions, |other| other > level, "or"),
-        names(regions, |other| other <= level, "and"),
-    );
-    format!("Any edge with both ends in {above} is hidden from {below}.")
+fn protection(regions: &Regions, level: Level, epsilon: Epsilon) -> String {
+    let above = names(regions, |other| other > level, "or");
+    let below = names(regions, |other| other <= level, "and");
+    let how_well = match epsilon.get() {
+        ..=MOST_EPSILON_TO_HIDE => "is hidden",
+        ..=MOST_EPSILON_TO_PROTECT => "is only partly protected",
+        _ => "has little or no protection",
+    };
+    format!("Any edge with both ends in {above} {how_well} from {below}.")
+}
+
+/// What ε allows: the odds of an edge can change by a factor of e^ε.
+fn in_plain_words(epsilon: Epsilon) -> String {
+    if epsilon == Epsilon::ZERO {
+        return "In plain words: they learn nothing at all about such an edge.".to_owned();
+    }
+    let percent = (100.0 / (1.0 + (-epsilon.get()).exp())).round();
+    let certainty = match percent < 100.0 {
+        true => format!("at most about {percent}% sure"),
+        false => "all but certain".to_owned(),
+    };
+    format!(
+        "In plain words: someone there who gave such an edge even odds can end up {certainty} of it."
+    )
+}
+
+/// For each level that several regions have, a phrase that says what they see.
+fn equals(regions: &Regions) -> Vec<String> {
+    let is_shared =
+        |level: &Level| regions.iter().filter(|region| region.level == *level).count() > 1;
+    let phrase = |level| {
+        let members = names(regions, |other| other == level, "and");
+        format!("{members} have one level, and see each other's data")
+    };
+    regions.levels().into_iter().filter(is_shared).map(phrase).collect()
+}
+
+/// What a topology leaves unprotected under any pipeline, for whoever sets up a cluster.
+pub(crate) fn limits_of_levels(regions: &Regions) -> Vec<String> {
+    if regions.count() == 1 {
+        return Vec::new();
+    }
+    if !regions.has_downward_links() {
+        return vec![
+            "all regions have one level, so nothing is protected: they see each other's data"
+                .to_owned(),
+        ];
+    }
+    let floor = names(regions, |level| level == regions.levels()[0], "or");
+    let mut limits = vec![format!(
+        "edges with an end in {floor} are at the lowest level, and are not protected"
+    )];
+    limits.extend(equals(regions));
+    limits
 }
 
 fn names(regions: &Regions, has_level: impl Fn(Level) -> bool, conjunction: &str) -> String {

@@ -9,10 +9,6 @@ use crate::support::cluster::{Cluster, LENIENT, spare_port};
 use crate::support::command::Sandbox;
 use crate::support::wait_until;
 
-fn check(kit: &str) -> String {
-    format!("cluster check --kit c/{kit} --listen 127.0.0.1:0")
-}
-
 #[test]
 fn init_refuses_what_would_not_work_or_would_lose_keys() {
     let sandbox = Sandbox::new()
@@ -52,6 +48,8 @@ fn a_site_file_is_read_strictly() {
         ("", "# total_epsilon", "needs `total_epsilon`"),
         ("", "graph = 'g.txt'", "`graph` and `placement`"),
         ("", "undirected = true", "go only with `graph`"),
+        ("", "share_ids = true", "goes only with `private_edges`"),
+        ("max_probe_gb_per_day = -1", "", "must be 0 or more"),
     ] {
         cluster.set_site("top", policy, data);
         cluster.sandbox.refuses("cluster worker --kit c/regions/top", cause);
@@ -62,7 +60,7 @@ fn a_site_file_is_read_strictly() {
 fn check_leads_from_a_kit_with_no_key_to_a_working_cluster() {
     let mut cluster = Cluster::within(Sandbox::new(), "--own-key top");
     assert!(!cluster.sandbox.path("c/regions/top/key.pem").exists());
-    cluster.sandbox.fails(&check("regions/top"), "run `pregion cluster request`");
+    cluster.sandbox.fails(&Cluster::check("regions/top"), "run `pregion cluster request`");
     cluster.sandbox.succeeds("cluster request --kit c/regions/top");
     let sign = |flags: &str| {
         format!(
@@ -78,13 +76,15 @@ fn check_leads_from_a_kit_with_no_key_to_a_working_cluster() {
     cluster.sandbox.succeeds(&sign("--authority c/authority --region top --days 3"));
     cluster.start_all();
     cluster.sandbox.fails(
-        &check("master"),
+        &Cluster::check("master"),
         "FAILED the certificate lasts 2 more day(s) fix run `pregion cluster request`",
     );
     cluster.sandbox.succeeds(&sign("--authority c/authority --region top"));
     cluster.start("top");
-    assert_eq!(cluster.sandbox.succeeds(&check("master")).matches("reaches").count(), 9);
-    assert!(cluster.sandbox.succeeds(&check("regions/top")).contains("the worker answers"));
+    assert_eq!(cluster.sandbox.succeeds(&Cluster::check("master")).matches("reaches").count(), 9);
+    assert!(
+        cluster.sandbox.succeeds(&Cluster::check("regions/top")).contains("the worker answers")
+    );
     cluster.assert_like_run("pagerank --noise-seed 1");
     cluster.sandbox.fails("cluster worker --kit c/regions/top", "another worker is using it");
 
@@ -98,12 +98,14 @@ fn check_leads_from_a_kit_with_no_key_to_a_working_cluster() {
     .unwrap();
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            cluster.sandbox.fails(&check("master"), "fix start mid's worker, open its UDP port")
+            cluster
+                .sandbox
+                .fails(&Cluster::check("master"), "fix start mid's worker, open its UDP port")
         });
         assert!(
             cluster
                 .sandbox
-                .fails(&check("regions/mid"), "stop what holds the port")
+                .fails(&Cluster::check("regions/mid"), "stop what holds the port")
                 .contains("cut for another region")
         );
     });

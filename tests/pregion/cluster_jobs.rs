@@ -1,38 +1,18 @@
 //! Jobs on long-lived workers: their results, the sites' policies, and crashes.
 
 use std::collections::BTreeMap;
-use std::process::{Child, Stdio};
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::support::cluster::{Cluster, LENIENT, REGIONS};
+use crate::support::cluster::{Cluster, LENIENT, LONG_JOB, REGIONS};
 use crate::support::wait_until;
-
-const LONG_JOB: &str = "pagerank --iterations 600 --checkpoint-every 20";
-
-fn spawn_master(cluster: &Cluster, job: &str) -> Child {
-    cluster
-        .sandbox
-        .command(&Cluster::master(job))
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap()
-}
-
-/// Leaves a job that has been paid for, has checkpoints, and has no master.
-fn abandon(cluster: &Cluster, job: &str) {
-    let mut master = spawn_master(cluster, job);
-    wait_until(|| REGIONS.iter().all(|region| cluster.events(region, "checkpoint").len() > 2));
-    master.kill().and_then(|()| master.wait()).unwrap();
-}
 
 #[test]
 fn workers_take_job_after_job_from_masters_that_came_first() {
     let mut cluster = Cluster::new();
     let early =
-        [1, 2, 3].map(|seed| spawn_master(&cluster, &format!("hits --seed {seed} --patience 60")));
+        [1, 2, 3].map(|seed| cluster.spawn_master(&format!("hits --seed {seed} --patience 60")));
     cluster.start_all();
     assert!(early.map(|mut master| master.wait().unwrap().success()) == [true; 3]);
     cluster.sandbox.succeeds(&Cluster::master("hits"));
@@ -242,7 +222,7 @@ fn killed_workers_and_masters_rejoin_and_change_no_bit() {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     for (jobs, pipeline) in [(1, "--pipeline exact"), (2, "--noise-seed 1 --epsilon 20")] {
         let job = format!("{LONG_JOB} {pipeline}");
-        let mut master = spawn_master(&cluster, &format!("{job} --collect"));
+        let mut master = cluster.spawn_master(&format!("{job} --collect"));
         for victim in [Some(REGIONS[jobs]), None, Some(REGIONS[random.random_range(0..3)])] {
             let goal = cluster.events("low", "checkpoint").len() + random.random_range(2..5);
             wait_until(|| cluster.events("low", "checkpoint").len() >= goal);
@@ -250,7 +230,7 @@ fn killed_workers_and_masters_rejoin_and_change_no_bit() {
                 Some(region) => cluster.start(region),
                 None => {
                     master.kill().and_then(|()| master.wait()).unwrap();
-                    master = spawn_master(&cluster, &format!("{job} --collect"));
+                    master = cluster.spawn_master(&format!("{job} --collect"));
                 }
             }
         }
@@ -269,7 +249,7 @@ fn noise_is_never_repeated_on_changed_data() {
     for change_in in ["its shard", "its key"] {
         let mut cluster = Cluster::new();
         cluster.start_all();
-        abandon(&cluster, LONG_JOB);
+        cluster.abandon(LONG_JOB);
         let cause = if change_in == "its shard" {
             cluster.partition("--graph g.txt --seed 1");
             "its data, its program or the settings have changed"
@@ -277,6 +257,7 @@ fn noise_is_never_repeated_on_changed_data() {
             // The floor has forgotten everything, so only the others can tell.
             cluster.kill("low");
             std::fs::remove_dir_all(cluster.sandbox.path(&Cluster::state("low", ""))).unwrap();
+            cluster.sandbox.succeeds("cluster reset-budget --kit c/regions/low");
             cluster.start("low");
             "another region's data or key has changed"
         };
@@ -322,7 +303,11 @@ fn peeling_hands_over_only_public_shards() {
     );
     std::fs::write(cluster.sandbox.path("mine.txt"), private).unwrap();
     cluster.partition("--graph g.txt --undirected --weighted");
-    cluster.set_site("top", LENIENT, "[data.mine]\nprivate_edges = '../../../mine.txt'");
+    cluster.set_site(
+        "top",
+        LENIENT,
+        "[data.mine]\nprivate_edges = '../../../mine.txt'\nshare_ids = true",
+    );
     cluster.set_site("mid", LENIENT, "public = true");
     cluster.start_all();
     let density = |folder| {
@@ -339,7 +324,7 @@ fn peeling_hands_over_only_public_shards() {
     cluster
         .sandbox
         .refuses(&Cluster::master(job), "low refuses the job: its edges would leave the region");
-    cluster.set_site("low", "", "public = true");
+    cluster.set_site("low", LENIENT, "public = true");
     cluster.start("low");
     assert!(cluster.collect(job) == cluster.scores_of_run(&format!("{job}.txt --graph g.txt")));
     for link in cluster.sandbox.report()["wan"]["links"].as_array().unwrap() {

@@ -63,11 +63,11 @@ fn a_damaged_or_foreign_index_is_refused() {
     sandbox.succeeds("ppg index --graph public.txt --out i");
     let index = std::fs::read(sandbox.path("i")).unwrap();
     let altered = |at: usize| {
-        Vec::from_iter(index.iter().enumerate().map(|(i, byte)| byte ^ if i == at { 3 } else { 0 }))
+        Vec::from_iter(index.iter().enumerate().map(|(i, byte)| byte ^ if i == at { 1 } else { 0 }))
     };
     for (bytes, reason) in [
         (altered(0), "not a Pregion index"),
-        (altered(8), "format 2, but this release reads format 1"),
+        (altered(8), "format 3, but this release reads formats 1 to 2"),
         (altered(index.len() / 2), "damaged"),
         (index[..index.len() - 9].to_vec(), "damaged"),
         (Vec::new(), "not a Pregion index"),
@@ -141,5 +141,23 @@ fn regions_below_the_owner_receive_the_same_for_any_private_graph() {
             link.contains("oregon") || link.contains("mumbai"),
             "{link}"
         );
+    }
+}
+
+#[test]
+fn the_shards_that_the_owner_stands_in_for_are_counted() {
+    let sandbox = Sandbox::new().with("private.txt", "1 2\n");
+    sandbox.succeeds("generate social --vertices 1000 --edges 6000 --out public.txt");
+    sandbox.run("peel --graph public.txt");
+    sandbox.succeeds("cluster partition --graph public.txt --undirected --out shards");
+    // With the stored result, the lower regions take part in no superstep.
+    let report = sandbox.run("peel --graph public.txt --private private.txt --owner tokyo");
+    let links = report["wan"]["links"].as_array().unwrap().iter();
+    for link in links.filter(|link| link["from"] == "oregon" || link["from"] == "mumbai") {
+        let shard = sandbox.path(&format!("shards/{}.shard", link["from"].as_str().unwrap()));
+        let least = if link["to"] == "tokyo" { shard.metadata().unwrap().len() } else { 0 };
+        let bytes = link["payload_bytes"].as_u64().unwrap();
+        // The shard also carries a weight for each edge, and a round for each vertex.
+        assert!((least..=4 * least).contains(&bytes), "{link}");
     }
 }

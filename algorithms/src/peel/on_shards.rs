@@ -36,6 +36,15 @@ pub(super) fn columns() -> Vec<Column> {
     ["round", "share", "steps_per_unit"].map(Column::value).into()
 }
 
+/// What the owner of private edges adds. The last two are the same in every row, since a master
+/// that is not sent the private vertices could not work them out.
+const OWNER_COLUMNS: [&str; 4] = ["dense", "home", "density", "dense_vertices"];
+
+fn column_named(scores: &Scores, name: &str) -> Option<Vec<f64>> {
+    let at = scores.columns().iter().position(|column| column.name == name)?;
+    Some(scores.column(at))
+}
+
 impl Algorithm for PeelShards {
     const NAME: &'static str = "peel-shards";
 
@@ -44,7 +53,7 @@ impl Algorithm for PeelShards {
         let Some((owner, private_edges)) = self.owner.clone().zip(self.private.clone()) else {
             return Ok(Program::new(SurveyAndPeel(self)));
         };
-        let columns = [columns(), ["dense", "home"].map(Column::value).into()].concat();
+        let columns = [columns(), OWNER_COLUMNS.map(Column::value).into()].concat();
         let solve = move |public, homes: &_, private: &_| self.solve(public, homes, private);
         Ok(Program::after_handover(Handover { owner, private_edges }, columns, solve))
     }
@@ -58,9 +67,23 @@ impl PeelShards {
     /// From a job's scores: the rounds, the first of them that is dense, and the density.
     pub fn densest(scores: &Scores) -> (Rounds, u32, f64) {
         let rounds = Rounds::new(scores);
+        if let Some((dense, density)) =
+            column_named(scores, "dense").zip(column_named(scores, "density"))
+        {
+            let dense_rounds = rounds.rounds().iter().zip(dense).filter(|(_, dense)| *dense > 0.0);
+            let first = dense_rounds.map(|(&round, _)| round).min().unwrap_or(u32::MAX);
+            return (rounds, first, density.first().copied().unwrap_or(0.0));
+        }
         let (first, density) =
             rounds.densest_in_steps(scores.column(2).first().map_or(1.0, |&steps| steps));
         (rounds, first, density)
+    }
+
+    /// How many vertices of the densest set are private, and were not collected with these scores.
+    pub fn withheld_dense_vertices(scores: &Scores) -> usize {
+        let all = column_named(scores, "dense_vertices").and_then(|counts| counts.first().copied());
+        let collected: f64 = column_named(scores, "dense").into_iter().flatten().sum();
+        all.map_or(0, |all| (all - collected) as usize)
     }
 
     /// From the scores of a job with private edges: each vertex's region by position, if it is public.
@@ -84,11 +107,14 @@ impl PeelShards {
         let (joined, origins) = public.joined(private)?;
         let scores = peel_here(&joined, Thresholds::new(&public, self.eta)?)
             .map_err(|error| error.to_string())?;
-        let first_dense = f64::from(Rounds::new(&scores).densest(&joined).0);
+        let rounds = Rounds::new(&scores);
+        let (first_dense, density) = rounds.densest(&joined);
+        let dense_vertices = rounds.rounds().iter().filter(|&&round| round >= first_dense).count();
         let row = |(vertex, [public, _]): (usize, [Option<u32>; 2])| {
             let (round, share) = (scores.row(vertex)[0], scores.row(vertex)[1]);
             let home = public.map_or(-1.0, |vertex| homes.regions()[vertex as usize].0.into());
-            [round, share, joined.scale.steps_per_unit, (round >= first_dense).into(), home]
+            let dense = f64::from(round >= first_dense.into());
+            [round, share, joined.scale.steps_per_unit, dense, home, density, dense_vertices as f64]
         };
         Ok((joined.graph.ids().clone(), origins.into_iter().enumerate().flat_map(row).collect()))
     }

@@ -13,17 +13,33 @@ use crate::{Ending, Release};
 pub(crate) type Solve =
     dyn Fn(Graph, &Placement, &Graph) -> Result<(Ids, Vec<f64>), String> + Send + Sync;
 
+/// Edges that only the owner knows.
+pub(crate) struct PrivateEdges {
+    /// An error waits until the job's end, since the other regions would see a refusal.
+    pub graph: Result<Graph, String>,
+    /// Whether vertices that only these edges have may be collected.
+    pub shares_ids: bool,
+}
+
 pub(crate) struct Gatherer {
     solve: Arc<Solve>,
     setting: Arc<Setting>,
     /// The region's own first.
     shards: Vec<Shard>,
     solved_ids: Ids,
+    /// The public graph's ids, if no others may leave the region.
+    collectable_ids: Option<Ids>,
 }
 
 impl Gatherer {
     pub fn new(solve: Arc<Solve>, shard: Shard, setting: Arc<Setting>) -> Self {
-        Self { solve, setting, shards: vec![shard], solved_ids: Ids::default() }
+        Self {
+            solve,
+            setting,
+            shards: vec![shard],
+            solved_ids: Ids::default(),
+            collectable_ids: None,
+        }
     }
 }
 
@@ -81,13 +97,29 @@ impl Compute for Gatherer {
 
     fn output(&mut self) -> Result<(&Ids, Vec<f64>), String> {
         let mut rows = Vec::new();
-        if let Some(private_edges) = &self.setting.private_edges {
+        if let Some(PrivateEdges { graph: Ok(private_edges), shares_ids }) =
+            &self.setting.private_edges
+        {
             let mut shards = std::mem::take(&mut self.shards);
             shards.sort_by_key(|shard| shard.region);
             let (public, placement) = Graph::from_shards(&shards)?;
             drop(shards);
+            self.collectable_ids = (!shares_ids).then(|| public.ids().clone());
             (self.solved_ids, rows) = (self.solve)(public, &placement, private_edges)?;
         }
         Ok((&self.solved_ids, rows))
+    }
+
+    fn without_private_vertices(&self, rows: &[f64]) -> Option<(Ids, Vec<f64>)> {
+        let collectable = self.collectable_ids.as_ref()?;
+        let (mut id_lines, mut kept) = (String::new(), Vec::new());
+        for (id, row) in self.solved_ids.iter().zip(rows.chunks(self.setting.profile.columns.len()))
+        {
+            if collectable.find(id).is_some() {
+                id_lines.extend([id, "\n"]);
+                kept.extend_from_slice(row);
+            }
+        }
+        Some((Ids::from_lines(id_lines.as_bytes()).unwrap_or_default(), kept))
     }
 }

@@ -10,9 +10,9 @@ mod totals;
 use std::sync::Arc;
 
 use pregion_dc_config::RegionId;
-use pregion_graph::{Graph, Ids, Shard};
+use pregion_graph::{Ids, Shard};
 
-pub(crate) use self::handover::{Gatherer, Solve};
+pub(crate) use self::handover::{Gatherer, PrivateEdges, Solve};
 use self::totals::Parts;
 use crate::audit::Lab;
 use crate::codec::Malformed;
@@ -55,6 +55,11 @@ pub(crate) trait Compute: Send {
 
     /// The vertices of the result, and a row for each.
     fn output(&mut self) -> Result<(&Ids, Vec<f64>), String>;
+
+    /// The part of the output's `rows` that may be collected, with its ids, if that is not all.
+    fn without_private_vertices(&self, _rows: &[f64]) -> Option<(Ids, Vec<f64>)> {
+        None
+    }
 }
 
 /// What stays the same for one region throughout a job.
@@ -66,7 +71,7 @@ pub(crate) struct Setting {
     /// How many vertices take part, in all regions.
     pub vertices: u64,
     /// In the region that a job hands all shards to, the edges that it joins them with.
-    pub private_edges: Option<Graph>,
+    pub private_edges: Option<PrivateEdges>,
     pub noise: NoiseKey,
     pub lab: Option<Arc<Lab>>,
 }

@@ -75,7 +75,7 @@ impl Grid {
         let degrees: Vec<_> =
             std::iter::once(0.0).chain(small).chain(centres.clone().skip(1)).collect();
         let row = |centre: f64| {
-            degrees.iter().map(|degree| (-(centre - degree).abs() / scale).exp()).collect()
+            degrees.iter().map(|degree| libm::exp(-(centre - degree).abs() / scale)).collect()
         };
         Self { bin_width, likelihood: centres.map(row).collect(), degrees }
     }

@@ -27,7 +27,7 @@ const TINY: f64 = 1e-300;
 pub(crate) fn release_iterations(
     schedule: &Schedule,
     epsilon: Epsilon,
-    undirected: bool,
+    has_two_arcs: bool,
 ) -> Vec<u32> {
     if epsilon.get() == 0.0 || schedule.iterations == 0 {
         return Vec::new();
@@ -35,7 +35,7 @@ pub(crate) fn release_iterations(
     let phases = schedule.phases.len();
     let first = if phases == 1 { 0 } else { 2.min(schedule.iterations - 1) };
     let span = u64::from(schedule.iterations - first);
-    let per_arc = epsilon.get() / if undirected { 2.0 } else { 1.0 };
+    let per_arc = epsilon.get() / if has_two_arcs { 2.0 } else { 1.0 };
     let count = ((2.0 * per_arc / phases as f64).sqrt() as u64).clamp(1, span);
     (0..count).map(|at| first + at.max(span * at * at / (count * count)) as u32).collect()
 }

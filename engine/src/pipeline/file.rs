@@ -120,6 +120,8 @@ pub(super) fn parse(
         clips: clip.is_some() || links.values().any(|link| link.perturbations > 0),
         holds_batches: links.values().any(|link| link.stages.iter().any(|stage| stage.holds())),
         links,
+        needs_levels: file.lanes
+            || downward.stages.is_some_and(|(_, perturbations)| perturbations > 0),
         has_lanes: file.lanes && regions.has_downward_links(),
         is_isolated: isolated.is_some() && regions.count() > 1,
     })

@@ -35,6 +35,7 @@ const PRESETS: [(&str, &str); 9] = [
 /// A plan and a list of stages for each ordered pair of regions.
 pub struct Pipeline {
     links: BTreeMap<(RegionId, RegionId), LinkPipeline>,
+    needs_levels: bool,
     has_lanes: bool,
     is_isolated: bool,
     holds_batches: bool,
@@ -76,6 +77,11 @@ impl Pipeline {
     /// Whether regions above the floor keep export lanes for those below.
     pub fn has_lanes(&self) -> bool {
         self.has_lanes
+    }
+
+    /// Whether it adds noise only toward lower levels, and so adds none among regions of one level.
+    pub(crate) fn needs_levels(&self) -> bool {
+        self.needs_levels
     }
 
     /// Whether each region works alone on the edges inside it, and sends its peers nothing.

@@ -53,14 +53,14 @@ impl Release {
 pub(crate) struct Accountant {
     setting: Arc<Setting>,
     planned: usize,
-    /// An undirected edge is tallied at both its ends.
+    /// An edge with an arc each way is tallied at both its ends.
     tallies_per_edge: u64,
     made: Vec<Release>,
 }
 
 impl Accountant {
-    pub fn new(setting: Arc<Setting>, planned: usize, undirected: bool) -> Self {
-        Self { setting, planned, tallies_per_edge: 1 + u64::from(undirected), made: Vec::new() }
+    pub fn new(setting: Arc<Setting>, planned: usize, has_two_arcs: bool) -> Self {
+        Self { setting, planned, tallies_per_edge: 1 + u64::from(has_two_arcs), made: Vec::new() }
     }
 
     /// What each release may spend on each place where an edge is tallied.

@@ -60,7 +60,7 @@ impl Scale {
         if !(scale > 0.0 && scale < 2_f64.powi(62)) {
             return None;
         }
-        let shift = (Self::PRECISION_BITS - scale.log2().ceil() as i32).clamp(0, 63);
+        let shift = (Self::PRECISION_BITS - libm::log2(scale).ceil() as i32).clamp(0, 63);
         let numerator = (scale * (1.0 + 1e-12) * 2_f64.powi(shift)).ceil() as u64;
         Some(Self { numerator, shift: shift as u32 })
     }

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use pregion_dc_config::RegionId;
+use pregion_dc_config::{RegionId, Regions};
 use serde::{Deserialize, Serialize};
 
 use super::{Collect, Deadlines};
@@ -19,7 +19,7 @@ pub(super) enum Order {
     Start(Start),
     Grant(Grant),
     Collect,
-    /// The results are safe, so the job will not be taken up again.
+    /// The job is over, with results or without, and will not be taken up again.
     Close,
 }
 
@@ -40,6 +40,8 @@ pub(super) struct Start {
     pub vertices: u64,
     /// A hash of every region's stamp.
     pub stamps: [u8; 32],
+    /// Whether any region's shard has it. All must then scale their noise alike.
+    pub mixed_direction: bool,
 }
 
 /// Tells the frames of one try at a job from those of an earlier one.
@@ -70,6 +72,8 @@ pub(super) enum Status {
     /// The attempt cannot go on, for want of this region or, if it is the sender, of a checkpoint.
     Interrupted(RegionId),
     Failed(Fault),
+    /// In place of `Results`. The job still ends as usual, since the cause may depend on an edge.
+    NoResults(Fault),
 }
 
 /// What a region brings to a job.
@@ -81,6 +85,8 @@ pub(super) struct Roll {
     /// Of its noise key.
     pub stamp: [u8; 32],
     pub checkpoints: Vec<u32>,
+    /// Of its shard. That follows from a file's format, and not from its rows.
+    pub mixed_direction: bool,
 }
 
 /// Why a worker gives up a job. Only the master is told.
@@ -93,6 +99,18 @@ pub(crate) enum Fault {
     /// It and this peer hold different edges between them.
     Disagrees(RegionId),
     Broke(String),
+}
+
+impl Fault {
+    /// For the worker's own log.
+    pub(super) fn describe(&self, regions: &Regions) -> String {
+        match self {
+            Self::Refused(cause) | Self::Changed(cause) | Self::Broke(cause) => cause.clone(),
+            Self::Disagrees(peer) => {
+                format!("{} holds other edges between the two", regions[*peer].name)
+            }
+        }
+    }
 }
 
 /// What a worker did in the job.

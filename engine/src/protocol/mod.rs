@@ -9,7 +9,7 @@
 //!   Grant (well ahead) ─────────▶   debit
 //!       ◀─────────── Progress, Done ◀─ Step, each one ──▶
 //!   Collect ────────────────────▶
-//!       ◀────────────────── Results
+//!       ◀─────── Results, or why not
 //!   Close ──────────────────────▶
 //! ```
 //!

@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::{Duration, SystemTime};
 
 const UNFINISHED: &str = "unfinished";
 
@@ -23,6 +25,14 @@ pub(crate) trait Disk: Send {
 
     /// What to call a file in a message.
     fn locate(&self, name: &str) -> String;
+
+    /// How long ago a file was written or touched, if the disk can tell.
+    fn age(&self, _name: &str) -> Option<Duration> {
+        None
+    }
+
+    /// Sets a file's age to nothing.
+    fn touch(&self, _name: &str) {}
 }
 
 /// A folder that only its owner can read.
@@ -87,6 +97,9 @@ impl Disk for Folder {
     }
 
     fn append(&self, name: &str, contents: &[u8]) -> io::Result<()> {
+        // The network's thread appends too, and undoing one thread's line must not cut the other's.
+        static APPENDING: Mutex<()> = Mutex::new(());
+        let _turn = APPENDING.lock();
         let mut file = private_file().append(true).open(self.path.join(name))?;
         let length = file.metadata()?.len();
         // Half a line would spoil the next one.
@@ -105,5 +118,14 @@ impl Disk for Folder {
 
     fn locate(&self, name: &str) -> String {
         self.path.join(name).display().to_string()
+    }
+
+    fn age(&self, name: &str) -> Option<Duration> {
+        self.path.join(name).metadata().ok()?.modified().ok()?.elapsed().ok()
+    }
+
+    fn touch(&self, name: &str) {
+        let file = File::options().append(true).open(self.path.join(name));
+        file.and_then(|file| file.set_modified(SystemTime::now())).ok();
     }
 }

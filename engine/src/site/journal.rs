@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;
 use time::format_description::well_known::Rfc3339;
@@ -13,7 +14,7 @@ const FILE: &str = "jobs.log";
 const VERSION: u32 = 1;
 
 #[derive(Serialize)]
-#[serde(tag = "event", rename_all = "lowercase")]
+#[serde(tag = "event", rename_all = "snake_case")]
 pub(crate) enum Entry<'a> {
     Offered {
         data: &'a str,
@@ -37,6 +38,10 @@ pub(crate) enum Entry<'a> {
     Computed {
         supersteps: u32,
     },
+    /// Exact results are about to leave for the master.
+    Collected {
+        rows: usize,
+    },
     Interrupted {
         cause: &'a str,
     },
@@ -47,13 +52,20 @@ pub(crate) enum Entry<'a> {
         cause: &'a str,
     },
     Finished,
+    KeyExpired,
+    /// A link was measured, outside any job.
+    Probed,
+    /// The operator has started the ledger afresh.
+    BudgetReset {
+        forgotten: &'a BTreeMap<String, f64>,
+    },
 }
 
 #[derive(Serialize)]
 struct Line<'a> {
     version: u32,
     time: String,
-    job: String,
+    job: &'a str,
     #[serde(flatten)]
     entry: &'a Entry<'a>,
     /// To each party, since the line before.
@@ -72,27 +84,64 @@ pub(super) struct Debited {
     pub epsilon: Epsilon,
 }
 
+#[derive(Deserialize)]
+struct Probed {
+    time: String,
+    bytes_sent: BTreeMap<String, u64>,
+}
+
 pub(super) fn debits(disk: &dyn Disk) -> Result<Vec<Debited>, String> {
+    lines_of(disk, "debited")
+}
+
+/// How much measuring links has sent in the last 24 hours.
+pub(super) fn bytes_probed_today(disk: &dyn Disk) -> Result<u64, String> {
+    // Times in this form sort as text.
+    let since = timestamp(OffsetDateTime::now_utc() - time::Duration::DAY);
+    let recent = lines_of::<Probed>(disk, "probed")?.into_iter().filter(|line| line.time >= since);
+    Ok(recent.flat_map(|line| line.bytes_sent.into_values()).fold(0, u64::saturating_add))
+}
+
+fn lines_of<T: DeserializeOwned>(disk: &dyn Disk, event: &str) -> Result<Vec<T>, String> {
     let log =
         disk.read(FILE).map_err(|error| format!("cannot read {}: {error}", disk.locate(FILE)))?;
     let log = String::from_utf8_lossy(log.as_deref().unwrap_or_default());
     // Within a string, these quotes would be escaped.
-    let lines = log.lines().filter(|line| line.contains(r#""event":"debited""#));
+    let mark = format!(r#""event":"{event}""#);
+    let lines = log.lines().filter(|line| line.contains(&mark));
     Ok(lines.filter_map(|line| serde_json::from_str(line).ok()).collect())
+}
+
+fn timestamp(time: OffsetDateTime) -> String {
+    time.truncate_to_second().format(&Rfc3339).unwrap_or_default()
+}
+
+/// Records an event that belongs to no job, under an id of zeros.
+pub(super) fn record_for_site(
+    disk: &dyn Disk,
+    entry: &Entry,
+    bytes_sent: &BTreeMap<String, u64>,
+) -> Result<(), String> {
+    record(disk, &JobId::default().to_string(), entry, bytes_sent)
 }
 
 pub(super) fn record(
     disk: &dyn Disk,
-    job: JobId,
+    job: &str,
     entry: &Entry,
     bytes_sent: &BTreeMap<String, u64>,
 ) -> Result<(), String> {
-    let time = OffsetDateTime::now_utc().truncate_to_second().format(&Rfc3339).unwrap_or_default();
-    let line = Line { version: VERSION, time, job: job.to_string(), entry, bytes_sent };
+    let time = timestamp(OffsetDateTime::now_utc());
+    let line = Line { version: VERSION, time, job, entry, bytes_sent };
     let line = serde_json::to_value(line).expect("entries are plain data");
     let event = line["event"].as_str().unwrap_or_default();
     crate::metrics::count_job_event(event);
-    tracing::info!(%job, cause = line["cause"].as_str(), superstep = line["superstep"].as_u64(), "{event}");
+    tracing::info!(
+        job,
+        cause = line["cause"].as_str(),
+        superstep = line["superstep"].as_u64(),
+        "{event}"
+    );
     disk.append(FILE, format!("{line}\n").as_bytes())
         .map_err(|error| format!("cannot write {}: {error}", disk.locate(FILE)))
 }

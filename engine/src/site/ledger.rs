@@ -1,6 +1,6 @@
 //! What a region has spent of each data set's budget. It is read afresh for every decision.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +16,10 @@ const STEPS_PER_EPSILON: f64 = 1e9;
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Ledger {
     pub debits: Vec<Debit>,
+    /// For each data set with a debit, every path that it has been seen at. So renaming a data set,
+    /// or moving its file, refunds nothing.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) paths: BTreeMap<String, BTreeSet<String>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -37,7 +41,7 @@ impl Ledger {
             ledger => Ok(ledger.unwrap_or_default()),
         });
         let mut ledger: Self = read.map_err(|cause| {
-            format!("{cause}, so the budget left is unknown; restore it from a backup")
+            format!("{cause}, so the budget left is unknown; restore it from the kit's ledger-copy folder")
         })?;
         ledger.catch_up_with(journal::debits(disk)?);
         Ok(ledger)
@@ -60,17 +64,32 @@ impl Ledger {
         self.debits.extend(logged.into_values().map(lost));
     }
 
+    /// Adds what only a `copy` knows of.
+    pub(super) fn merge(&mut self, copy: Self) {
+        let known = BTreeSet::from_iter(self.debits.iter().map(|debit| debit.job.clone()));
+        let lost = copy.debits.into_iter().filter(|debit| !known.contains(&debit.job));
+        self.debits.extend(lost.map(|debit| Debit {
+            lineup: String::new(),
+            is_logged: true,
+            ..debit
+        }));
+        for (data, paths) in copy.paths {
+            self.paths.entry(data).or_default().extend(paths);
+        }
+    }
+
     pub(super) fn write(&self, disk: &dyn Disk) -> Result<(), String> {
         FORMAT.write(disk, FILE, self)
     }
 
+    pub(super) fn exists(disk: &dyn Disk) -> bool {
+        disk.list().iter().any(|name| name == FILE)
+    }
+
     /// Makes sure that there is a sound ledger on the disk.
-    pub(super) fn establish(disk: &dyn Disk) -> Result<Self, String> {
+    pub(super) fn establish(disk: &dyn Disk) -> Result<(), String> {
         let ledger = Self::read(disk)?;
-        if !disk.list().iter().any(|name| name == FILE) {
-            ledger.write(disk)?;
-        }
-        Ok(ledger)
+        if Self::exists(disk) { Ok(()) } else { ledger.write(disk) }
     }
 
     pub(super) fn debit_for(&self, job: JobId) -> Option<&Debit> {
@@ -78,21 +97,26 @@ impl Ledger {
         self.debits.iter().find(|debit| debit.job == job)
     }
 
-    pub(super) fn spent(&self, data: &str) -> f64 {
-        self.spent_steps(data) as f64 / STEPS_PER_EPSILON
+    /// What has been spent under each name, leaving out those with nothing.
+    pub(super) fn spent_by_name(&self) -> BTreeMap<String, f64> {
+        let paid = self.debits.iter().filter(|debit| debit.epsilon != Epsilon::ZERO);
+        let names = BTreeSet::from_iter(paid.map(|debit| debit.data.as_str()));
+        names.into_iter().map(|name| (name.to_owned(), self.spent(&[name].into()))).collect()
     }
 
-    pub(super) fn can_pay(&self, data: &str, cost: Epsilon, total: f64) -> bool {
+    /// What has been spent under any of these `names`.
+    pub(super) fn spent(&self, names: &BTreeSet<&str>) -> f64 {
+        self.spent_steps(names) as f64 / STEPS_PER_EPSILON
+    }
+
+    pub(super) fn can_pay(&self, names: &BTreeSet<&str>, cost: Epsilon, total: f64) -> bool {
         let allowed = (total * STEPS_PER_EPSILON).round() as u128;
-        cost == Epsilon::ZERO || self.spent_steps(data) + steps(cost) <= allowed
+        cost == Epsilon::ZERO || self.spent_steps(names) + steps(cost) <= allowed
     }
 
-    fn spent_steps(&self, data: &str) -> u128 {
-        self.debits
-            .iter()
-            .filter(|debit| debit.data == data)
-            .map(|debit| steps(debit.epsilon))
-            .sum()
+    fn spent_steps(&self, names: &BTreeSet<&str>) -> u128 {
+        let debits = self.debits.iter().filter(|debit| names.contains(debit.data.as_str()));
+        debits.map(|debit| steps(debit.epsilon)).sum()
     }
 }
 

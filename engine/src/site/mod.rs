@@ -5,33 +5,39 @@
 //! with a fingerprint of its own inputs, and its debit with a hash of every region's key stamp. It
 //! goes on only while both are unchanged.
 
+mod budget;
 mod checkpoints;
 mod disk;
 mod journal;
+mod keys;
 mod ledger;
+mod ledger_copy;
+mod probes;
 mod rules;
 mod sealed;
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use pregion_dc_config::{Policy, RegionId, Regions};
 use pregion_graph::{Graph, Ids, Shard};
-use serde::{Deserialize, Serialize};
 
+use self::budget::Budget;
 use self::checkpoints::Checkpoints;
 pub(crate) use self::checkpoints::SUFFIX as CHECKPOINT_SUFFIX;
 pub(crate) use self::disk::Disk;
 use self::disk::Folder;
 pub(crate) use self::journal::Entry;
+pub(crate) use self::keys::Ticket;
 pub(crate) use self::ledger::Ledger;
+use self::probes::LoggedProbes;
 use self::rules::{Demand, Role, Rules};
-use self::sealed::Format;
+use crate::compute::PrivateEdges;
 use crate::privacy::NoiseKey;
 use crate::protocol::Fault;
+use crate::transport::ProbeBudget;
 use crate::{Catalog, Column, Epsilon, Error, Input, Job, JobId, Pipeline, Program, codec};
-
-const KEY_FORMAT: Format = Format { magic: *b"PRGNOISE", version: 1 };
 
 /// A region's data, and the place for its results. Errors are told to the master, so they must
 /// not quote the data.
@@ -78,6 +84,7 @@ pub struct Site {
     /// `None` in a rehearsal, where the master's user owns all the data.
     rules: Option<Rules>,
     disk: Box<dyn Disk>,
+    probe_budget: Option<Arc<dyn ProbeBudget>>,
 }
 
 /// A job that the region has agreed to, with what it needs to start.
@@ -85,17 +92,7 @@ pub(crate) struct Admitted {
     pub program: Program,
     pub pipeline: Pipeline,
     pub shard: Shard,
-    pub private_edges: Option<Graph>,
-}
-
-/// What ties a job's noise to its inputs. It is stored before anything is sent.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Ticket {
-    pub id: JobId,
-    pub noise: NoiseKey,
-    data: String,
-    cost: Epsilon,
-    fingerprint: [u8; 32],
+    pub private_edges: Option<PrivateEdges>,
 }
 
 impl Site {
@@ -109,12 +106,16 @@ impl Site {
         state: &Path,
     ) -> Result<Self, Error> {
         let rules = policy.map(Rules::new).transpose()?;
-        let doing = format!("use the folder {}", state.display());
-        let disk = Folder::claim(state, rules.is_some()).map_err(Error::system(&doing))?;
-        let site =
-            Self { rules, ..Self::on_disk((regions, region), catalog, holdings, Box::new(disk)) };
+        let disk = claim(state, rules.is_some())?;
+        let mut site = Self::on_disk((regions, region), catalog, holdings, Box::new(disk));
+        if let Some(Rules { policy, .. }) = &rules {
+            ledger_copy::check_not_forgotten(&*site.disk, policy).map_err(Error::Refused)?;
+            site.probe_budget = Some(Arc::new(LoggedProbes::new(state, policy)));
+        }
+        site.rules = rules;
+        Ledger::establish(&*site.disk).map_err(Error::System)?;
         crate::metrics::register();
-        site.publish_budgets(&Ledger::establish(&*site.disk).map_err(Error::System)?);
+        site.copy_and_publish(&site.ledger().map_err(Error::System)?);
         Ok(site)
     }
 
@@ -124,12 +125,41 @@ impl Site {
         holdings: Box<dyn Holdings>,
         disk: Box<dyn Disk>,
     ) -> Self {
-        Self { regions: regions.clone(), region, holdings, catalog, rules: None, disk }
+        Self {
+            regions: regions.clone(),
+            region,
+            holdings,
+            catalog,
+            rules: None,
+            disk,
+            probe_budget: None,
+        }
     }
 
-    /// What the ledger in a `state` folder says has been spent of a data set's budget.
+    /// What the ledger in a `state` folder says has been spent under a data set's name.
     pub fn spent(state: &Path, data: &str) -> Result<f64, Error> {
-        Ledger::read(&Folder::visit(state)).map(|ledger| ledger.spent(data)).map_err(Error::System)
+        let ledger = Ledger::read(&Folder::visit(state)).map_err(Error::System)?;
+        Ok(ledger.spent(&[data].into()))
+    }
+
+    /// What has been spent of a data set's budget, and that budget, as a worker would count them.
+    pub fn budget(policy: &Policy, state: &Path, data: &str) -> Result<(f64, f64), Error> {
+        let state = Folder::visit(state);
+        ledger_copy::check_not_forgotten(&state, policy).map_err(Error::Refused)?;
+        let ledger = ledger_copy::read_merged(&state, policy).map_err(Error::System)?;
+        let budget = Budget::of(data, policy, &ledger);
+        Ok((budget.spent(), budget.total))
+    }
+
+    /// Lets a kit that has spent use an empty `state` folder, and returns what each data set is
+    /// thereby refunded. The new log says so.
+    pub fn reset_budget(policy: &Policy, state: &Path) -> Result<BTreeMap<String, f64>, Error> {
+        ledger_copy::reset(&claim(state, true)?, policy).map_err(Error::Refused)
+    }
+
+    /// What its policy allows for measuring links, for [`MeshConfig`](crate::transport::MeshConfig).
+    pub fn probe_budget(&self) -> Option<Arc<dyn ProbeBudget>> {
+        self.probe_budget.clone()
     }
 
     /// Refuses the job, or loads its data and stores its key. Nothing is spent yet.
@@ -149,16 +179,19 @@ impl Site {
         let (profile, cost) = (&program.profile, job.cost(&pipeline));
         let role = match &profile.handover {
             None => Role::Computes,
-            Some(to) if self.regions.find(&to.owner) == Ok(self.region) => Role::Gathers,
+            Some(to) if self.regions.find(&to.owner) == Ok(self.region) => {
+                Role::Gathers(&to.private_edges)
+            }
             Some(_) => Role::HandsOver,
         };
-        let ledger = Ledger::read(&*self.disk).map_err(Fault::Broke)?;
+        let ledger = self.ledger().map_err(Fault::Broke)?;
         let is_paid = ledger.debit_for(id).is_some();
         if let Some(rules) = &self.rules {
-            rules.check(&Demand { job, cost, collects, role }).map_err(Fault::Refused)?;
-            if !is_paid {
-                rules.check_budget(&ledger, &job.data, cost).map_err(Fault::Refused)?;
-            }
+            let demand = Demand { job, pipeline: &pipeline, cost, collects, role };
+            rules.check(&demand).map_err(Fault::Refused)?;
+        }
+        if !is_paid {
+            self.check_budget(&ledger, &job.data, cost)?;
         }
 
         let (shard, hash) =
@@ -167,31 +200,23 @@ impl Site {
         if shard.region != self.region || !peers.eq(self.regions.peers(self.region)) {
             return Err(Fault::Refused("its shard was cut for another region".to_owned()));
         }
-        let handover = profile.handover.as_ref().filter(|_| role == Role::Gathers);
-        let private_edges = handover
-            .map(|to| self.holdings.private_edges(&to.private_edges, profile.input, &shard));
-        let private_edges = private_edges.transpose().map_err(Fault::Refused)?;
+        let private_edges = match role {
+            Role::Gathers(name) => Some(PrivateEdges {
+                graph: self.holdings.private_edges(name, profile.input, &shard),
+                shares_ids: self
+                    .policy()
+                    .is_none_or(|policy| policy.shares_private_ids.get(name) == Some(&true)),
+            }),
+            Role::Computes | Role::HandsOver => None,
+        };
 
         let fingerprint = blake3::keyed_hash(&hash, &codec::to_vec(job)).into();
         let noise = NoiseKey::new(job.noise_seed, self.region)
             .map_err(|error| Fault::Broke(error.to_string()))?;
-        let ticket =
-            self.store(Ticket { id, noise, data: job.data.clone(), cost, fingerprint }, is_paid)?;
+        let ticket = Ticket { id, noise, data: job.data.clone(), cost, fingerprint };
+        let ticket = keys::store(&*self.disk, ticket, is_paid)?;
         self.checkpoints(&ticket).remove_other_jobs();
         Ok((Admitted { program, pipeline, shard, private_edges }, ticket))
-    }
-
-    /// The job's stored ticket, or else the `fresh` one.
-    fn store(&self, fresh: Ticket, is_paid: bool) -> Result<Ticket, Fault> {
-        let name = format!("{}.key", fresh.id);
-        let changed = |cause: &str| Err(Fault::Changed(cause.to_owned()));
-        match KEY_FORMAT.read::<Ticket>(&*self.disk, &name) {
-            Ok(Some(stored)) if stored.fingerprint == fresh.fingerprint => Ok(stored),
-            Ok(Some(_)) if is_paid => changed("its data, its program or the settings have changed"),
-            Ok(None) if is_paid => changed("it has finished the job, or lost its key for it"),
-            Err(cause) if is_paid => changed(&cause),
-            _ => KEY_FORMAT.write(&*self.disk, &name, &fresh).map(|()| fresh).map_err(Fault::Broke),
-        }
     }
 
     /// Pays for the job, unless that is done already. Returns the entry for the log, if that lacks it.
@@ -201,7 +226,7 @@ impl Site {
         lineup: blake3::Hash,
     ) -> Result<Option<Entry<'a>>, Fault> {
         let (Ticket { id, data, cost, .. }, lineup) = (ticket, lineup.to_string());
-        let mut ledger = Ledger::read(&*self.disk).map_err(Fault::Broke)?;
+        let mut ledger = self.ledger().map_err(Fault::Broke)?;
         let entry = Entry::Debited { data, epsilon: *cost };
         match ledger.debit_for(*id) {
             Some(debit) if debit.lineup == lineup => return Ok((!debit.is_logged).then_some(entry)),
@@ -213,9 +238,7 @@ impl Site {
             }
             None => {}
         }
-        if let Some(rules) = &self.rules {
-            rules.check_budget(&ledger, data, *cost).map_err(Fault::Refused)?;
-        }
+        self.check_budget(&ledger, data, *cost)?;
         ledger.debits.push(ledger::Debit {
             job: id.to_string(),
             data: data.clone(),
@@ -223,8 +246,9 @@ impl Site {
             lineup,
             is_logged: false,
         });
+        self.policy().iter().for_each(|policy| budget::record_paths(&mut ledger, policy));
         ledger.write(&*self.disk).map_err(Fault::Broke)?;
-        self.publish_budgets(&ledger);
+        self.copy_and_publish(&ledger);
         Ok(Some(entry))
     }
 
@@ -241,11 +265,24 @@ impl Site {
         if !journal::exists(&*self.disk) {
             Ledger::establish(&*self.disk)?;
         }
-        journal::record(&*self.disk, job, entry, bytes_sent)
+        journal::record(&*self.disk, &job.to_string(), entry, bytes_sent)
     }
 
-    /// Removes a finished job's key and checkpoints.
-    pub(crate) fn forget(&self, job: JobId) {
+    /// With the key of a job that was abandoned, anyone who broke in could take its noise off again.
+    pub(crate) fn expire_keys(&self, in_hand: Option<JobId>) {
+        let Some(policy) = self.policy() else { return };
+        for job in keys::expired(&*self.disk, policy.key_lifetime, in_hand) {
+            self.forget(&job);
+            if let Err(cause) =
+                journal::record(&*self.disk, &job, &Entry::KeyExpired, &BTreeMap::new())
+            {
+                tracing::warn!("{cause}");
+            }
+        }
+    }
+
+    /// Removes a job's key and checkpoints.
+    pub(crate) fn forget(&self, job: &str) {
         let prefix = format!("{job}.");
         let names = self.disk.list();
         names
@@ -254,9 +291,34 @@ impl Site {
             .for_each(|name| self.disk.remove(name));
     }
 
-    fn publish_budgets(&self, ledger: &Ledger) {
-        for (data, terms) in self.rules.iter().flat_map(|rules| &rules.policy.data) {
-            crate::metrics::set_budget(data, ledger.spent(data), terms.total_epsilon);
+    fn policy(&self) -> Option<&Policy> {
+        self.rules.as_ref().map(|rules| &rules.policy)
+    }
+
+    fn ledger(&self) -> Result<Ledger, String> {
+        let Some(policy) = self.policy() else { return Ledger::read(&*self.disk) };
+        let mut ledger = ledger_copy::read_merged(&*self.disk, policy)?;
+        budget::record_paths(&mut ledger, policy);
+        Ok(ledger)
+    }
+
+    fn check_budget(&self, ledger: &Ledger, data: &str, cost: Epsilon) -> Result<(), Fault> {
+        let Some(policy) = self.policy() else { return Ok(()) };
+        Budget::of(data, policy, ledger).check(cost).map_err(Fault::Refused)
+    }
+
+    /// Brings the kit's copy and the metrics up to date with `ledger`.
+    fn copy_and_publish(&self, ledger: &Ledger) {
+        let Some(policy) = self.policy() else { return };
+        ledger_copy::update(ledger, policy);
+        for data in policy.data.keys() {
+            let budget = Budget::of(data, policy, ledger);
+            crate::metrics::set_budget(data, budget.spent(), budget.total);
         }
     }
+}
+
+fn claim(state: &Path, syncs: bool) -> Result<Folder, Error> {
+    Folder::claim(state, syncs)
+        .map_err(Error::system(&format!("use the folder {}", state.display())))
 }

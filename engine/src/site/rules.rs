@@ -3,7 +3,6 @@
 use pregion_dc_config::{Policy, TomlFile};
 use pregion_tables::{InputError, quoted};
 
-use super::Ledger;
 use crate::{Epsilon, Job, Pipeline};
 
 pub(super) struct Rules {
@@ -15,19 +14,20 @@ pub(super) struct Rules {
 /// What a job asks of one region.
 pub(super) struct Demand<'a> {
     pub job: &'a Job,
+    pub pipeline: &'a Pipeline,
     pub cost: Epsilon,
     pub collects: bool,
-    pub role: Role,
+    pub role: Role<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum Role<'a> {
     /// It sends messages through the job's pipeline.
     Computes,
     /// It sends its shard.
     HandsOver,
-    /// It is sent all shards, and sends nothing.
-    Gathers,
+    /// It is sent all shards, joins them with the private edges of this name, and sends nothing.
+    Gathers(&'a str),
 }
 
 impl Rules {
@@ -36,16 +36,28 @@ impl Rules {
         Ok(Self { pipelines: policy.pipelines.iter().map(load).collect::<Result<_, _>>()?, policy })
     }
 
-    pub fn check(&self, &Demand { job, cost, collects, role }: &Demand) -> Result<(), String> {
+    pub fn check(
+        &self,
+        &Demand { job, pipeline, cost, collects, role }: &Demand,
+    ) -> Result<(), String> {
         let policy = &self.policy;
         let Some(terms) = policy.data.get(&job.data) else {
             let known = Vec::from_iter(policy.data.keys().map(quoted)).join(", ");
             return Err(format!("it has no data set {}, only [{known}]", quoted(&job.data)));
         };
-        let is_allowed = || contents(&job.pipeline).is_ok_and(|it| self.pipelines.contains(&it));
-        if role == Role::Computes && !is_allowed() {
+        let protects_nothing = job.regions.count() > 1 && !job.regions.has_downward_links();
+        if !self.allows(&job.pipeline) {
             let (name, allowed) = (quoted(&job.pipeline.name), policy.pipelines.join(", "));
             Err(format!("the pipeline {name} is not among its `pipelines`: [{allowed}]"))
+        } else if protects_nothing && pipeline.needs_levels() && !self.allows_exact() {
+            Err(format!(
+                "all regions have one level, so {} would protect nothing, and `exact` is not among its `pipelines`",
+                quoted(&job.pipeline.name)
+            ))
+        } else if let Role::Gathers(name) = role
+            && !policy.shares_private_ids.contains_key(name)
+        {
+            Err(format!("it has no data set {} with `private_edges`", quoted(name)))
         } else if role == Role::HandsOver && !terms.public {
             let data = quoted(&job.data);
             Err(format!("its edges would leave the region, and {data} is not marked `public`"))
@@ -61,14 +73,12 @@ impl Rules {
         }
     }
 
-    pub fn check_budget(&self, ledger: &Ledger, data: &str, cost: Epsilon) -> Result<(), String> {
-        let total = self.policy.data.get(data).map_or(0.0, |terms| terms.total_epsilon);
-        ledger.can_pay(data, cost, total).then_some(()).ok_or_else(|| {
-            let (data, spent) = (quoted(data), ledger.spent(data));
-            format!(
-                "ε = {cost} is past the remaining budget of {data}: {spent} of {total} is spent"
-            )
-        })
+    fn allows(&self, pipeline: &TomlFile) -> bool {
+        contents(pipeline).is_ok_and(|contents| self.pipelines.contains(&contents))
+    }
+
+    fn allows_exact(&self) -> bool {
+        Pipeline::source("exact").is_ok_and(|exact| self.allows(&exact))
     }
 }
 

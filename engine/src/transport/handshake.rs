@@ -16,8 +16,8 @@ const MAGIC: &[u8; 8] = b"PRGNWIRE";
 const VERSION: u32 = 1;
 const MOST_BYTES: usize = 1 << 20;
 
-/// This build's release. All parties to a job must have the same.
-pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
+/// This build's release, with the version of a job's frames. All parties to a job must have the same.
+pub const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "+frames.2");
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Hello {

@@ -13,7 +13,7 @@ use tokio::sync::watch;
 
 use super::line::{Arrival, Dialling, Line, Open, Wish, hang_up};
 use super::node::Node;
-use super::{Identity, tuning};
+use super::{Identity, ProbeBudget, tuning};
 use crate::{Error, Event, JobId, Party};
 
 /// A region's worker, and how to reach it.
@@ -56,6 +56,9 @@ pub struct MeshConfig {
     /// What to tell a master that asks how this host is.
     #[serde(skip)]
     pub health: Option<Arc<dyn Fn() -> String + Send + Sync>>,
+    /// What limits and logs the measuring of links.
+    #[serde(skip)]
+    pub probe_budget: Option<Arc<dyn ProbeBudget>>,
 }
 
 impl MeshConfig {
@@ -67,7 +70,16 @@ impl MeshConfig {
         contacts: Vec<Contact>,
     ) -> Self {
         let (regions, silence) = (regions.clone(), Duration::from_secs(10));
-        Self { party, identity, regions, contacts, silence, job: None, health: None }
+        Self {
+            party,
+            identity,
+            regions,
+            contacts,
+            silence,
+            job: None,
+            health: None,
+            probe_budget: None,
+        }
     }
 }
 

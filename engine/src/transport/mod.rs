@@ -21,4 +21,4 @@ pub(crate) use framing::framed_length;
 pub use handshake::RELEASE;
 pub use identity::{Holder, Identity};
 pub use mesh::{Contact, Mesh, MeshConfig};
-pub use probe::{Echo, MOST_RECORDED_SECONDS, Recording};
+pub use probe::{Echo, MOST_RECORDED_SECONDS, ProbeBudget, Recording};

@@ -38,6 +38,50 @@ pub(super) enum Probe {
     Record(RegionId, u16),
 }
 
+/// What a site allows for measuring links. Its provider bills that traffic.
+pub trait ProbeBudget: Send + Sync {
+    /// How many bytes one measurement may send, or why there may be none, as words that follow the
+    /// region's name.
+    fn reserve(&self) -> Result<u64, String>;
+
+    /// Ends a measurement that was allowed.
+    fn settle(&self, peer: &str, bytes_sent: u64);
+}
+
+/// One measurement's claim on the budget. It is settled however the measurement ends, since the
+/// caller may hang up at any moment.
+struct Reservation<'a> {
+    node: &'a Node,
+    peer: Party,
+    connection: &'a Connection,
+    most_bytes: u64,
+}
+
+impl<'a> Reservation<'a> {
+    fn new(node: &'a Node, peer: Party, connection: &'a Connection) -> Result<Self, Rebuff> {
+        let reserved =
+            node.config.probe_budget.as_ref().map_or(Ok(u64::MAX), |budget| budget.reserve());
+        let most_bytes = reserved.map_err(|cause| refusal_by(node, &cause))?;
+        Ok(Self { node, peer, connection, most_bytes })
+    }
+
+    fn bytes_sent(&self) -> u64 {
+        self.connection.stats().udp_tx.bytes
+    }
+}
+
+impl Drop for Reservation<'_> {
+    fn drop(&mut self) {
+        if let Some(budget) = &self.node.config.probe_budget {
+            budget.settle(self.peer.name(&self.node.config.regions), self.bytes_sent());
+        }
+    }
+}
+
+fn refusal_by(node: &Node, cause: &str) -> Rebuff {
+    Rebuff::Lasting(format!("{} {cause}", node.config.party.name(&node.config.regions)))
+}
+
 /// A worker's answer to a call.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -141,7 +185,13 @@ pub(super) async fn answer(
             Probe::Sink(seconds) | Probe::Record(_, seconds) if seconds > MOST_RECORDED_SECONDS => {
                 say(reply, refusal("that is too long to record")).await;
             }
-            Probe::Sink(seconds) => say(reply, Ok(count_arrivals(connection, seconds).await)).await,
+            Probe::Sink(seconds) => {
+                let counts = match Reservation::new(node, caller, connection) {
+                    Ok(_reservation) => Ok(count_arrivals(connection, seconds).await),
+                    Err(refusal) => Err(refusal),
+                };
+                say(reply, counts).await;
+            }
             _ if caller != Party::Master => {
                 say(reply, refusal("only the master may ask that")).await
             }
@@ -162,21 +212,27 @@ pub(super) async fn answer(
 
 async fn fill(node: &Node, peer: RegionId, seconds: u16) -> Result<Recording, Rebuff> {
     let connection = connect(node, peer).await?;
+    let reservation = Reservation::new(node, Party::Region(peer), &connection)?;
     let zeros = Bytes::from(vec![0; PIECE_BYTES]);
     let flood = async {
-        while framing::send(&connection, zeros.clone()).await.is_ok() {}
-        std::future::pending().await
+        // What is queued will be sent, and what was sent includes headers and repeats.
+        let mut queued = 0;
+        while queued.max(reservation.bytes_sent()) + PIECE_BYTES as u64 <= reservation.most_bytes {
+            if framing::send(&connection, zeros.clone()).await.is_err() {
+                return std::future::pending().await;
+            }
+            queued += PIECE_BYTES as u64;
+        }
+        Err(refusal_by(node, "has reached its `max_probe_gb_per_day`"))
     };
     let bytes = tokio::select! {
         biased;
         counts = ask(&connection, Probe::Sink(seconds)) => counts,
-        never = flood => never,
+        refusal = flood => refusal,
     };
-    let stats = connection.stats();
+    let round_trip = connection.stats().path.min_rtt;
     super::line::hang_up(&connection);
-    let to = Party::Region(peer).name(&node.config.regions);
-    tracing::info!(to, bytes = stats.udp_tx.bytes, "filled a link for the master to record");
-    Ok(Recording { bytes: bytes?, round_trip: stats.path.min_rtt })
+    Ok(Recording { bytes: bytes?, round_trip })
 }
 
 /// Bytes count as they come, in any order, so that one lost packet does not look like a stall.

@@ -11,7 +11,7 @@ use super::Caller;
 use super::health::{self, Finding, RENEW};
 use crate::cluster::{Kit, load_shard};
 use crate::failure::Failure;
-use crate::output::text;
+use crate::output::{privacy, text};
 
 const MOST_CLOCK_ERROR: Duration = Duration::from_secs(300);
 /// Calls mostly wait, so there may be many more at once than cores.
@@ -38,7 +38,9 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
         }
         Err(error) => vec![Finding::failed(error, format!("unless that says what to do, {RENEW}"))],
     };
+    own.extend(privacy::limits_of_levels(kit.topology.regions()).into_iter().map(Finding::note));
     if let Some((region, site)) = &kit.site {
+        own.extend(health::of_policy(site, kit.topology.regions()));
         own.extend(health::of_disk(site));
         own.extend(site_files(&kit, *region, site));
     }
@@ -72,7 +74,8 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
 
 fn describe((heading, findings): &Section) -> String {
     let plain = |text: &str| [text.replace(char::is_control, " ")];
-    let lines = findings.iter().map(|Finding { text, fix }| match fix {
+    let lines = findings.iter().map(|Finding { text, fix, is_note }| match fix {
+        None if *is_note => text::labelled("  note", &plain(text)),
         None => text::labelled("  ok", &plain(text)),
         Some(fix) => {
             text::labelled("  FAILED", &plain(text)) + &text::labelled("  fix", &plain(fix))

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::time::SystemTime;
 
-use pregion_dc_config::{SiteConfig, Source};
-use pregion_engine::Site;
+use pregion_dc_config::{Regions, SiteConfig};
+use pregion_engine::{Error, Site};
 use pregion_tables::quoted;
 use serde::{Deserialize, Serialize};
 
@@ -22,15 +22,22 @@ pub(super) struct Finding {
     pub text: String,
     /// What to do, if the check failed.
     pub fix: Option<String>,
+    /// Whether it is no fault, but a limit of the guarantee that the operator should know of.
+    #[serde(default)]
+    pub is_note: bool,
 }
 
 impl Finding {
     pub fn passed(text: impl ToString) -> Self {
-        Self { text: text.to_string(), fix: None }
+        Self { text: text.to_string(), fix: None, is_note: false }
+    }
+
+    pub fn note(text: impl ToString) -> Self {
+        Self { is_note: true, ..Self::passed(text) }
     }
 
     pub fn failed(text: impl ToString, fix: impl ToString) -> Self {
-        Self { text: text.to_string(), fix: Some(fix.to_string()) }
+        Self { fix: Some(fix.to_string()), ..Self::passed(text) }
     }
 
     pub fn of(passes: bool, text: impl ToString, fix: impl ToString) -> Self {
@@ -38,8 +45,28 @@ impl Finding {
     }
 }
 
-pub(super) fn of_host(site: &SiteConfig, expiry: SystemTime) -> Vec<Finding> {
-    [certificate(expiry)].into_iter().chain(of_disk(site)).collect()
+pub(super) fn of_host(site: &SiteConfig, regions: &Regions, expiry: SystemTime) -> Vec<Finding> {
+    [certificate(expiry)].into_iter().chain(of_disk(site)).chain(of_policy(site, regions)).collect()
+}
+
+pub(super) fn of_policy(site: &SiteConfig, regions: &Regions) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    let allows_exact = site.policy.pipelines.iter().any(|name| name == "exact");
+    if regions.count() > 1 && !regions.has_downward_links() && !allows_exact {
+        findings.push(Finding::failed(
+            "with one level nothing is protected, so private jobs are refused",
+            "give the regions levels and run `pregion cluster init` again, or add \"exact\" to \
+             `pipelines` in site.toml to do without protection",
+        ));
+    }
+    findings.push(match site.policy.allow_collection {
+        true => Finding::note(
+            "a master may collect exact results, and can read this region's edges from them at no \
+             cost in ε; `allow_collection = false` in site.toml refuses that",
+        ),
+        false => Finding::passed("results may not be collected"),
+    });
+    findings
 }
 
 pub(super) fn certificate(expiry: SystemTime) -> Finding {
@@ -52,8 +79,7 @@ pub(super) fn of_disk(site: &SiteConfig) -> Vec<Finding> {
     let mut findings = Vec::new();
     let mut largest = 0;
     for (name, set) in &site.data {
-        let (Source::Shard(path) | Source::Edges { graph: path, .. } | Source::Private(path)) =
-            &set.source;
+        let path = set.source.path();
         match std::fs::File::open(path).and_then(|file| file.metadata()) {
             Ok(file) => largest = file.len().max(largest),
             Err(error) => findings.push(Finding::failed(
@@ -64,25 +90,38 @@ pub(super) fn of_disk(site: &SiteConfig) -> Vec<Finding> {
     }
     // Three checkpoints are kept while a fourth is written. The data's size stands in for theirs.
     findings.push(room(&site.state, LEAST_FREE_BYTES + 4 * largest));
-    for (name, terms) in &site.policy.data {
-        findings.push(match Site::spent(&site.state, name) {
-            Ok(spent) => Finding::passed(format!(
-                "{} has spent ε = {spent} of {}",
-                quoted(name),
-                terms.total_epsilon
-            )),
-            Err(error) => Finding::failed(
-                error,
-                "put back any copy of the ledger; later debits are taken from jobs.log",
-            ),
-        });
+    let copy = &site.policy.ledger_copy;
+    if let Err(error) = tempfile::tempfile_in(nearest_folder(copy)) {
+        findings.push(Finding::failed(
+            format!("cannot keep a copy of the ledger in {}: {error}", copy.display()),
+            "give the worker's user access to that folder, and add it to the unit's ReadWritePaths",
+        ));
     }
+    findings.extend(site.policy.data.keys().map(|name| budget(site, name)));
     findings
 }
 
+fn budget(site: &SiteConfig, name: &str) -> Finding {
+    match Site::budget(&site.policy, &site.state, name) {
+        Ok((spent, total)) => {
+            Finding::passed(format!("{} has spent ε = {spent} of {total}", quoted(name)))
+        }
+        Err(error @ Error::Refused(_)) => Finding::failed(error, "do either, and start the worker"),
+        Err(error) => Finding::failed(
+            error,
+            "put back any copy of the ledger; later debits are taken from jobs.log",
+        ),
+    }
+}
+
+fn nearest_folder(path: &Path) -> &Path {
+    path.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."))
+}
+
 fn room(state: &Path, needed: u64) -> Finding {
-    let folder = state.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
-    let fix = "make room or give the worker's user access, or point `state` in site.toml elsewhere and add that to the unit's ReadWritePaths";
+    let folder = nearest_folder(state);
+    let fix = "make room or give the worker's user access; or stop the worker, move the whole state \
+               folder, point `state` in site.toml to it, and add it to the unit's ReadWritePaths";
     match tempfile::tempfile_in(folder).and_then(|_| fs4::available_space(folder)) {
         Ok(free) if free >= needed => {
             Finding::passed(format!("{} is free for {}", text::bytes(free), state.display()))

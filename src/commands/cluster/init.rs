@@ -7,7 +7,7 @@ use pregion_engine::transport::{Authority, Holder};
 use super::keys::Validity;
 use crate::cluster::{AUTHORITY, CERTIFICATE, CLUSTER, KEY, SITE, write_secret};
 use crate::failure::Failure;
-use crate::output::{files, text, topology};
+use crate::output::{files, privacy, text, topology};
 
 const SITE_TEMPLATE: &str = include_str!("site.toml");
 
@@ -27,6 +27,9 @@ pub(crate) struct Options {
     /// Make no key for this region: it makes its own, and has a request signed
     #[arg(long, value_name = "REGION")]
     own_key: Vec<String>,
+    /// Make kits that refuse --collect, through which a master could read their edges
+    #[arg(long)]
+    no_collection: bool,
     #[command(flatten)]
     validity: Validity,
     /// A folder that is new or empty
@@ -73,7 +76,8 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
             Path::new("regions").join(name)
         })?;
         if party != Party::Master {
-            write(kit.join(SITE), &SITE_TEMPLATE.replace("REGION", name))?;
+            let site = SITE_TEMPLATE.replace("COLLECTION", &(!options.no_collection).to_string());
+            write(kit.join(SITE), &site.replace("REGION", name))?;
         }
         if !keyless.contains(&party) {
             let identity =
@@ -84,10 +88,15 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
     }
     files::publish(&staged)?;
     let out = options.out.display();
+    let mut notes = privacy::limits_of_levels(regions);
+    notes.extend((!options.no_collection).then(|| {
+        "a master may collect results, and can read edges from them; --no-collection makes kits that refuse".to_owned()
+    }));
+    let notes = text::labelled("Note", &notes);
     text::print(&format!(
         "{out}/authority     signs certificates; keep it off the cluster\n\
          {out}/master        for the host that runs jobs, which is trusted with every level\n\
-         {out}/regions/NAME  for each region's host; its {SITE} says what the region allows\n"
+         {out}/regions/NAME  for each region's host; its {SITE} says what the region allows\n{notes}"
     ))
 }
 

@@ -40,7 +40,7 @@ pub(crate) struct Options {
     step_deadline: u32,
     #[command(flatten)]
     job: JobOptions,
-    /// Fetch every region's results; they also stay in each region
+    /// Fetch every region's results, which are exact and can reveal its edges; they also stay there
     #[arg(long, help_heading = "Output")]
     collect: bool,
     /// Write report.json and report.html to this folder, and scores.csv if results are collected
@@ -82,8 +82,15 @@ pub(crate) fn peel(
             table.placement = Vec::from_iter(homes).into();
         }
         let (rounds, first_dense, density) = PeelShards::densest(&table.scores);
-        let (peeled, scores) =
+        let (mut peeled, scores) =
             Peeled::new(&rounds, (first_dense, density), finished.outcome.supersteps);
+        let withheld = PeelShards::withheld_dense_vertices(&table.scores);
+        if withheld > 0 {
+            peeled.vertices += withheld;
+            finished.notes.push(format!(
+                "{withheld} of the dense vertices are private, and stay with their owner unless it sets `share_ids`"
+            ));
+        }
         (finished.peeled, table.scores) = (Some(peeled), scores);
     })
 }
@@ -120,6 +127,11 @@ fn conduct(
     });
     progress.clear();
     let outcome = match outcome {
+        // The next job's id would show whether this one had results, if it were the same.
+        Err(error) if master.has_ended() => {
+            resumption.forget()?;
+            return Err(ended_with(error.into()));
+        }
         Err(error @ Error::Changed { .. }) => {
             resumption.forget()?;
             return Err(Failure::Other(format!(
@@ -134,6 +146,16 @@ fn conduct(
         outcome => outcome?,
     };
 
+    let table = options.collect.then(|| collected(&outcome, kit, program.input().has_sides()));
+    let table = match table.transpose() {
+        Ok(table) => table,
+        // Results that overflow depend on protected edges, so the regions must see no difference.
+        Err(failure) => {
+            resumption.forget()?;
+            driver::close(master, mesh);
+            return Err(ended_with(failure));
+        }
+    };
     let mut finished = Finished {
         venue: options.venue(resumption.id),
         topology: &kit.topology,
@@ -144,20 +166,26 @@ fn conduct(
         pipeline: &pipeline,
         edges: None,
         notes: Vec::new(),
-        table: options
-            .collect
-            .then(|| collected(&outcome, kit, program.input().has_sides()))
-            .transpose()?,
+        table,
         outcome,
         quality: Quality::Unmeasured,
         peeled: None,
         times,
     };
     adjust(&mut finished);
+    // A fault of this disk depends on no edge, and the job that was paid for can be taken up again.
     finished.save(out.as_ref(), start)?;
     resumption.forget()?;
     driver::close(master, mesh);
     text::print(&summary::of(&finished))
+}
+
+fn ended_with(failure: Failure) -> Failure {
+    let note = "The job is over, and the other regions are not told of this";
+    match failure {
+        Failure::BadInput(cause) => Failure::BadInput(format!("{cause}. {note}")),
+        Failure::Other(cause) => Failure::Other(format!("{cause}. {note}")),
+    }
 }
 
 fn collected(outcome: &Outcome, kit: &Kit, has_sides: bool) -> Result<ScoreTable, Failure> {

@@ -6,6 +6,7 @@ mod init;
 mod keys;
 pub(crate) mod master;
 mod partition;
+mod reset;
 mod worker;
 
 use std::net::{SocketAddr, UdpSocket};
@@ -25,6 +26,7 @@ pub(crate) enum Options {
     Partition(partition::Options),
     Check(check::Options),
     Worker(worker::Options),
+    ResetBudget(reset::Options),
     /// Run one job on the regions' workers, or take it up again
     Master,
 }
@@ -59,6 +61,7 @@ pub(crate) fn run(
         Options::Partition(options) => partition::run(options),
         Options::Check(options) => check::run(options),
         Options::Worker(options) => worker::run(options, catalog.clone()),
+        Options::ResetBudget(options) => reset::run(options),
         Options::Master => master(),
     }
 }

@@ -33,6 +33,9 @@ pub(crate) struct Options {
     /// Rows join a user to an item both ways, for peeling
     #[arg(long)]
     bipartite: bool,
+    /// Each edge goes only the way that it is listed, whatever the file declares
+    #[arg(long, conflicts_with_all = ["undirected", "bipartite"])]
+    directed: bool,
     /// Write REGION.shard for each region to this folder
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -49,7 +52,11 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
         (.., true) => Needs::Weighted,
         _ => Needs::Plain,
     };
-    let graph = input.load(&input.read_options(needs)?)?;
+    let mut reading = input.read_options(needs)?;
+    // Any later job on the shards may claim a proof.
+    reading.row_by_row = true;
+    reading.as_listed = options.directed;
+    let graph = input.load(&reading)?;
     let placement = match &options.placement {
         Some(path) => Placement::read(path, input.encoding, graph.ids(), regions)?,
         None => Placement::by_share(graph.ids(), regions, options.seed),

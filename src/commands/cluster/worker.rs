@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use pregion_engine::transport::{Mesh, RELEASE};
 use pregion_engine::{Catalog, Site, Worker, driver};
-use pregion_tables::InputError;
 
 use super::health;
-use crate::cluster::{DataSets, Kit, SITE, serve_metrics};
+use crate::cluster::{DataSets, Kit, serve_metrics};
 use crate::failure::Failure;
 
 /// Serve one region: take job after job, as far as its site policy allows
@@ -27,9 +26,7 @@ pub(crate) struct Options {
 /// Every record survives a kill at any moment, so stopping needs no signal handler.
 pub(super) fn run(options: &Options, catalog: Catalog) -> Result<(), Failure> {
     let kit = Kit::open(&options.kit)?;
-    let no_site =
-        || InputError::in_file(&kit.folder, format!("not a region's kit, since it has no {SITE}"));
-    let (region, config) = kit.site.clone().ok_or_else(no_site)?;
+    let (region, config) = kit.region_site()?.clone();
     let (regions, identity) = (kit.topology.regions(), kit.identity()?);
     serve_metrics(config.metrics)?;
     let holdings = Box::new(DataSets::new(regions, region, &config)?);
@@ -51,8 +48,11 @@ pub(super) fn run(options: &Options, catalog: Catalog) -> Result<(), Failure> {
     threads.build_global().map_err(Failure::cannot("start threads"))?;
     let (name, expiry) = (&regions[region].name, identity.expiry());
     let mut mesh = kit.mesh_config(identity);
-    mesh.health =
-        Some(Arc::new(move || serde_json::json!(health::of_host(&config, expiry)).to_string()));
+    mesh.probe_budget = site.probe_budget();
+    let regions = regions.clone();
+    mesh.health = Some(Arc::new(move || {
+        serde_json::json!(health::of_host(&config, &regions, expiry)).to_string()
+    }));
     let mesh = Mesh::start(socket, mesh)?;
     tracing::info!(region = name, %address, release = RELEASE, "listening");
     Err(driver::run_worker(Worker::new(site), mesh, None, crate::memory::set_exchanging).into())

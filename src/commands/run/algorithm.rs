@@ -30,7 +30,10 @@ impl Run<'_> {
         let (Options { input, ratings, .. }, needs) = (&self.options, program.input());
         let graph_name = input.name(needs == Input::Ratings);
         self.progress.stage(format!("Loading {graph_name}"));
-        let mut graph = input.load(&input.read_options(needs)?)?;
+        let mut reading = input.read_options(needs)?;
+        reading.row_by_row = pipeline.has_lanes() || pipeline.is_isolated();
+        reading.as_listed = self.options.directed;
+        let mut graph = input.load(&reading)?;
         check_named_vertices(&program, &graph, &graph_name)?;
         let evaluation = ratings
             .as_ref()

@@ -15,6 +15,9 @@ pub(crate) struct Options {
     #[command(flatten)]
     #[serde(flatten)]
     pub input: Input,
+    /// Each edge goes only the way that it is listed, whatever the file declares
+    #[arg(long, conflicts_with = "undirected", help_heading = "Graph")]
+    pub directed: bool,
 
     /// The topology: five-aws, single, or a TOML file
     #[arg(long, value_name = "NAME|FILE", default_value = "five-aws", help_heading = "Regions")]

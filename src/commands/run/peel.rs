@@ -175,6 +175,27 @@ impl Run<'_> {
         Ok(Solved { weighed, placement, rounds, outcome, times })
     }
 
+    /// The owner stands in for the lower regions, so each would send it its shard and its rounds.
+    /// Here the master deals those out, and no link sees them.
+    fn count_handover(&self, solved: &mut Solved, owner: RegionId) -> Result<(), Failure> {
+        let regions = self.topology.regions();
+        if regions.levels()[0] == regions[owner].level {
+            return Ok(());
+        }
+        let shards = solved.weighed.for_rounds().into_shards(&solved.placement, regions);
+        for link in &mut solved.outcome.links {
+            if link.to == owner && regions.is_downward(owner, link.from) {
+                let (shard, mut encoded) = (&shards[link.from.index()], Vec::new());
+                shard.encode(&mut encoded).map_err(Failure::cannot("measure a shard"))?;
+                let bytes = (encoded.len() + shard.ids.len() * size_of::<u32>()) as u64;
+                link.payload_bytes += bytes;
+                // With no network there is no count of wire bytes to add to.
+                link.wire_bytes += if self.options.in_process { 0 } else { bytes };
+            }
+        }
+        Ok(())
+    }
+
     /// Lower regions are not so much as started. Returns how many vertices were woken.
     fn inceval(
         &self,
@@ -184,6 +205,7 @@ impl Run<'_> {
         owner: RegionId,
     ) -> Result<usize, Failure> {
         let began = self.start.elapsed();
+        self.count_handover(solved, owner)?;
         let joined = solved.rounds.join(&solved.weighed, private).map_err(Failure::BadInput)?;
         let home = |public: &Option<u32>| {
             public.map_or(owner, |vertex| solved.placement.regions()[vertex as usize])

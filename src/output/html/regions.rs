@@ -38,6 +38,7 @@ pub(super) fn diagram(run: &Finished) -> Markup {
         Vec::from_iter(regions.pairs().filter(|&(from, to)| regions.is_downward(from, to)));
     let (class, meaning) = match run.guarantee {
         Guarantee::Proved if run.pipeline.is_isolated() => ("protected", "nothing crosses"),
+        _ if run.has_weak_proof() => ("exposed", "little or no protection at this ε"),
         Guarantee::Proved => ("protected", "protected, with a proof"),
         Guarantee::Nominal => ("exposed", "noisy, but with no proof"),
         _ if run.pipeline.has_lanes() => {

@@ -12,6 +12,7 @@ use crate::output::{Finished, Quality, summary};
 pub(crate) fn report(run: &Finished) -> String {
     let (heading, has_links) = (summary::Heading::of(run), run.job.regions.count() > 1);
     let body = html! {
+        p.audience role="note" { b { "Who may see this page: " } (run.audience()) }
         h1 { (heading.title) }
         p.lead { (heading.size) "; " (heading.course) }
         ul.notes { @for note in &heading.notes { li { (note) } } }
@@ -32,7 +33,12 @@ fn figures(run: &Finished) -> Markup {
     let spent = text::short(run.epsilon_spent());
     let privacy = match run.guarantee {
         Guarantee::None => ("None".to_owned(), "privacy guarantee".to_owned()),
-        guarantee => (format!("ε = {spent}"), format!("{} privacy", guarantee.name())),
+        _ if run.has_weak_proof() => {
+            (format!("ε = {spent}"), "proved, but too large to protect much".to_owned())
+        }
+        guarantee => {
+            (format!("ε = {spent}"), format!("{} privacy toward lower regions", guarantee.name()))
+        }
     };
     let quality = match (&run.quality, &run.peeled) {
         (_, Some(peeled)) => Some((text::significant(peeled.density, 4), "density")),

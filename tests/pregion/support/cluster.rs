@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::net::UdpSocket;
-use std::process::Child;
+use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicU16, Ordering};
 
 use serde_json::Value;
@@ -16,6 +16,9 @@ const TOPOLOGY: &str = r#"region = [{ name = "low", level = 1 }, { name = "mid",
 /// What a rehearsal allows.
 pub const LENIENT: &str =
     "pipelines = ['private', 'exact']\nallow_noise_seed = true\nmax_epsilon = 20";
+
+/// One that takes long enough to be interrupted.
+pub const LONG_JOB: &str = "pagerank --iterations 600 --checkpoint-every 20";
 
 pub struct Cluster {
     pub sandbox: Sandbox,
@@ -37,7 +40,12 @@ impl Cluster {
 
     /// Each region has a lenient policy, and a shard of the graph `g.txt`.
     pub fn within(sandbox: Sandbox, init_flags: &str) -> Self {
-        let sandbox = sandbox.with("regions.toml", TOPOLOGY);
+        Self::of_topology(sandbox, TOPOLOGY, init_flags)
+    }
+
+    /// `topology` must name the three [`REGIONS`].
+    pub fn of_topology(sandbox: Sandbox, topology: &str, init_flags: &str) -> Self {
+        let sandbox = sandbox.with("regions.toml", topology);
         let hosts = REGIONS.iter().zip(["127.0.0.1", "localhost", "127.0.0.1"]);
         let addresses: String = hosts
             .map(|(region, host)| format!(" --address {region}={host}:{}", spare_port()))
@@ -46,10 +54,15 @@ impl Cluster {
             "cluster init --regions regions.toml --out c {addresses} {init_flags}"
         ));
         sandbox.succeeds("generate social --vertices 400 --edges 3000 --out g.txt");
-        let cluster = Self { sandbox, workers: BTreeMap::new() };
+        let cluster = Self::of_kits(sandbox);
         cluster.partition("--graph g.txt");
         REGIONS.iter().for_each(|region| cluster.set_site(region, LENIENT, ""));
         cluster
+    }
+
+    /// With the kits that are in the folder `c`.
+    pub fn of_kits(sandbox: Sandbox) -> Self {
+        Self { sandbox, workers: BTreeMap::new() }
     }
 
     pub fn partition(&self, flags: &str) {
@@ -79,11 +92,16 @@ impl Cluster {
 
     /// Kills the region's worker first, if it runs.
     pub fn start(&mut self, region: &'static str) {
+        self.start_with(region, |_| {});
+    }
+
+    pub fn start_with(&mut self, region: &'static str, adjust: impl FnOnce(&mut Command)) {
         self.kill(region);
         let output = File::create(self.sandbox.path(&format!("{region}.out"))).unwrap();
         let mut command = self
             .sandbox
             .command(&format!("cluster worker --kit c/regions/{region} --log-format json"));
+        adjust(&mut command);
         self.workers.insert(region, command.stderr(output).spawn().unwrap());
         wait_until(|| self.output(region).contains('\n'));
         assert!(self.output(region).contains("listening"), "{}", self.output(region));
@@ -106,6 +124,22 @@ impl Cluster {
     /// The arguments that run a job, with its report in `out`.
     pub fn master(job: &str) -> String {
         format!("cluster master {job} --kit c/master --listen 127.0.0.1:0 --out out")
+    }
+
+    pub fn spawn_master(&self, job: &str) -> Child {
+        let mut command = self.sandbox.command(&Self::master(job));
+        command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    }
+
+    /// Leaves a job that has been paid for, has checkpoints, and has no master.
+    pub fn abandon(&self, job: &str) {
+        let mut master = self.spawn_master(job);
+        wait_until(|| REGIONS.iter().all(|region| self.events(region, "checkpoint").len() > 2));
+        master.kill().and_then(|()| master.wait()).unwrap();
+    }
+
+    pub fn check(kit: &str) -> String {
+        format!("cluster check --kit c/{kit} --listen 127.0.0.1:0")
     }
 
     pub fn state(region: &str, name: &str) -> String {

@@ -27,7 +27,7 @@ impl Sandbox {
     }
 
     pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
-        std::fs::write(self.path(name), contents).unwrap();
+        self.write(name, contents);
         self
     }
 
@@ -47,6 +47,10 @@ impl Sandbox {
 
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
     }
 
     /// The sorted names in a folder.

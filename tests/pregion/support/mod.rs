@@ -1,6 +1,7 @@
 pub mod cluster;
 pub mod command;
 pub mod data;
+pub mod graph_files;
 pub mod hosted;
 pub mod library;
 pub mod programs;

@@ -52,7 +52,8 @@ struct Peer {
 
 impl<P: VertexProgram> Private<P> {
     pub fn new(program: Arc<P>, shard: Shard, setting: Arc<Setting>) -> Self {
-        let Shard { ids, data, local, mut borders, undirected, region, .. } = shard;
+        let Shard { ids, data, local, mut borders, undirected, mixed_direction, region, .. } =
+            shard;
         let regions = &setting.job.regions;
         let (levels, own_level) = (regions.levels(), regions[region].level);
         let level_of = |peer| own_level.min(regions[peer].level);
@@ -89,7 +90,7 @@ impl<P: VertexProgram> Private<P> {
         Self {
             lanes: Lanes { vertices, exports, inside },
             peers: regions.peers(region).enumerate().map(peer).collect(),
-            releases: Releases::new(&setting, undirected),
+            releases: Releases::new(&setting, undirected, mixed_direction),
             superstep: 0,
             totals: Parts::new(region),
             setting,

@@ -18,13 +18,14 @@ pub(super) struct Releases {
 
 impl Releases {
     /// Plans the releases from the job's settings alone.
-    pub fn new(setting: &Arc<Setting>, undirected: bool) -> Self {
+    pub fn new(setting: &Arc<Setting>, undirected: bool, mixed_direction: bool) -> Self {
+        let has_two_arcs = undirected || mixed_direction;
         let schedule = &setting.profile.schedule;
-        let iterations = estimate::release_iterations(schedule, setting.job.epsilon, undirected);
+        let iterations = estimate::release_iterations(schedule, setting.job.epsilon, has_two_arcs);
         let degrees =
             if iterations.is_empty() { Vec::new() } else { schedule.directions(undirected) };
         let planned = degrees.len() + iterations.len() * schedule.phases.len();
-        let accountant = Accountant::new(Arc::clone(setting), planned, undirected);
+        let accountant = Accountant::new(Arc::clone(setting), planned, has_two_arcs);
         Self { accountant, degrees, iterations, phases: schedule.phases.len() as u32 }
     }
 

@@ -33,7 +33,7 @@ impl Stage for Perturb {
         let shares = f64::from(hop.supersteps) * links as f64 * values as f64;
         let mut epsilon = setting.job.epsilon.get() / shares;
         if self.amplify != Some(false) && hop.sampling_rate < 1.0 {
-            epsilon = (epsilon / hop.sampling_rate).ln_1p();
+            epsilon = libm::log1p(epsilon / hop.sampling_rate);
         }
         // Rounding can part two sums by one more step.
         let scale =

@@ -1,7 +1,6 @@
 mod seat;
 
 use std::collections::VecDeque;
-use std::num::NonZeroU32;
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -25,17 +24,17 @@ const MOST_FRUITLESS_ATTEMPTS: u32 = 50;
 pub struct Master {
     regions: Regions,
     profile: Profile,
-    /// Isolated regions each go at their own pace, and end when they do.
+    /// Isolated regions each go at their own pace, and end when they do. How far one gets depends
+    /// on its edges, so no order to another may follow from that.
     is_isolated: bool,
     supervision: Supervision,
     offer: Bytes,
     seats: Vec<Seat>,
     attempts: u32,
-    /// Attempts since the job last got further than `best` supersteps.
+    /// Attempts since the job last got further than before.
     fruitless: u32,
-    best: u32,
     run: Run,
-    stride: Option<NonZeroU32>,
+    has_ended: bool,
     first_granted_at: Option<Duration>,
     last_heard: Duration,
     recoveries: Vec<u32>,
@@ -45,7 +44,6 @@ pub struct Master {
 /// The attempt under way.
 #[derive(Default)]
 struct Run {
-    first_superstep: u32,
     granted_at: Option<Duration>,
     completed: u32,
     /// How it ended, and when.
@@ -62,7 +60,7 @@ pub enum MasterAction {
     Progress(u32),
     /// The job has lost this region, and will go back to a checkpoint.
     Interrupted(RegionId),
-    /// The job is over. Once the results are safe, call [`Master::close`].
+    /// The job is over. Call [`Master::close`], whatever the results turn out to be.
     Finished(Box<Outcome>),
 }
 
@@ -92,9 +90,8 @@ impl Master {
             seats: job.regions.ids().map(|_| Seat::new(now)).collect(),
             attempts: 0,
             fruitless: 0,
-            best: 0,
             run: Run::default(),
-            stride: None,
+            has_ended: false,
             first_granted_at: None,
             last_heard: now,
             recoveries: Vec::new(),
@@ -170,7 +167,13 @@ impl Master {
         self.advance(now)
     }
 
-    /// Tells the workers that the finished job will not be taken up again.
+    /// Whether every region has run all its supersteps and reported. The job must then be closed,
+    /// even after an error: whether there are results can depend on a protected edge.
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// Tells the workers that the job has ended, and will not be taken up again.
     pub fn close(&mut self) {
         self.order_all(&Order::Close);
     }
@@ -185,6 +188,11 @@ impl Master {
                 if by.index() < self.seats.len() =>
             {
                 self.interrupt(by)
+            }
+            (Stage::Done(..), Status::NoResults(fault)) if self.run.ended.is_some() => {
+                self.last_heard = now;
+                self.seats[from.index()].stage = Stage::Collected(Err(self.failure(from, fault)));
+                Ok(())
             }
             (_, status) => {
                 self.last_heard = now;
@@ -215,7 +223,7 @@ impl Master {
                 Stage::Joined(roll)
             }
             (Stage::Started, Status::Ready) => {
-                Stage::Running { done: self.run.first_superstep, grant: Grant::default() }
+                Stage::Running { done: seat.first_superstep, grant: Grant::default() }
             }
             (&Stage::Running { done, grant }, Status::Progress(next))
                 if done < next && next <= grant.below =>
@@ -231,7 +239,7 @@ impl Master {
                     return Err(Malformed("its results do not fit the job"));
                 }
                 let (collect, columns) = (self.supervision.collect, self.profile.columns.len());
-                Stage::Collected(Box::new(seat.read_results(account, bulk, collect, columns)?))
+                Stage::Collected(Ok(Box::new(seat.read_results(account, bulk, collect, columns)?)))
             }
             _ => return Err(OUT_OF_TURN),
         };
@@ -270,7 +278,7 @@ impl Master {
         if all(|stage| matches!(stage, Stage::Joined(_))) {
             self.start()?;
         } else if all(|stage| matches!(stage, Stage::Collected(_))) {
-            self.finish();
+            self.finish()?;
         } else if all(|stage| matches!(stage, Stage::Done(..))) && self.run.ended.is_none() {
             self.collect(now)?;
         } else if let Some(slowest) = self.seats.iter().map(Seat::done).min().flatten() {
@@ -292,47 +300,50 @@ impl Master {
         }
         let is_everywhere =
             |superstep: &&u32| rolls.iter().all(|roll| roll.checkpoints.contains(superstep));
-        let superstep = rolls[0]
-            .checkpoints
-            .iter()
-            .rev()
-            .take(GRANT as usize)
-            .find(is_everywhere)
-            .map_or(0, |&at| at);
-        if self.first_granted_at.is_some() || superstep > 0 {
-            self.recoveries.push(superstep);
-        }
+        let common = rolls[0].checkpoints.iter().rev().take(GRANT as usize).find(is_everywhere);
         self.attempts += 1;
-        self.run = Run { first_superstep: superstep, ..Run::default() };
-        self.order_all(&Order::Start(Start {
+        let start = Start {
             attempt: Attempt { master: self.supervision.master, number: self.attempts },
-            superstep,
+            superstep: 0,
             vertices: self.seats.iter().map(|seat| seat.vertices).sum(),
             stamps: blake3::hash(
                 Vec::from_iter(rolls.iter().map(|roll| roll.stamp)).as_flattened(),
             )
             .into(),
-        }));
+            mixed_direction: rolls.iter().any(|roll| roll.mixed_direction),
+        };
+        for ((region, seat), roll) in self.regions.ids().zip(&mut self.seats).zip(&rolls) {
+            let checkpoint = if self.is_isolated { roll.checkpoints.last() } else { common };
+            let superstep = checkpoint.copied().unwrap_or(0);
+            seat.start_from(superstep);
+            let order = codec::to_vec(&Order::Start(Start { superstep, ..start }));
+            self.actions.push_back(MasterAction::Send(region, order.into()));
+        }
+        let earliest = self.seats.iter().map(|seat| seat.first_superstep).min().unwrap_or(0);
+        if self.first_granted_at.is_some() || earliest > 0 {
+            self.recoveries.push(earliest);
+        }
+        self.run = Run::default();
         Ok(())
     }
 
     fn grant(&mut self, now: Duration, slowest: u32) {
         self.first_granted_at.get_or_insert(now);
         if self.run.granted_at.is_none() || slowest > self.run.completed {
-            let took = now.saturating_sub(*self.run.granted_at.get_or_insert(now));
-            let pace = took.checked_div(slowest - self.run.first_superstep);
-            self.stride = self.supervision.checkpoints.stride(self.stride, pace);
             self.run.completed = slowest;
             self.actions.push_back(MasterAction::Progress(slowest));
         }
-        if slowest > self.best {
-            (self.best, self.fruitless) = (slowest, 0);
-        }
+        let taken = now.saturating_sub(*self.run.granted_at.get_or_insert(now));
         for (region, seat) in self.regions.ids().zip(&mut self.seats) {
+            let reached = seat.done().filter(|_| self.is_isolated).unwrap_or(slowest);
+            seat.adjust_stride(self.supervision.checkpoints, reached, taken);
+            if reached > seat.furthest {
+                (seat.furthest, self.fruitless) = (reached, 0);
+            }
             if let Stage::Running { done, grant } = &mut seat.stage
-                && (grant.below < done.saturating_add(GRANT) || grant.stride != self.stride)
+                && (grant.below < done.saturating_add(GRANT) || grant.stride != seat.stride)
             {
-                *grant = Grant { below: done.saturating_add(2 * GRANT), stride: self.stride };
+                *grant = Grant { below: done.saturating_add(2 * GRANT), stride: seat.stride };
                 self.actions.push_back(MasterAction::Send(
                     region,
                     codec::to_vec(&Order::Grant(*grant)).into(),
@@ -356,8 +367,9 @@ impl Master {
         Ok(())
     }
 
-    fn finish(&mut self) {
-        let Some((ending, ended_at)) = self.run.ended.take() else { return };
+    fn finish(&mut self) -> Result<(), Error> {
+        let Some((ending, ended_at)) = self.run.ended.take() else { return Ok(()) };
+        self.has_ended = true;
         // A job that ends early finds that out from an exchange that it does not apply.
         let applied = self.run.completed.saturating_sub(u32::from(ending != Ending::Iterations));
         let mut outcome = Outcome {
@@ -374,6 +386,7 @@ impl Master {
         };
         for seat in &mut self.seats {
             if let Stage::Collected(part) = &mut seat.stage {
+                let part = part.as_mut().map_err(|error| error.clone())?;
                 // The floor makes none, and all other regions make the same ones.
                 if outcome.releases.is_empty() {
                     outcome.releases.append(&mut part.account.releases);
@@ -385,6 +398,7 @@ impl Master {
             }
         }
         self.actions.push_back(MasterAction::Finished(Box::new(outcome)));
+        Ok(())
     }
 
     /// The region that has been needed and away for longest, since when, and why.

@@ -1,19 +1,28 @@
 //! What the master knows of one region's worker.
 
+use std::num::NonZeroU32;
 use std::time::Duration;
 
 use pregion_graph::Ids;
 
-use crate::Ending;
 use crate::codec::{self, Malformed};
-use crate::protocol::Collect;
 use crate::protocol::frames::{Account, Grant, Roll};
+use crate::protocol::{Cadence, Collect};
+use crate::{Ending, Error};
 
 pub(super) struct Seat {
     /// Since when there has been no connection, and why not.
     pub absence: Option<(Duration, String)>,
     pub stage: Stage,
     pub vertices: u64,
+    /// Where its current attempt began.
+    pub first_superstep: u32,
+    /// The most supersteps that any attempt has got through.
+    pub furthest: u32,
+    /// Every how many supersteps it saves a checkpoint.
+    pub stride: Option<NonZeroU32>,
+    /// The count of supersteps that the stride was last chosen at, in this attempt.
+    paced_at: Option<u32>,
 }
 
 pub(super) enum Stage {
@@ -27,7 +36,7 @@ pub(super) enum Stage {
         grant: Grant,
     },
     Done(u32, Ending),
-    Collected(Box<Yield>),
+    Collected(Result<Box<Yield>, Error>),
 }
 
 /// What a region gives the master at the end.
@@ -43,6 +52,25 @@ impl Seat {
             absence: Some((now, "it has not answered".to_owned())),
             stage: Stage::Unoffered,
             vertices: 0,
+            first_superstep: 0,
+            furthest: 0,
+            stride: None,
+            paced_at: None,
+        }
+    }
+
+    /// For a new attempt.
+    pub fn start_from(&mut self, superstep: u32) {
+        (self.first_superstep, self.paced_at) = (superstep, None);
+    }
+
+    /// Chooses the stride anew, if it has `reached` a further superstep in the time that the
+    /// attempt has `taken`.
+    pub fn adjust_stride(&mut self, cadence: Cadence, reached: u32, taken: Duration) {
+        if Some(reached) > self.paced_at {
+            let pace = taken.checked_div(reached.saturating_sub(self.first_superstep));
+            self.stride = cadence.stride(self.stride, pace);
+            self.paced_at = Some(reached);
         }
     }
 

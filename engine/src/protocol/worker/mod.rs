@@ -22,6 +22,7 @@ use crate::{JobId, Site};
 
 /// A master that has no job under way here may keep others waiting for no longer than this.
 const IDLE_MASTER: Duration = Duration::from_secs(60);
+const KEY_CHECK_INTERVAL: Duration = Duration::from_secs(60);
 
 /// Carries out job after job for one region.
 ///
@@ -33,6 +34,7 @@ pub struct Worker {
     duty: Duty,
     /// When it last had anything to do.
     last_active: Duration,
+    next_key_check: Duration,
 }
 
 /// What a worker may ask of the machine that it runs on.
@@ -102,7 +104,12 @@ impl Worker {
             actions: VecDeque::new(),
             lab: None,
         };
-        Self { post, duty: Duty::NoMaster, last_active: Duration::ZERO }
+        Self {
+            post,
+            duty: Duty::NoMaster,
+            last_active: Duration::ZERO,
+            next_key_check: Duration::ZERO,
+        }
     }
 
     pub(crate) fn with_lab(mut self, lab: Option<Arc<Lab>>) -> Self {
@@ -126,6 +133,11 @@ impl Worker {
 
     /// Works until there is something to do, or nothing to work on.
     pub fn poll(&mut self, host: &dyn Host) -> Option<WorkerAction> {
+        if host.now() >= self.next_key_check {
+            self.next_key_check = host.now().saturating_add(KEY_CHECK_INTERVAL);
+            let in_hand = if let Duty::Working(task) = &self.duty { Some(task.id()) } else { None };
+            self.post.site.expire_keys(in_hand);
+        }
         while self.post.actions.is_empty() {
             let worked = match &mut self.duty {
                 Duty::Offered(offer, _) => Task::join(Offer::clone(offer), &mut self.post, host)
@@ -197,7 +209,7 @@ impl Worker {
                 );
             }
             (Order::Close, Duty::Working(task)) if task.has_reported() => {
-                self.post.site.forget(task.id());
+                self.post.site.forget(&task.id().to_string());
                 self.leave(host, &Entry::Finished, Duty::NoMaster);
                 self.post.actions.push_back(WorkerAction::Disconnect(Party::Master));
             }
@@ -283,15 +295,10 @@ impl Worker {
                 Fault::Broke(cause)
             }
         };
-        let entry = match &fault {
-            Fault::Refused(cause) | Fault::Changed(cause) => Entry::Refused { cause },
-            Fault::Broke(cause) => Entry::Failed { cause },
-            Fault::Disagrees(peer) => Entry::Failed {
-                cause: &format!(
-                    "{} holds other edges between the two",
-                    self.post.site.regions[*peer].name
-                ),
-            },
+        let cause = &fault.describe(&self.post.site.regions);
+        let entry = match fault {
+            Fault::Refused(_) | Fault::Changed(_) => Entry::Refused { cause },
+            Fault::Broke(_) | Fault::Disagrees(_) => Entry::Failed { cause },
         };
         self.leave(host, &entry, Duty::Halted { may_resume: false });
         self.post.tell(&Status::Failed(fault));

@@ -168,33 +168,69 @@ impl Run {
         host: &dyn Host,
     ) -> Result<Phase, Stop> {
         post.note(host, job, &Entry::Computed { supersteps: self.superstep });
+        let status = match self.results(job, collect, post, host)? {
+            Ok(frame) => frame,
+            Err(fault) => {
+                post.note(host, job, &Entry::Failed { cause: &fault.describe(&post.site.regions) });
+                codec::to_vec(&Status::NoResults(fault))
+            }
+        };
+        post.actions.push_back(WorkerAction::Send(Party::Master, status.into()));
+        Ok(Phase::Reported)
+    }
+
+    /// Stores the region's results, and returns the master's frame of them.
+    ///
+    /// The outer error is a fault of the disk, after which the job can be taken up again. The inner
+    /// one may depend on a protected edge, so the job must end just as it would without it.
+    fn results(
+        &mut self,
+        job: JobId,
+        collect: Collect,
+        post: &mut Post,
+        host: &dyn Host,
+    ) -> Result<Result<Vec<u8>, Fault>, Stop> {
+        let private_edges = self.setting.private_edges.as_ref();
+        if let Some(Err(cause)) = private_edges.map(|private| &private.graph) {
+            return Ok(Err(Fault::Refused(cause.clone())));
+        }
+        let mut frame = codec::to_vec(&Status::Results(self.account(post)));
+        let (ids, mut rows) = match self.compute.output() {
+            Ok(output) => output,
+            Err(cause) => return Ok(Err(Fault::Broke(cause))),
+        };
+        let (input, columns) = (self.setting.profile.input, &self.setting.profile.columns);
+        let results = Results { ids, input, columns, rows: &rows };
+        post.site.holdings.keep_results(job, results).map_err(Fault::Broke)?;
+        if collect == Collect::Nothing {
+            codec::write_array::<f64>(&mut frame, &[]);
+            return Ok(Ok(frame));
+        }
+
+        let mut id_lines = (collect == Collect::RowsAndIds).then(|| ids.to_lines());
+        if let Some((public_ids, public_rows)) = self.compute.without_private_vertices(&rows) {
+            (id_lines, rows) = (id_lines.and(Some(public_ids.to_lines())), public_rows);
+        }
+        id_lines.iter().for_each(|lines| codec::write_array(&mut frame, lines.as_bytes()));
+        codec::write_array(&mut frame, &rows);
+        if frame.len() as u64 > MAX_FRAME_BYTES {
+            let cause = "its results are past the limit of 4 GiB for collection";
+            return Ok(Err(Fault::Broke(cause.to_owned())));
+        }
+        post.log(host, job, &Entry::Collected { rows: rows.len() / columns.len() })?;
+        Ok(Ok(frame))
+    }
+
+    fn account(&self, post: &Post) -> Account {
         let link = |(at, link): (_, &LinkUse)| LinkUse {
             noise_scale: self.compute.noise_scale(at),
             ..*link
         };
-        let mut frame = codec::to_vec(&Status::Results(Account {
+        Account {
             links: post.meter.links.iter().enumerate().map(link).collect(),
             timeline: post.meter.timeline.clone(),
             releases: self.compute.releases().to_vec(),
-        }));
-        let (ids, rows) = self.compute.output().map_err(Fault::Broke)?;
-        let (input, columns) = (self.setting.profile.input, &self.setting.profile.columns);
-        post.site
-            .holdings
-            .keep_results(job, Results { ids, input, columns, rows: &rows })
-            .map_err(Fault::Broke)?;
-        if collect == Collect::RowsAndIds {
-            codec::write_array(&mut frame, ids.to_lines().as_bytes());
         }
-        codec::write_array(&mut frame, if collect == Collect::Nothing { &[] } else { &rows });
-        if frame.len() as u64 > MAX_FRAME_BYTES {
-            return Err(Fault::Broke(
-                "its results are past the limit of 4 GiB for collection".to_owned(),
-            )
-            .into());
-        }
-        post.actions.push_back(WorkerAction::Send(Party::Master, frame.into()));
-        Ok(Phase::Reported)
     }
 }
 

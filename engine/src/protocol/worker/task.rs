@@ -67,6 +67,7 @@ impl Task {
                 .collect(),
             stamp: ticket.noise.stamp(),
             checkpoints: post.site.checkpoints(&ticket).intact(),
+            mixed_direction: shard.mixed_direction,
         }));
         let peers = if pipeline.is_isolated() { 0 } else { post.peers.len() };
         Ok(Self { offer, ticket, peers, state: State::Joined(Some(Box::new(admitted)), None) })
@@ -182,6 +183,10 @@ impl Task {
             return Err(Stop::Violated(Party::Master, OUT_OF_TURN));
         }
         shard.borders.truncate(self.peers);
+        if start.mixed_direction && !program.profile.input.is_undirected() {
+            // An undirected shard lists each edge both ways, so it serves as a mixed one.
+            (shard.undirected, shard.mixed_direction) = (false, true);
+        }
         let setting = Arc::new(Setting {
             job: self.offer.job.clone(),
             profile: program.profile,
