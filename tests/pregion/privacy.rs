@@ -1,12 +1,13 @@
 //! The three checks of `docs/privacy.md`: non-interference, sensitivity and the audit.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use bytes::Bytes;
-use pregion::algorithms::{Als, Hits, PageRank, Salsa};
-use pregion::{Algorithm, Graph, Input, Level, Regions, Shape};
+use pregion::algorithms::{Als, Hits, PageRank, Salsa, Wcc};
+use pregion::{Algorithm, Graph, Input, Level, RegionId, Regions, Shape};
 use pregion_engine::audit::{Audit, Flaw, Lab, Transcript, View};
-use pregion_engine::{Party, Released};
+use pregion_engine::{Mishap, Party, Released};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
@@ -47,6 +48,8 @@ struct World {
     pipeline: &'static str,
     undirected: bool,
     epsilon: f64,
+    /// When a region is killed, and which, so that the job goes back to a checkpoint.
+    kill: Option<(u32, RegionId)>,
 }
 
 type Edges = BTreeSet<(u32, u32)>;
@@ -64,10 +67,24 @@ prop_compose! {
         pipeline in select(&PIPELINES[..]),
         undirected: bool,
         epsilon in select(epsilons),
+        kill in prop::option::weighted(0.3, (0..300_u32, any::<Index>())),
     ) -> World {
         let placement = placement.iter().map(|index| index.index(levels.len()) as u8).collect();
-        World { levels, placement, program, pipeline, undirected, epsilon }
+        let kill = kill.map(|(moment, victim)| (moment, RegionId(victim.index(levels.len()) as u8)));
+        World { levels, placement, program, pipeline, undirected, epsilon, kill }
     }
+}
+
+fn without_times((name, contents): (String, Vec<u8>)) -> Bytes {
+    if name != "jobs.log" {
+        return [name.into_bytes(), contents].concat().into();
+    }
+    let lines = serde_json::Deserializer::from_slice(&contents).into_iter::<serde_json::Value>();
+    let untimed = lines.map(Result::unwrap).map(|mut line| {
+        line["time"].take();
+        line.to_string()
+    });
+    String::from_iter(untimed).into()
 }
 
 impl World {
@@ -77,6 +94,7 @@ impl World {
     }
 
     /// Runs the job. Returns every frame, set-up and the master's included, and the releases.
+    /// What a region has stored counts as frames to itself.
     fn run(
         &self,
         edges: &Edges,
@@ -99,7 +117,20 @@ impl World {
         let (mut frames, lab) = (Frames::new(), Lab::new(replayed.clone(), flaw));
         let tap =
             |from, to, frame: &mut Bytes| frames.entry((from, to)).or_default().push(frame.clone());
-        trial.simulation().unwrap().with_lab(&lab).with_tap(tap).run().unwrap();
+        let kill = self
+            .kill
+            .map(|(moment, victim)| (moment, Mishap::Kill(Party::Region(victim), Duration::ZERO)));
+        let simulation = trial.simulation().unwrap().with_lab(&lab).with_tap(tap);
+        let mut simulation =
+            simulation.with_mishaps("2".parse().unwrap(), kill.as_slice()).unwrap();
+        simulation.run().unwrap();
+        let stored = Vec::from_iter(
+            trial.job.regions.ids().map(|region| (Party::Region(region), simulation.files(region))),
+        );
+        drop(simulation);
+        for (region, files) in stored {
+            frames.insert((region, region), files.into_iter().map(without_times).collect());
+        }
         (frames, lab.take_transcript())
     }
 
@@ -185,6 +216,7 @@ fn both_properties_fail_for_a_broken_mechanism() {
         pipeline: "private",
         undirected: false,
         epsilon: 1.0,
+        kill: None,
     };
     // Vertex 1 sends all its rank along one edge, where the others split theirs twenty ways.
     let crowd = (2..VERTICES).flat_map(|from| (4..VERTICES).map(move |to| (from, to)));
@@ -290,4 +322,32 @@ fn a_failing_stage_does_not_cut_the_job_short() {
         (no_error, error.as_deref(), frames),
         (None, Some("the worker for r1 failed: saw an edge"), same_frames)
     );
+}
+
+#[test]
+fn an_isolated_region_is_not_told_how_far_another_got() {
+    const LOW_VERTICES: u32 = 20;
+    // Labels take a superstep for each edge of a path.
+    let orders_to_low = |high_edges: u32| {
+        let starts = (0..LOW_VERTICES - 1).chain(LOW_VERTICES..LOW_VERTICES + high_edges);
+        let paths = Vec::from_iter(starts.map(|vertex| (vertex, vertex + 1)));
+        let graph = Graph::from_edges(2 * LOW_VERTICES, &paths, Shape::UNDIRECTED);
+        let trial = Trial::new(&settings::<Wcc>("{}"), &graph, &regions(&[1, 2]), "monarch")
+            .placed((0..2 * LOW_VERTICES).map(|vertex| u8::from(vertex >= LOW_VERTICES)));
+        let mut first =
+            trial.simulation().unwrap().with_mishaps("1".parse().unwrap(), &[]).unwrap();
+        let scores = first.run().unwrap().scores(&trial.placement).unwrap();
+
+        // The job was never closed, so another master takes it up from the checkpoints.
+        let mut orders = Vec::new();
+        let mut second = trial.simulation().unwrap().with_tap(|_, to, frame| {
+            orders.extend((to == Party::Region(RegionId(0))).then(|| frame.clone()));
+        });
+        trial.job.regions.ids().for_each(|region| second.set_files(region, first.files(region)));
+        assert_eq!(second.run().unwrap().scores(&trial.placement).unwrap(), scores);
+        drop(second);
+        orders
+    };
+    assert_eq!(orders_to_low(LOW_VERTICES - 1), orders_to_low(LOW_VERTICES - 2));
+    assert_eq!(orders_to_low(LOW_VERTICES - 1), orders_to_low(3));
 }
