@@ -11,7 +11,7 @@ pub(crate) struct Shape {
     pub width: Option<usize>,
     /// The header's line, and its fields.
     pub header: Option<(Vec<u8>, Vec<String>)>,
-    /// Whether a later part could start with a header that the reader would take for data.
+    /// Whether a header further down could pass for data, and so must be looked out for.
     pub may_have_header: bool,
     pub has_flags: bool,
     pub columns: Vec<Column>,
@@ -42,7 +42,9 @@ impl Shape {
                     continue;
                 }
             }
-            if self.header.as_ref().is_some_and(|(header, _)| header == line) {
+            if self.may_have_header
+                && self.header.as_ref().is_some_and(|(header, _)| header == line)
+            {
                 return Err(fault("repeats the header"));
             }
             let (bytes, spans) = fields.split(line, self.delimiter, may_quote).map_err(fault)?;

@@ -70,7 +70,9 @@ pub(super) fn read(
     let schema = Schema { columns: &columns, ragged, has_flags: !options.lacks_flags };
     let mut table = open_table(document, schema, builder.spaces(), options)?;
     let is_weighted = options.rows.needs_weights() || (columns.len() == 3 && table.has(2));
-    let kinds = if ragged { None } else { TypeColumn::find(&mut table, options.row_by_row) };
+    // Where weights are optional, only a true Gephi table may have other columns and none of them.
+    let by_name = options.row_by_row && options.rows != Rows::EdgesWithAnyWeights;
+    let kinds = if ragged { None } else { TypeColumn::find(&mut table, by_name) };
     builder.marks_each_edge = kinds.is_some();
 
     let could_hide_weights =

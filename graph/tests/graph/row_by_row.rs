@@ -95,6 +95,27 @@ fn a_weight_is_read_or_refused_whatever_the_other_weights_are() {
 }
 
 #[test]
+fn an_edge_may_spell_the_header() {
+    let (list, mut options) = (file("id\nu\nv\n"), ReadOptions::default());
+    options.row_by_row = true;
+    options.vertices = Some(list.path().to_owned());
+    options.table.header = Some(true);
+    let graph = Graph::read(file("v,u\nv,u\n").path(), &options).unwrap();
+    assert_eq!(arcs(&graph), [("u", "v")].into());
+}
+
+#[test]
+fn a_type_column_does_not_hide_a_column_of_weights() {
+    let payments = "source,target,type,amount\nu,v,transfer,5\n";
+    assert!(
+        read(payments, Rows::EdgesWithAnyWeights)
+            .unwrap_err()
+            .to_string()
+            .contains("called `weight`")
+    );
+}
+
+#[test]
 fn a_lone_vertex_does_not_decide_the_delimiter_of_adjacency_lists() {
     for first in ["", "u\n", "from,to\n"] {
         let graph = read(format!("{first}1,2,New York\n"), Rows::Adjacency).unwrap();

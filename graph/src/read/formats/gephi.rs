@@ -13,15 +13,15 @@ pub struct TypeColumn {
 }
 
 impl TypeColumn {
-    /// Read `row_by_row`, the header alone decides. Otherwise the first rows must show a direction.
-    pub fn find(table: &mut Table, row_by_row: bool) -> Option<Self> {
-        let column = match row_by_row {
+    /// If it is found `by_name`, the header alone decides. Otherwise the first rows must show a direction.
+    pub fn find(table: &mut Table, by_name: bool) -> Option<Self> {
+        let column = match by_name {
             true => table.claim_by_name(TYPE),
             false => {
                 table.claim(TYPE, |value| !value.is_empty() && parse(value.as_bytes()).is_some())
             }
         };
-        Some(Self { column: column?, takes_any_value: row_by_row })
+        Some(Self { column: column?, takes_any_value: by_name })
     }
 
     pub fn is_undirected(self, row: &Row) -> Result<bool, String> {
