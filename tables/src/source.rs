@@ -14,8 +14,6 @@ use crate::{InputError, quoted};
 pub(crate) type Source = Box<dyn Read + Send>;
 
 pub(crate) const MAX_TEXT_BYTES: u64 = 256 << 20;
-/// The magic, and the byte that starts every page header. A gene called PAR1 has no such byte.
-const PARQUET_START: &[u8] = b"PAR1\x15";
 
 /// Where a source's bytes came from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,14 +78,21 @@ pub(crate) fn open(
         let raw: Source =
             if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
         let (start, raw) = peek(raw)?;
-        let is_seekable = start.starts_with(PARQUET_START) && !is_stdin && path.is_file();
+        let is_seekable = is_parquet(&start) && !is_stdin && path.is_file();
         let (start, source) = peek(decompressed(&start, raw)?)?;
-        match start.starts_with(PARQUET_START) {
+        match is_parquet(&start) {
             true => Ok((parquet(source, is_seekable.then_some(path))?, Content::Parquet)),
             false => decoded(&start, source, encoding),
         }
     };
     open().map_err(|error| unreadable(path, &error))
+}
+
+/// The magic, and then a Thrift structure: a page's header or, in a file with no rows, metadata.
+/// Text that starts with the gene PAR1 has no such control byte.
+fn is_parquet(start: &[u8]) -> bool {
+    let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    start.strip_prefix(b"PAR1").is_some_and(|rest| rest.iter().any(is_binary))
 }
 
 pub(crate) fn too_large(path: &Path) -> InputError {

@@ -52,11 +52,6 @@ impl ParquetText {
             if self.next_group == self.file.num_row_groups() {
                 return Ok(Vec::new());
             }
-            // A group with no rows may have no pages to open.
-            if self.file.metadata().row_group(self.next_group).num_rows() == 0 {
-                self.next_group += 1;
-                continue;
-            }
             let group = self.file.get_row_group(self.next_group)?;
             let columns = group.metadata().schema_descr().columns().iter().enumerate();
             self.columns = (columns.filter(|(_, column)| is_flat(column)))
