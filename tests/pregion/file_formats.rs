@@ -166,6 +166,10 @@ fn a_udp_test_gives_the_rate_that_arrived() {
     receiver["intervals"] = received;
     assert_eq!(mean(&receiver), 8.0);
     assert_eq!(mean(&iperf("TCP")), 50.0);
+
+    let mut unnamed = iperf("");
+    unnamed["intervals"][0]["sum"]["packets"] = json!(4300);
+    assert_eq!(mean(&unnamed), 10.0);
 }
 
 #[test]

@@ -125,7 +125,7 @@ fn time(row: &Row, scale: Option<f64>) -> Result<Time, String> {
     let cause = match (row.number(0), scale) {
         (Ok(number), Some(scale)) => return Ok(Time::Moment(number * scale)),
         (Ok(number), None) => {
-            let fix = "add the one that it is in to its column: :s, :ms, :us or :ns";
+            let fix = "add the one that it is in to its column, such as :s, :ms, :us, :ns or :d";
             return Err(format!("the time {number} has no unit; {fix}"));
         }
         (Err(cause), _) => cause,

@@ -54,6 +54,8 @@ struct Sum {
     bits_per_second: f64,
     #[serde(default)]
     omitted: bool,
+    /// Only UDP has it.
+    packets: Option<IgnoredAny>,
     /// Only the receiver of UDP has it.
     lost_percent: Option<f64>,
 }
@@ -104,7 +106,9 @@ pub(super) fn intervals(path: &Path, text: &str) -> Result<(Intervals, Vec<Strin
 
 impl Output {
     fn is_udp(&self) -> bool {
-        self.start.test_start.as_ref().is_some_and(|test| test.protocol.as_deref() == Some("UDP"))
+        let protocol = self.start.test_start.as_ref().and_then(|test| test.protocol.as_deref());
+        protocol == Some("UDP")
+            || self.intervals.iter().any(|interval| interval.sum.packets.is_some())
     }
 
     fn mean_received_mbps(&self) -> Option<f64> {
