@@ -172,6 +172,7 @@ struct DataEntry {
     vertex_weights: Option<PathBuf>,
     columns: Vec<String>,
     header: Option<bool>,
+    decimal_comma: bool,
     delimiter: Option<Spanned<String>>,
     encoding: Option<Spanned<String>>,
 }
@@ -265,6 +266,7 @@ fn data_set(
     };
     let mut table = TableOptions::default();
     (table.columns, table.header) = (entry.columns.clone(), entry.header);
+    table.decimal_comma = entry.decimal_comma;
     table.delimiter = parsed(file, &entry.delimiter)?;
     table.encoding = parsed(file, &entry.encoding)?;
     Ok(DataSet {

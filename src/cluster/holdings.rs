@@ -129,14 +129,14 @@ pub(crate) fn load_shard(
     let mut options = read_options(set, input)?;
     options.vertices = Some(placement.clone());
     options.row_by_row = true;
-    let mut graph = Graph::read(path, &options)?;
     // To refuse an empty file would let one protected edge decide whether the job runs.
-    if graph.incoming().edge_count() == 0 {
-        tracing::warn!(
-            "{} has no rows; taking it that no edge touches this region",
-            path.display()
-        );
-    }
+    let mut graph = match Graph::read(path, &options) {
+        Err(error) if error.has_no_rows() => {
+            tracing::warn!("{error}; taking it that no edge touches this region");
+            Graph::without_edges(path, &options)?
+        }
+        read => read?,
+    };
     let placement = Placement::read(placement, set.table.encoding, graph.ids(), regions)?;
     if let Some(weights) = &set.vertex_weights {
         let mut data = VertexData::default();

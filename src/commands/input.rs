@@ -44,6 +44,9 @@ pub(crate) struct Input {
     #[arg(long, value_name = "D")]
     #[serde(serialize_with = "displayed")]
     pub delimiter: Option<Delimiter>,
+    /// A comma in a number is its decimal mark, even in 1,234 [default: detected]
+    #[arg(long, requires = "graph")]
+    pub decimal_comma: bool,
     /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1250
     #[arg(long, value_name = "NAME")]
     #[serde(serialize_with = "displayed")]
@@ -88,6 +91,7 @@ impl Input {
         options.table.columns = self.columns.clone();
         options.table.header = self.header;
         options.table.delimiter = self.delimiter;
+        options.table.decimal_comma = self.decimal_comma;
         options.table.encoding = self.encoding;
         Ok(options)
     }

@@ -29,14 +29,16 @@ impl Finished<'_> {
     pub(super) fn audience(&self) -> String {
         let regions = &self.job.regions;
         let top = names(regions, |level| level == regions.top_level(), "and");
-        let example =
-            if regions.has_downward_links() { format!(", as {top} may") } else { String::new() };
+        let top_level = match regions.has_downward_links() {
+            true => format!(", such as the top level ({top})"),
+            false => String::new(),
+        };
         let contents = match self.table {
             Some(_) => "true results, from which edges can be read",
             None => "true counts of traffic and time, which depend on the edges",
         };
         format!(
-            "Only those who may see every edge{example}. It holds {contents}, and no privacy guarantee covers it."
+            "Only those who are trusted with every edge{top_level}. It holds {contents}, and no privacy guarantee covers it."
         )
     }
 
@@ -173,7 +175,8 @@ fn protection(regions: &Regions, level: Level, epsilon: Epsilon) -> String {
 /// What ε allows: the odds of an edge can change by a factor of e^ε.
 fn in_plain_words(epsilon: Epsilon) -> String {
     if epsilon == Epsilon::ZERO {
-        return "In plain words: they learn nothing at all about such an edge.".to_owned();
+        return "In plain words: a lower region learns nothing at all about such an edge."
+            .to_owned();
     }
     let percent = (100.0 / (1.0 + (-epsilon.get()).exp())).round();
     let certainty = match percent < 100.0 {
@@ -181,7 +184,7 @@ fn in_plain_words(epsilon: Epsilon) -> String {
         false => "all but certain".to_owned(),
     };
     format!(
-        "In plain words: someone there who gave such an edge even odds can end up {certainty} of it."
+        "In plain words: a lower region that gave such an edge even odds can end up {certainty} of it."
     )
 }
 

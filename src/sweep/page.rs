@@ -12,6 +12,10 @@ use crate::output::text;
 pub(crate) fn page(table: &Table, plots: &[Plot], files: &[&str]) -> String {
     let (sweep, rows) = (table.sweep, table.rows());
     let body = html! {
+        p.audience role="note" {
+            b { "Who may see this page: " }
+            "Only those who may see the graphs. Its figures come from true results, and no privacy guarantee covers them."
+        }
         h1 { (sweep.title) }
         p.lead {
             "Means over " (text::counted(sweep.seeds.len() as u64, "seed", "seeds")) " in "

@@ -37,11 +37,16 @@ pub(crate) struct Sampled {
 impl Document {
     /// Opens a file or a folder, or standard input for `-`. One with no rows is an error.
     pub fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, InputError> {
-        let document = Self::open_even_if_empty(path, encoding, false)?;
-        if document.next_row().is_none() {
-            return Err(InputError::no_rows(path, "the file is empty, or has only comments"));
+        Self::open_even_if_empty(path, encoding, false)?.unless_empty()
+    }
+
+    /// Refuses a document with no rows.
+    #[doc(hidden)]
+    pub fn unless_empty(self) -> Result<Self, InputError> {
+        match self.next_row() {
+            Some(_) => Ok(self),
+            None => Err(InputError::no_rows(self.path, "the file is empty, or has only comments")),
         }
-        Ok(document)
     }
 
     /// As [`Document::open`], but the comments of a file with no rows can be read too. A reader

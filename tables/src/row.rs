@@ -52,9 +52,12 @@ impl<'a> Row<'a> {
         if let Some((whole, fraction)) = text.split_once(',') {
             let could_be_thousands =
                 fraction.len() == 3 && !whole.trim_matches('-').starts_with('0');
-            if could_be_thousands && !self.shape.has_decimal_commas {
+            if could_be_thousands && !self.shape.trusts_decimal_commas {
                 let field = quoted(field);
-                return Err(format!("the comma in the {name} {field} is ambiguous; use a point"));
+                let or_flag = if self.shape.has_flags { ", or --decimal-comma" } else { "" };
+                return Err(format!(
+                    "the comma in the {name} {field} is ambiguous; use a point{or_flag}"
+                ));
             }
             text = format!("{whole}.{fraction}").into();
         }

@@ -17,7 +17,10 @@ pub(crate) struct Shape {
     pub columns: Vec<Column>,
     /// The field of each of the `columns`.
     pub positions: Vec<Option<usize>>,
+    /// Then `1.234` could hold thousands, and is refused.
     pub has_decimal_commas: bool,
+    /// Then `1,234` cannot hold thousands, and is read.
+    pub trusts_decimal_commas: bool,
 }
 
 impl Shape {

@@ -21,6 +21,8 @@ pub struct TableOptions {
     pub delimiter: Option<Delimiter>,
     /// Whether the first row is a header.
     pub header: Option<bool>,
+    /// A comma in a number is its decimal mark, even in `1,234`.
+    pub decimal_comma: bool,
     /// The wanted columns in the schema's order, by name or by position from 1.
     pub columns: Vec<String>,
 }
@@ -80,6 +82,8 @@ impl Table {
         let shows_decimal_comma = |field: &String| {
             is_number(field) && field.split_once(',').is_some_and(|(_, rest)| rest.len() != 3)
         };
+        let shows_decimal_commas =
+            delimiter.allows_decimal_comma() && rows.iter().flatten().any(shows_decimal_comma);
         let shape = Shape {
             delimiter,
             width: (!schema.ragged).then_some(layout.width),
@@ -88,9 +92,9 @@ impl Table {
             has_flags: schema.has_flags,
             positions: layout.positions,
             columns: schema.columns.to_vec(),
-            has_decimal_commas: known.is_none()
-                && delimiter.allows_decimal_comma()
-                && rows.iter().flatten().any(shows_decimal_comma),
+            has_decimal_commas: options.decimal_comma || shows_decimal_commas,
+            trusts_decimal_commas: options.decimal_comma
+                || (shows_decimal_commas && known.is_none()),
         };
         if let Some(row) = layout.header_row {
             document.start_after(&sample[row]);

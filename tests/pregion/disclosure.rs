@@ -39,7 +39,7 @@ fn a_row_that_may_be_two_arcs_is_paid_for_as_two() {
 #[test]
 fn epsilon_is_put_in_plain_words() {
     for (epsilon, protection, certainty) in [
-        ("0", "is hidden from low", "learn nothing at all"),
+        ("0", "is hidden from low", "learns nothing at all"),
         // e / (1 + e) and e² / (1 + e²)
         ("1", "is hidden from low", "at most about 73% sure"),
         ("2", "is only partly protected from low", "at most about 88% sure"),
@@ -71,5 +71,5 @@ fn the_page_opens_with_who_may_see_it() {
     let page = sandbox.read("out/report.html");
     let (above_the_title, _) = page.split_once("<h1>").unwrap();
     assert!(above_the_title.contains("Who may see this page"));
-    assert!(above_the_title.contains("as east and west may. It holds true results"));
+    assert!(above_the_title.contains("the top level (east and west). It holds true results"));
 }

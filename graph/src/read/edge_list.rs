@@ -52,9 +52,6 @@ pub(super) fn read(
     declared: &Declared,
     options: &ReadOptions,
 ) -> Result<Graph, InputError> {
-    if document.next_row().is_none() {
-        return without_rows(document.path(), declared, options);
-    }
     let mut builder = declared.builder(document.path(), options)?;
     let declared_edges = declared.edges.filter(|_| document.part_count() == 1);
 

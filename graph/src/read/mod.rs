@@ -53,7 +53,7 @@ pub struct ReadOptions {
     pub as_listed: bool,
     /// No row may change how another is read, as a proof of privacy needs. Direction then follows
     /// from these options and the file's header. With `vertices`, neither the delimiter, the header
-    /// nor the code page is guessed from the rows, and a file may have no rows at all.
+    /// nor the code page is guessed from the rows.
     pub row_by_row: bool,
     /// A file that lists every vertex, isolated ones included.
     pub vertices: Option<PathBuf>,
@@ -71,12 +71,9 @@ impl Graph {
     /// Reads a file or a folder of part files, or standard input for `-`. The content tells the
     /// format: a table, Parquet, SNAP, KONECT, Matrix Market, Pajek, LDBC or Gephi's CSV.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
-        let encoding = options.table.encoding;
-        let document = match options.row_by_row && options.vertices.is_some() {
-            true => Document::open_even_if_empty(path, encoding, true)?,
-            false => Document::open(path, encoding)?,
-        };
-        Self::from_document(document, options)
+        let knows_ids = options.row_by_row && options.vertices.is_some();
+        let document = Document::open_even_if_empty(path, options.table.encoding, knows_ids)?;
+        Self::from_document(document.unless_empty()?, options)
     }
 
     #[doc(hidden)]

@@ -61,7 +61,11 @@ fn read(contents: impl AsRef<[u8]>, rows: Rows) -> Result<Graph, pregion_tables:
     options.row_by_row = true;
     options.rows = rows;
     options.vertices = Some(list.path().to_owned());
-    Graph::read(file(contents).path(), &options)
+    let file = file(contents);
+    match Graph::read(file.path(), &options) {
+        Err(error) if error.has_no_rows() => Graph::without_edges(file.path(), &options),
+        read => read,
+    }
 }
 
 fn arcs(graph: &Graph) -> BTreeSet<(&str, &str)> {
@@ -87,11 +91,22 @@ proptest! {
 
 #[test]
 fn a_weight_is_read_or_refused_whatever_the_other_weights_are() {
-    for other in ["", "u;to;1,5\n", "u;to;1.5\n"] {
-        let with = |weight: &str| read(format!("{other}u;v;{weight}\n"), Rows::WeightedEdges);
-        assert!(with("1.234").is_ok() && with("2,5").is_ok(), "{other}");
-        assert!(with("1,234").unwrap_err().to_string().contains("ambiguous"), "{other}");
+    let with =
+        |other: &str, weight: &str| read(format!("{other}u;v;{weight}\n"), Rows::WeightedEdges);
+    for other in ["", "u;to;1,5\n", "u;to;2\n"] {
+        assert!(with(other, "2,5").is_ok(), "{other}");
+        assert!(
+            with(other, "1,234").unwrap_err().to_string().contains("--decimal-comma"),
+            "{other}"
+        );
     }
+    // A file with both marks is malformed, and is not misread.
+    assert!(with("u;to;1,5\n", "1.200").unwrap_err().to_string().contains("could mark thousands"));
+    let stated = crate::reading::read("1;2;1,234\n", |options| {
+        (options.rows, options.row_by_row) = (Rows::WeightedEdges, true);
+        options.table.decimal_comma = true;
+    });
+    assert_eq!(stated.unwrap().incoming().weights(1), Some(&[1.234][..]));
 }
 
 #[test]
@@ -129,9 +144,6 @@ fn a_file_with_no_rows_keeps_its_declaration() {
         ["# Undirected graph\n", "% sym unweighted\n", "# Undirected graph\nsource,target\n"]
     {
         assert!(read(heading, Rows::Edges).unwrap().is_undirected(), "{heading}");
-        let (list, mut options) = (file("1\n2\n"), ReadOptions::default());
-        options.vertices = Some(list.path().to_owned());
-        assert!(Graph::without_edges(file(heading).path(), &options).unwrap().is_undirected());
     }
 }
 

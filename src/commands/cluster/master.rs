@@ -181,7 +181,7 @@ fn conduct(
 }
 
 fn ended_with(failure: Failure) -> Failure {
-    let note = "The job is over, and the other regions are not told of this";
+    let note = "The job is over, and no lower region is told of this";
     match failure {
         Failure::BadInput(cause) => Failure::BadInput(format!("{cause}. {note}")),
         Failure::Other(cause) => Failure::Other(format!("{cause}. {note}")),
