@@ -1,22 +1,26 @@
 //! Presents a Parquet file as CSV, so that columns, ids and numbers follow one set of rules.
 
+mod pages;
 mod values;
 
 use std::io::{self, Cursor, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result};
-use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
+use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
+use parquet::file::reader::ChunkReader;
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
 use self::values::{Annotation, push_quoted, write_int96};
 
 const BATCH_ROWS: usize = 1024;
 
-pub(crate) struct ParquetText {
-    file: Box<dyn FileReader>,
+pub(crate) struct ParquetText<R> {
+    file: Arc<R>,
+    footer: ParquetMetaData,
     next_group: usize,
     rows_left: usize,
     /// The current row group's columns, less those that hold lists.
@@ -31,33 +35,34 @@ struct Cells {
     ends: Vec<usize>,
 }
 
-impl ParquetText {
-    pub fn open(file: impl ChunkReader + 'static) -> io::Result<Self> {
-        let file = guarded(|| SerializedFileReader::new(file))?;
+impl<R: ChunkReader + 'static> ParquetText<R> {
+    pub fn open(file: R) -> io::Result<Self> {
+        let footer = guarded(|| ParquetMetaDataReader::new().parse_and_finish(&file))?;
         let mut header = Vec::new();
-        let columns = file.metadata().file_metadata().schema_descr().columns();
+        let columns = footer.file_metadata().schema_descr().columns();
         for column in columns.iter().filter(|column| is_flat(column)) {
             push_quoted(&mut header, column.path().string().as_bytes());
             header.push(b',');
         }
         header.pop().ok_or_else(|| io::Error::other("every Parquet column holds lists"))?;
         header.push(b'\n');
-        let (file, text) = (Box::new(file), Cursor::new(header));
-        Ok(Self { file, next_group: 0, rows_left: 0, columns: Vec::new(), text })
+        let (file, text) = (Arc::new(file), Cursor::new(header));
+        Ok(Self { file, footer, next_group: 0, rows_left: 0, columns: Vec::new(), text })
     }
 
     /// The next rows as text, which is empty at the end.
     fn next_batch(&mut self) -> Result<Vec<u8>> {
         while self.rows_left == 0 {
-            if self.next_group == self.file.num_row_groups() {
+            let Some(group) = self.footer.row_groups().get(self.next_group) else {
                 return Ok(Vec::new());
-            }
-            let group = self.file.get_row_group(self.next_group)?;
-            let columns = group.metadata().schema_descr().columns().iter().enumerate();
-            self.columns = (columns.filter(|(_, column)| is_flat(column)))
-                .map(|(at, column)| Ok((column.clone(), group.get_column_reader(at)?)))
+            };
+            let rows = usize::try_from(group.num_rows())?;
+            self.columns = (group.columns().iter().filter(|chunk| is_flat(chunk.column_descr())))
+                .map(|chunk| {
+                    Ok((chunk.column_descr_ptr(), pages::open_column(&self.file, chunk, rows)?))
+                })
                 .collect::<Result<_>>()?;
-            self.rows_left = usize::try_from(group.metadata().num_rows())?;
+            self.rows_left = rows;
             self.next_group += 1;
         }
         let rows = self.rows_left.min(BATCH_ROWS);
@@ -77,7 +82,7 @@ impl ParquetText {
     }
 }
 
-impl Read for ParquetText {
+impl<R: ChunkReader + 'static> Read for ParquetText<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.text.position() == self.text.get_ref().len() as u64 {
             self.text = Cursor::new(guarded(|| self.next_batch())?);

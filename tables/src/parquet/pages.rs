@@ -1,0 +1,191 @@
+//! Reads a column's pages, and takes none of their sizes on trust.
+//!
+//! The `parquet` crate allocates whatever a header claims, and a failed allocation cannot be caught.
+//! So it is handed only pages that are unpacked already, and whose counts have been checked.
+
+use std::io::Read;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use parquet::basic::{Compression, Encoding};
+use parquet::column::page::{Page, PageMetadata, PageReader};
+use parquet::column::reader::{ColumnReader, get_column_reader};
+use parquet::errors::{ParquetError, Result};
+use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::file::reader::{ChunkReader, SerializedPageReader};
+
+/// The format's own limit.
+const MOST_PAGE_BYTES: u64 = i32::MAX as u64;
+/// At best, snappy packs 64 bytes into 3.
+const SNAPPY_RATIO: usize = 22;
+/// Their lengths are all decoded at once, and a few bytes can stand for any number of them.
+const MOST_DELTA_STRINGS: u64 = 1 << 24;
+
+struct CheckedPages<R: ChunkReader> {
+    packed: SerializedPageReader<R>,
+    compression: Compression,
+    /// The bits in a definition level, or 0 if the column has no nulls.
+    level_bits: usize,
+}
+
+/// A reader for a column that holds no lists.
+pub(super) fn open_column<R: ChunkReader + 'static>(
+    file: &Arc<R>,
+    column: &ColumnChunkMetaData,
+    rows: usize,
+) -> Result<ColumnReader> {
+    let (start, length) = column.byte_range();
+    let as_stored = (column.clone().into_builder())
+        .set_compression(Compression::UNCOMPRESSED)
+        .set_total_compressed_size(length.min(file.len().saturating_sub(start)) as i64)
+        .build()?;
+    let pages = CheckedPages {
+        packed: SerializedPageReader::new(Arc::clone(file), &as_stored, rows, None)?,
+        compression: column.compression(),
+        level_bits: (i16::BITS - column.column_descr().max_def_level().leading_zeros()) as usize,
+    };
+    Ok(get_column_reader(column.column_descr_ptr(), Box::new(pages)))
+}
+
+impl<R: ChunkReader> CheckedPages<R> {
+    fn unpack_and_check(&self, mut page: Page) -> Result<Page> {
+        let values_start = match &mut page {
+            Page::DictionaryPage { buf, num_values, .. } => {
+                *buf = self.unpack(buf, 0)?;
+                // Entries differ, so only the two booleans can take less than a byte each.
+                let fits = *num_values as usize <= buf.len() + 2;
+                return if fits { Ok(page) } else { Err(fault("a dictionary is cut short")) };
+            }
+            Page::DataPage { buf, num_values, def_level_encoding, .. } => {
+                *buf = self.unpack(buf, 0)?;
+                match (self.level_bits, def_level_encoding) {
+                    (0, _) => 0,
+                    (_, Encoding::RLE) => {
+                        let length = buf.first_chunk().ok_or_else(cut_short)?;
+                        size_of_val(length) + u32::from_le_bytes(*length) as usize
+                    }
+                    (bits, _) => (*num_values as usize * bits).div_ceil(8),
+                }
+            }
+            Page::DataPageV2 {
+                buf,
+                rep_levels_byte_len,
+                def_levels_byte_len,
+                is_compressed,
+                ..
+            } => {
+                let levels = *rep_levels_byte_len as usize + *def_levels_byte_len as usize;
+                if *is_compressed {
+                    *buf = self.unpack(buf, levels)?;
+                }
+                levels
+            }
+        };
+        let mut values = page.buffer().get(values_start..).ok_or_else(cut_short)?;
+        match page.encoding() {
+            Encoding::DELTA_LENGTH_BYTE_ARRAY => skip_lengths(&mut values)?,
+            // The lengths of the prefixes, and then those of the rest.
+            Encoding::DELTA_BYTE_ARRAY => {
+                skip_lengths(&mut values)?;
+                skip_lengths(&mut values)?;
+            }
+            _ => {}
+        }
+        Ok(page)
+    }
+
+    /// The first `plain_bytes` are not packed. Memory is taken only as the rest turn out to need it.
+    fn unpack(&self, stored: &Bytes, plain_bytes: usize) -> Result<Bytes> {
+        let (plain, packed) = stored.split_at_checked(plain_bytes).ok_or_else(cut_short)?;
+        if self.compression == Compression::UNCOMPRESSED || packed.is_empty() {
+            return Ok(stored.clone());
+        }
+        let mut bytes = plain.to_vec();
+        let mut read_all =
+            |source: &mut dyn Read| source.take(MOST_PAGE_BYTES).read_to_end(&mut bytes);
+        match self.compression {
+            Compression::GZIP(_) => read_all(&mut flate2::bufread::MultiGzDecoder::new(packed))?,
+            Compression::ZSTD(_) => read_all(&mut zstd::Decoder::with_buffer(packed)?)?,
+            Compression::SNAPPY => {
+                let length = snap::raw::decompress_len(packed)?;
+                if length > packed.len().saturating_mul(SNAPPY_RATIO) {
+                    return Err(cut_short());
+                }
+                bytes.resize(plain_bytes + length, 0);
+                snap::raw::Decoder::new().decompress(packed, &mut bytes[plain_bytes..])?
+            }
+            other => return Err(fault(&format!("it is packed by {other}"))),
+        };
+        Ok(bytes.into())
+    }
+}
+
+impl<R: ChunkReader> PageReader for CheckedPages<R> {
+    fn get_next_page(&mut self) -> Result<Option<Page>> {
+        self.packed.get_next_page()?.map(|page| self.unpack_and_check(page)).transpose()
+    }
+
+    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
+        self.packed.peek_next_page()
+    }
+
+    fn skip_next_page(&mut self) -> Result<()> {
+        self.packed.skip_next_page()
+    }
+}
+
+impl<R: ChunkReader> Iterator for CheckedPages<R> {
+    type Item = Result<Page>;
+
+    fn next(&mut self) -> Option<Result<Page>> {
+        self.get_next_page().transpose()
+    }
+}
+
+/// Moves past strings' lengths in the encoding `DELTA_BINARY_PACKED`, unless they are too many.
+fn skip_lengths(bytes: &mut &[u8]) -> Result<()> {
+    let per_block = read_varint(bytes)?;
+    let miniblocks = read_varint(bytes)?;
+    let count = read_varint(bytes)?;
+    if count > MOST_DELTA_STRINGS {
+        return Err(fault(&format!("a page is past the limit of {MOST_DELTA_STRINGS} strings")));
+    }
+    let per_miniblock = per_block.checked_div(miniblocks).ok_or_else(cut_short)?;
+    let _first_length = read_varint(bytes)?;
+    let mut left = count.saturating_sub(1);
+    while left > 0 {
+        let _least_difference = read_varint(bytes)?;
+        for &bits in take(bytes, miniblocks)? {
+            // The last block may list widths for miniblocks that it does not have.
+            if left > 0 {
+                take(bytes, per_miniblock.saturating_mul(bits.into()) / 8)?;
+            }
+            left = left.saturating_sub(per_miniblock);
+        }
+    }
+    Ok(())
+}
+
+fn read_varint(bytes: &mut &[u8]) -> Result<u64> {
+    let mut number = 0;
+    for shift in (0..u64::BITS).step_by(7) {
+        let byte = take(bytes, 1)?[0];
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Ok(number);
+        }
+    }
+    Err(fault("a number is too long"))
+}
+
+fn take<'a>(bytes: &mut &'a [u8], length: u64) -> Result<&'a [u8]> {
+    bytes.split_off(..usize::try_from(length)?).ok_or_else(cut_short)
+}
+
+fn cut_short() -> ParquetError {
+    fault("a page is cut short")
+}
+
+fn fault(cause: &str) -> ParquetError {
+    ParquetError::General(cause.to_owned())
+}
