@@ -68,6 +68,12 @@ impl ReadOptions {
 }
 
 impl Graph {
+    /// Reads a graph with the default options: directed unless the file declares otherwise, and
+    /// without weights. [`Graph::read`] takes options, and lists the formats.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        Self::read(path.as_ref(), &ReadOptions::default())
+    }
+
     /// Reads a file or a folder of part files, or standard input for `-`. The content tells the
     /// format: a table, Parquet, SNAP, KONECT, Matrix Market, Pajek, LDBC or Gephi's CSV.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
