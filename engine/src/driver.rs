@@ -9,6 +9,7 @@ use crate::{
 
 /// How long a master waits for the workers to take its last word.
 const LAST_WORD: Duration = Duration::from_secs(5);
+const CANCEL_INTERVAL: Duration = Duration::from_millis(50);
 const METRICS_INTERVAL: Duration = Duration::from_millis(500);
 
 /// Runs a job to its end. The master's clock must start now. `progress` hears how many supersteps
@@ -18,11 +19,24 @@ const METRICS_INTERVAL: Duration = Duration::from_millis(500);
 pub fn run_master(
     master: &mut Master,
     mesh: &mut Mesh,
+    progress: impl FnMut(u32),
+) -> Result<Outcome, Error> {
+    run_master_until(master, mesh, progress, || false)
+}
+
+/// As [`run_master`], but it fails with [`Error::Cancelled`] soon after `is_cancelled` turns true.
+pub fn run_master_until(
+    master: &mut Master,
+    mesh: &mut Mesh,
     mut progress: impl FnMut(u32),
+    is_cancelled: impl Fn() -> bool,
 ) -> Result<Outcome, Error> {
     let start = Instant::now();
     mesh.dial(true);
     loop {
+        if is_cancelled() && !master.has_ended() {
+            return Err(Error::Cancelled);
+        }
         let action = master.poll(start.elapsed())?;
         mesh.limit_frames(|_| master.frame_limit());
         match action {
@@ -36,7 +50,8 @@ pub fn run_master(
             }
             Some(MasterAction::Finished(outcome)) => return Ok(*outcome),
             None => {
-                let patience = master.deadline().saturating_sub(start.elapsed());
+                let patience =
+                    master.deadline().saturating_sub(start.elapsed()).min(CANCEL_INTERVAL);
                 if let Some((Party::Region(from), event)) = mesh.receive(patience)
                     && let Err(error) = master.receive(start.elapsed(), from, event)
                 {

@@ -1,5 +1,3 @@
-use std::fmt;
-
 use pregion_dc_config::{Regions, TomlFile};
 use serde::{Deserialize, Serialize};
 
@@ -88,28 +86,5 @@ impl Job {
             None if is_noisy => Guarantee::Nominal,
             _ => Guarantee::None,
         }
-    }
-}
-
-/// Names one job, however often it is interrupted. It is paid for once.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct JobId([u8; 16]);
-
-impl JobId {
-    /// An id that no other job has.
-    pub fn random() -> Result<Self, Error> {
-        let mut id = Self::default();
-        getrandom::fill(&mut id.0).map_err(Error::system("get random bytes")).map(|()| id)
-    }
-
-    /// Another id, where runs must be repeatable.
-    pub(crate) fn next(self) -> Self {
-        Self(u128::from_be_bytes(self.0).wrapping_add(1).to_be_bytes())
-    }
-}
-
-impl fmt::Display for JobId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:032x}", u128::from_be_bytes(self.0))
     }
 }

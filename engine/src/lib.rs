@@ -12,11 +12,8 @@
 pub mod audit;
 mod capture;
 mod catalog;
-#[doc(hidden)]
-pub mod codec;
 mod compute;
 pub mod driver;
-mod error;
 mod estimate;
 mod job;
 mod kernel;
@@ -29,23 +26,25 @@ mod program;
 mod protocol;
 mod simulation;
 mod site;
-pub mod transport;
 
 pub use capture::Capture;
 pub use catalog::{Algorithm, Catalog, Input};
-pub use error::Error;
-pub use job::{Job, JobId};
+pub use job::Job;
 pub use outcome::{Ending, LinkUse, Outcome, Scores, StepTime};
 pub use pipeline::{Batch, Hop, Pipeline, Stage};
+#[doc(hidden)]
+pub use pregion_common::codec;
+pub use pregion_common::{Error, JobId};
 pub use pregion_graph::Side;
+pub use pregion_transport as transport;
+pub use pregion_transport::{Event, Party};
 pub use privacy::{Epsilon, Guarantee, Release, Released, labels};
 pub use program::{
     Aggregator, Column, ColumnKind, Combiner, Control, Direction, Handover, Max, Message, Nominal,
     Program, Schedule, Step, Vertex, VertexProgram, Vote,
 };
 pub use protocol::{
-    Cadence, Collect, Deadlines, Event, Host, Master, MasterAction, Party, Supervision, Worker,
-    WorkerAction,
+    Cadence, Collect, Deadlines, Host, Master, MasterAction, Supervision, Worker, WorkerAction,
 };
 pub use simulation::{Mishap, Simulation};
 pub use site::{Holdings, Results, Site};

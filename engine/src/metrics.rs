@@ -8,7 +8,6 @@ const EPSILON_BUDGET: &str = "pregion_epsilon_budget";
 const EPSILON_BUDGET_ALIAS: &str = "pregion_epsilon_total";
 const EPSILON_SPENT: &str = "pregion_epsilon_spent";
 const JOB_EVENTS: &str = "pregion_job_events_total";
-const REFUSED_CALLERS: &str = "pregion_refused_callers_total";
 const SENT_BYTES: &str = "pregion_sent_bytes_total";
 const SUPERSTEP: &str = "pregion_superstep";
 
@@ -38,11 +37,10 @@ pub(crate) fn register() {
     describe_gauge!(EPSILON_SPENT, "The epsilon that the ledger has debited to the data set.");
     describe_gauge!(SUPERSTEP, "The supersteps finished in the current or latest job.");
     describe_counter!(JOB_EVENTS, "Events in the job log since the worker started.");
-    describe_counter!(REFUSED_CALLERS, "Connections refused for their certificate or release.");
     describe_counter!(SENT_BYTES, "Bytes sent to the peer in QUIC datagrams.");
 
     EVENTS.iter().for_each(|event| job_events(event).increment(0));
-    counter!(REFUSED_CALLERS).increment(0);
+    pregion_transport::register_metrics();
     gauge!(SUPERSTEP).increment(0);
 }
 
@@ -52,10 +50,6 @@ fn job_events(event: &str) -> Counter {
 
 pub(crate) fn count_job_event(event: &str) {
     job_events(event).increment(1);
-}
-
-pub(crate) fn count_refused_caller() {
-    counter!(REFUSED_CALLERS).increment(1);
 }
 
 pub(crate) fn set_superstep(finished: u32) {

@@ -7,7 +7,7 @@ use arbitrary::Arbitrary;
 use pregion::App;
 use pregion_algorithms::peel::PeelShards;
 use pregion_dc_config::Topology;
-use pregion_engine::transport::fuzzing::Loopback;
+use pregion_transport::fuzzing::Loopback;
 use pregion_engine::{Outcome, Party};
 use pregion_fuzz::jobs::{Sent, SmallJob, alter_under_hash};
 use pregion_fuzz::samples::JOBS;

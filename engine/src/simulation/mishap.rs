@@ -67,7 +67,7 @@ impl Simulation<'_> {
         }
         match party {
             Party::Master => {
-                self.supervision.master = self.supervision.master.next();
+                self.supervision.master = self.supervision.master.successor();
                 self.master = Master::new(&self.job, &self.catalog, self.supervision, back)?;
             }
             Party::Region(region) => {

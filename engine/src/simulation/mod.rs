@@ -128,6 +128,16 @@ impl<'a> Simulation<'a> {
 
     /// Runs the job to its end.
     pub fn run(&mut self) -> Result<Outcome, Error> {
+        self.run_until(|_| {}, || false)
+    }
+
+    /// As [`Simulation::run`], with `progress` and `is_cancelled` as in
+    /// [`run_master_until`](crate::driver::run_master_until).
+    pub fn run_until(
+        &mut self,
+        mut progress: impl FnMut(u32),
+        is_cancelled: impl Fn() -> bool,
+    ) -> Result<Outcome, Error> {
         self.workers = self.job.regions.ids().map(|region| Some(self.worker(region))).collect();
         loop {
             while let Some(action) = self.master.poll(self.now)? {
@@ -139,9 +149,13 @@ impl<'a> Simulation<'a> {
                         self.workers.clear();
                         return Ok(*outcome);
                     }
-                    MasterAction::Progress(_) | MasterAction::Interrupted(_) => {}
+                    MasterAction::Progress(supersteps) => progress(supersteps),
+                    MasterAction::Interrupted(_) => {}
                 }
                 self.pass_moment()?;
+            }
+            if is_cancelled() {
+                return Err(Error::Cancelled);
             }
             self.now += TICK;
             match self.network.deliver(self.now, &mut self.random) {

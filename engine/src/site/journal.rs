@@ -1,17 +1,18 @@
 //! `jobs.log`: a line of JSON for each thing that happens to a job. It is only ever added to.
 
 use std::collections::BTreeMap;
+use std::time::{Duration, SystemTime};
 
+use chrono::{DateTime, SecondsFormat, Utc};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use time::OffsetDateTime;
-use time::format_description::well_known::Rfc3339;
 
 use super::Disk;
 use crate::{Epsilon, JobId};
 
 const FILE: &str = "jobs.log";
 const VERSION: u32 = 1;
+const DAY: Duration = Duration::from_secs(24 * 3600);
 
 #[derive(Serialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
@@ -97,7 +98,7 @@ pub(super) fn debits(disk: &dyn Disk) -> Result<Vec<Debited>, String> {
 /// How much measuring links has sent in the last 24 hours.
 pub(super) fn bytes_probed_today(disk: &dyn Disk) -> Result<u64, String> {
     // Times in this form sort as text.
-    let since = timestamp(OffsetDateTime::now_utc() - time::Duration::DAY);
+    let since = timestamp(SystemTime::now() - DAY);
     let recent = lines_of::<Probed>(disk, "probed")?.into_iter().filter(|line| line.time >= since);
     Ok(recent.flat_map(|line| line.bytes_sent.into_values()).fold(0, u64::saturating_add))
 }
@@ -112,8 +113,8 @@ fn lines_of<T: DeserializeOwned>(disk: &dyn Disk, event: &str) -> Result<Vec<T>,
     Ok(lines.filter_map(|line| serde_json::from_str(line).ok()).collect())
 }
 
-fn timestamp(time: OffsetDateTime) -> String {
-    time.truncate_to_second().format(&Rfc3339).unwrap_or_default()
+fn timestamp(time: SystemTime) -> String {
+    DateTime::<Utc>::from(time).to_rfc3339_opts(SecondsFormat::Secs, true)
 }
 
 /// Records an event that belongs to no job, under an id of zeros.
@@ -131,7 +132,7 @@ pub(super) fn record(
     entry: &Entry,
     bytes_sent: &BTreeMap<String, u64>,
 ) -> Result<(), String> {
-    let time = timestamp(OffsetDateTime::now_utc());
+    let time = timestamp(SystemTime::now());
     let line = Line { version: VERSION, time, job, entry, bytes_sent };
     let line = serde_json::to_value(line).expect("entries are plain data");
     let event = line["event"].as_str().unwrap_or_default();

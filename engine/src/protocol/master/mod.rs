@@ -9,7 +9,7 @@ use pregion_tables::quoted;
 
 use self::seat::{Seat, Stage};
 use super::frames::{Attempt, Fault, Grant, OUT_OF_TURN, Offer, Order, Roll, Start, Status};
-use super::{Collect, Event, MAX_FRAME_BYTES, Party, SMALL_FRAME_BYTES, Supervision, tamed};
+use super::{Blame, Collect, Event, MAX_FRAME_BYTES, Party, SMALL_FRAME_BYTES, Supervision, tamed};
 use crate::codec::{self, Malformed};
 use crate::program::Profile;
 use crate::{Catalog, Ending, Error, Job, Outcome};

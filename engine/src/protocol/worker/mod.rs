@@ -14,7 +14,7 @@ use self::meter::Meter;
 use self::peer::{Link, Peer};
 use self::task::Task;
 use super::frames::{Fault, OUT_OF_TURN, Offer, Order, Status};
-use super::{Event, Party, SMALL_FRAME_BYTES};
+use super::{Blame, Event, Party, SMALL_FRAME_BYTES};
 use crate::audit::Lab;
 use crate::codec::{self, Malformed};
 use crate::site::Entry;
@@ -234,6 +234,7 @@ impl Worker {
             Event::Connected => Link::Up,
             Event::Lost(cause) => Link::Down(cause),
             Event::Refused(cause) => Link::Refused(cause),
+            _ => return Ok(()),
         });
         if task.is_some_and(|task| task.relies_on(at)) {
             Err(Stop::Interrupted(region))

@@ -9,7 +9,7 @@ use super::{Host, Post, Stop, WorkerAction};
 use crate::codec;
 use crate::compute::{Compute, Setting};
 use crate::protocol::frames::{Account, Exchange, Fault, Grant, OUT_OF_TURN, Start, Status};
-use crate::protocol::{Collect, MAX_FRAME_BYTES, Party};
+use crate::protocol::{Blame, Collect, MAX_FRAME_BYTES, Party};
 use crate::site::{Entry, Results, Ticket};
 use crate::{Ending, JobId, LinkUse};
 

@@ -14,7 +14,8 @@ const LAST: u8 = 0;
 const MORE: u8 = 1;
 
 /// How many bytes QUIC is handed for a frame of `length`.
-pub(crate) fn framed_length(length: usize) -> u64 {
+#[doc(hidden)]
+pub fn framed_length(length: usize) -> u64 {
     (length + length.div_ceil(PIECE_BYTES).max(1)) as u64
 }
 

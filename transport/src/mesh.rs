@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use crossbeam::channel::Receiver;
+use pregion_common::{Error, JobId};
 use pregion_dc_config::{Address, Regions};
 use pregion_net_traces::Conditions;
 use serde::{Deserialize, Serialize};
@@ -14,7 +15,7 @@ use tokio::sync::watch;
 use super::line::{Arrival, Dialling, Line, Open, Wish, hang_up};
 use super::node::Node;
 use super::{Identity, ProbeBudget, tuning};
-use crate::{Error, Event, JobId, Party};
+use crate::{Event, Party};
 
 /// A region's worker, and how to reach it.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -197,17 +198,20 @@ impl Mesh {
         current + self.retired.get(&to).unwrap_or(&0)
     }
 
-    pub(crate) fn regions(&self) -> &Regions {
+    #[doc(hidden)]
+    pub fn regions(&self) -> &Regions {
         &self.node.config.regions
     }
 
     /// Every other party, and whether there is a connection to it.
-    pub(crate) fn parties(&self) -> impl Iterator<Item = (Party, bool)> {
+    #[doc(hidden)]
+    pub fn parties(&self) -> impl Iterator<Item = (Party, bool)> {
         self.node.lines.keys().map(|party| (*party, self.open.contains_key(party)))
     }
 
     /// Waits until all parties have hung up, but no longer than `patience`.
-    pub(crate) fn see_off(&self, patience: Duration) {
+    #[doc(hidden)]
+    pub fn see_off(&self, patience: Duration) {
         self.wish.send_modify(|wish| wish.dialling = Dialling::Leaving);
         let all_closed = async {
             for open in self.open.values() {

@@ -5,8 +5,8 @@ use std::net::{SocketAddr, UdpSocket};
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
-use pregion_engine::transport::service::{self, Caller, Parts};
-use pregion_engine::transport::{Authority, Holder, Identity, Mesh};
+use pregion_transport::service::{self, Caller, Parts};
+use pregion_transport::{Authority, Holder, Identity, Mesh};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 

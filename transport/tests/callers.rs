@@ -9,9 +9,9 @@ use std::thread::{sleep, spawn};
 use std::time::{Duration, Instant, SystemTime};
 
 use pregion_dc_config::{RegionId, Topology};
-use pregion_engine::transport::{Authority, Contact, Holder, Mesh, MeshConfig};
-use pregion_engine::{Event, Party};
 use pregion_net_traces::Trace;
+use pregion_transport::{Authority, Contact, Holder, Mesh, MeshConfig};
+use pregion_transport::{Event, Party};
 
 const OREGON: Party = Party::Region(RegionId(0));
 const TOKYO: Party = Party::Region(RegionId(1));

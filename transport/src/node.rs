@@ -5,6 +5,7 @@ use std::net::{SocketAddr, UdpSocket};
 use std::sync::Arc;
 use std::time::Duration;
 
+use pregion_common::Error;
 use pregion_net_traces::{Conditions, Shaper};
 use quinn::crypto::rustls::QuicClientConfig;
 use quinn::{
@@ -20,7 +21,7 @@ use super::handshake::{self, Hello, RELEASE, Rebuff};
 use super::line::Line;
 use super::replay::ReplaySocket;
 use super::{Contact, Holder, MeshConfig, probe, tuning};
-use crate::{Error, Party};
+use crate::Party;
 
 /// How many callers may be proving who they are at once. Others are ignored, and try again.
 const MOST_UNPROVEN_CALLERS: usize = 256;
@@ -172,7 +173,7 @@ impl Node {
             }
             Ok((_, Hello::Job { release, .. })) if release != RELEASE => Rebuff::Lasting(format!(
                 "it runs release {RELEASE}, and its caller {}",
-                crate::protocol::tamed(&release)
+                crate::printable(&release)
             )),
             Ok((caller, Hello::Job { job, .. })) => {
                 match self.lines.get(&caller).filter(|_| caller < self.config.party) {

@@ -1,4 +1,4 @@
-//! The one place that knows how values become bytes.
+//! The binary encoding of frames and checkpoints: bincode for values, and raw bytes for arrays.
 
 use bytemuck::Pod;
 use serde::Serialize;
@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 
 /// Without a limit, a few bad bytes could claim a length that aborts the process.
 /// Bulk data travels beside the encoded values, not inside them.
-pub(crate) const LIMIT: usize = 4 << 20;
+pub const LIMIT: usize = 4 << 20;
 const CONFIG: bincode::config::Configuration<
     bincode::config::LittleEndian,
     bincode::config::Varint,
@@ -18,7 +18,7 @@ const CONFIG: bincode::config::Configuration<
 #[error("{0}")]
 pub struct Malformed(pub &'static str);
 
-pub(crate) fn write(out: &mut Vec<u8>, value: &impl Serialize) {
+pub fn write(out: &mut Vec<u8>, value: &impl Serialize) {
     bincode::serde::encode_into_std_write(value, out, CONFIG)
         .expect("values with known lengths always encode into memory");
 }
@@ -37,7 +37,8 @@ pub fn read<T: DeserializeOwned>(input: &mut &[u8]) -> Result<T, Malformed> {
     Ok(value)
 }
 
-pub(crate) fn take<'a>(input: &mut &'a [u8], length: usize) -> Result<&'a [u8], Malformed> {
+/// Takes `length` bytes from the front of `input`.
+pub fn take<'a>(input: &mut &'a [u8], length: usize) -> Result<&'a [u8], Malformed> {
     input.split_off(..length).ok_or(Malformed("a frame is cut short"))
 }
 
@@ -45,20 +46,20 @@ pub fn expect_end(input: &[u8]) -> Result<(), Malformed> {
     if input.is_empty() { Ok(()) } else { Err(Malformed("a frame is too long")) }
 }
 
-/// Bulk data: its count of values, and then their bytes as they lie in memory.
-pub(crate) fn write_array<T: Pod>(out: &mut Vec<u8>, values: &[T]) {
+/// Writes the number of values, and then their bytes as they lie in memory.
+pub fn write_array<T: Pod>(out: &mut Vec<u8>, values: &[T]) {
     write(out, &(values.len() as u64));
     out.extend_from_slice(bytemuck::cast_slice(values));
 }
 
 /// Allocates no more than `input` holds.
-pub(crate) fn read_array<T: Pod>(input: &mut &[u8]) -> Result<Vec<T>, Malformed> {
+pub fn read_array<T: Pod>(input: &mut &[u8]) -> Result<Vec<T>, Malformed> {
     let bytes = read::<usize>(input)?.saturating_mul(size_of::<T>());
     take(input, bytes).map(bytemuck::pod_collect_to_vec)
 }
 
 /// Reads an array that must have `length` values.
-pub(crate) fn read_array_of<T: Pod>(input: &mut &[u8], length: usize) -> Result<Vec<T>, Malformed> {
+pub fn read_array_of<T: Pod>(input: &mut &[u8], length: usize) -> Result<Vec<T>, Malformed> {
     let values = read_array(input)?;
     (values.len() == length).then_some(values).ok_or(Malformed("an array has the wrong length"))
 }

@@ -3,14 +3,15 @@
 //! A dialler whose certificate is refused still sees its connection succeed at first. Only the
 //! answer to its hello shows that it was let in.
 
+use pregion_common::{JobId, codec};
 use quinn::{Connection, ConnectionError, RecvStream, SendStream};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::framing::describe;
 use super::probe::Probe;
-use crate::protocol::tamed;
-use crate::{Event, JobId, codec};
+use crate::Event;
+use crate::printable;
 
 const MAGIC: &[u8; 8] = b"PRGNWIRE";
 const VERSION: u32 = 1;
@@ -44,16 +45,16 @@ impl Rebuff {
         let is_tls = |code: quinn::TransportErrorCode| u64::from(code) >> 8 == 1;
         match &error {
             ConnectionError::TransportError(fault) if is_tls(fault.code) => {
-                Self::Lasting(format!("its certificate is refused: {}", tamed(&fault.reason)))
+                Self::Lasting(format!("its certificate is refused: {}", printable(&fault.reason)))
             }
             ConnectionError::ConnectionClosed(close) if is_tls(close.error_code) => {
-                let reason = tamed(&String::from_utf8_lossy(&close.reason));
+                let reason = printable(&String::from_utf8_lossy(&close.reason));
                 Self::Lasting(format!("it refuses our certificate: {reason}"))
             }
             ConnectionError::TimedOut => Self::Passing("it fell silent".to_owned()),
             ConnectionError::Reset => Self::Passing("it was restarted".to_owned()),
             ConnectionError::ApplicationClosed(_) => Self::Passing("it hung up".to_owned()),
-            _ => Self::Passing(tamed(&describe(error))),
+            _ => Self::Passing(printable(&describe(error))),
         }
     }
 
@@ -64,7 +65,7 @@ impl Rebuff {
 
     pub fn into_cause(self) -> String {
         match self {
-            Self::Passing(cause) | Self::Lasting(cause) => tamed(&cause),
+            Self::Passing(cause) | Self::Lasting(cause) => printable(&cause),
             Self::Busy => "it is busy with another job".to_owned(),
         }
     }

@@ -88,7 +88,7 @@ impl Holder {
         let (who, level) = name.strip_suffix(DOMAIN)?.rsplit_once(".level-")?;
         let level = Level(level.parse().ok()?);
         match who.strip_suffix(".region") {
-            Some(region) => Some(Self::Region(crate::protocol::tamed(region), level)),
+            Some(region) => Some(Self::Region(crate::printable(region), level)),
             None => (who == "master").then_some(Self::Master(level)),
         }
     }

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use crossbeam::channel::Sender;
+use pregion_common::JobId;
 use quinn::Connection;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, watch};
 use tokio::time::timeout;
@@ -14,8 +15,8 @@ use tokio::time::timeout;
 use super::handshake::{self, Hello, RELEASE, Rebuff};
 use super::node::Node;
 use super::{Contact, framing};
-use crate::protocol::SMALL_FRAME_BYTES;
-use crate::{Event, JobId, Party};
+use crate::SMALL_FRAME_BYTES;
+use crate::{Event, Party};
 
 /// How many events from one party may wait for the compute thread. Past that, QUIC's flow control
 /// holds the sender back.

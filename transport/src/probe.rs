@@ -159,7 +159,7 @@ async fn echo(node: &Node, region: RegionId) -> Result<Echo, Rebuff> {
     let connection = connect(node, region).await?;
     let (release, clock): (String, _) = ask(&connection, Probe::Echo).await?;
     Ok(Echo {
-        release: crate::protocol::tamed(&release),
+        release: crate::printable(&release),
         clock,
         round_trip: connection.stats().path.min_rtt,
     })

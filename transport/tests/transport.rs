@@ -9,9 +9,10 @@ use std::thread::{sleep, spawn};
 use std::time::{Duration, SystemTime};
 
 use bytes::Bytes;
+use pregion_common::JobId;
 use pregion_dc_config::{Level, RegionId, Regions, Topology};
-use pregion_engine::transport::{Authority, Contact, Holder, Identity, Mesh, MeshConfig};
-use pregion_engine::{Event, JobId, Party};
+use pregion_transport::{Authority, Contact, Holder, Identity, Mesh, MeshConfig};
+use pregion_transport::{Event, Party};
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 

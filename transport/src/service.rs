@@ -7,6 +7,7 @@ use std::net::UdpSocket;
 use std::sync::Arc;
 use std::time::Duration;
 
+use pregion_common::Error;
 use pregion_dc_config::Address;
 
 use quinn::{
@@ -21,7 +22,6 @@ use tokio::time::timeout;
 use super::framing::describe;
 use super::handshake::{self, Rebuff};
 use super::{Holder, Identity, Mesh, tuning};
-use crate::Error;
 
 /// The longest request, and the longest part of a reply.
 pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
