@@ -29,7 +29,7 @@ install -Dm644 -t "$tree/lib/systemd/system" packaging/pregion-worker.service
 install -Dm644 -t "$tree/share/pregion/topologies" dc-config/presets/*.toml
 install -Dm644 -t "$tree/share/pregion/pipelines" engine/presets/*.toml
 install -Dm644 -t "$tree/share/pregion/sweeps" bench/sweeps/*.toml
-install -Dm644 -t "$tree/share/doc/pregion" README.md LICENSE-* packaging/debian/copyright
+install -Dm644 -t "$tree/share/doc/pregion" README.md SECURITY.md LICENSE-* packaging/debian/copyright
 python3 packaging/notices.py >"$tree/share/doc/pregion/THIRD-PARTY-NOTICES"
 # Toolchains from rustup list what the standard library itself is made of.
 rust_notices=$(rustc --print sysroot)/share/doc/rust/COPYRIGHT-library.html
