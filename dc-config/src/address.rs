@@ -34,22 +34,24 @@ impl FromStr for Address {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let is_name = |host: &str| {
+        let is_host_name = |host: &str| {
             (1..=MAX_HOST_BYTES).contains(&host.len())
                 && host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte))
         };
-        let is_sound = match text.parse::<SocketAddr>() {
+        let has_valid_host = match text.parse::<SocketAddr>() {
+            // 0.0.0.0 is an address to listen on, and not one to connect to.
             Ok(address) => !address.ip().is_unspecified(),
-            Err(_) => text.rsplit_once(':').is_some_and(|(host, _)| is_name(host)),
+            Err(_) => text.rsplit_once(':').is_some_and(|(host, _)| is_host_name(host)),
         };
         let address = Self(text.to_owned());
-        (is_sound && address.port() > 0).then_some(address).ok_or_else(|| {
-            format!(
+        if !has_valid_host || address.port() == 0 {
+            return Err(format!(
                 "{} is not an address that others can reach; \
                  write name:7400, 192.0.2.1:7400 or [2001:db8::1]:7400",
                 quoted(text)
-            )
-        })
+            ));
+        }
+        Ok(address)
     }
 }
 

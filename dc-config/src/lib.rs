@@ -3,6 +3,7 @@
 mod address;
 mod region;
 mod site;
+mod site_file;
 mod toml_file;
 mod topology;
 mod topology_file;

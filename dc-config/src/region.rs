@@ -1,3 +1,6 @@
+//! Regions, and the privacy levels that decide which of them trusts which.
+
+use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Index;
 
@@ -45,7 +48,8 @@ impl Region {
     /// Checks the name and the share.
     pub fn new(name: impl Into<String>, level: Level, share: f64) -> Result<Self, String> {
         let region = Self { name: name.into(), level, share };
-        region.check().map(|()| region)
+        region.check()?;
+        Ok(region)
     }
 
     fn check(&self) -> Result<(), String> {
@@ -58,10 +62,10 @@ impl Region {
                 quoted(&self.name)
             ));
         }
-        match self.share.is_finite() && self.share >= 0.0 {
-            true => Ok(()),
-            false => Err(format!("the share of {} must be 0 or more", self.name)),
+        if !self.share.is_finite() || self.share < 0.0 {
+            return Err(format!("the share of {} must be 0 or more", self.name));
         }
+        Ok(())
     }
 }
 
@@ -82,10 +86,10 @@ impl TryFrom<Vec<Region>> for Regions {
             check_unique(&regions[..at], region)?;
         }
         let shares: f64 = regions.iter().map(|region| region.share).sum();
-        match shares > 0.0 && shares.is_finite() {
-            true => Ok(Self(regions)),
-            false => Err("the shares must add up to a finite number above 0".to_owned()),
+        if !shares.is_finite() || shares <= 0.0 {
+            return Err("the shares must add up to a finite number above 0".to_owned());
         }
+        Ok(Self(regions))
     }
 }
 
@@ -96,10 +100,10 @@ impl From<Regions> for Vec<Region> {
 }
 
 pub(crate) fn check_unique(earlier: &[Region], region: &Region) -> Result<(), String> {
-    match earlier.iter().any(|other| other.name.eq_ignore_ascii_case(&region.name)) {
-        true => Err(format!("the region {} is listed twice", region.name)),
-        false => Ok(()),
+    if earlier.iter().any(|other| other.name.eq_ignore_ascii_case(&region.name)) {
+        return Err(format!("the region {} is listed twice", region.name));
     }
+    Ok(())
 }
 
 impl Regions {
@@ -133,11 +137,10 @@ impl Regions {
         self[from].level > self[to].level
     }
 
-    /// The different levels, from the floor upward.
+    /// The different levels, from the lowest to the highest.
     pub fn levels(&self) -> Vec<Level> {
-        Vec::from_iter(std::collections::BTreeSet::from_iter(
-            self.iter().map(|region| region.level),
-        ))
+        let levels: BTreeSet<Level> = self.iter().map(|region| region.level).collect();
+        levels.into_iter().collect()
     }
 
     /// The highest level.
@@ -147,7 +150,8 @@ impl Regions {
 
     /// Whether both list the same names with the same levels, in the same order.
     pub fn agree_with(&self, other: &Self) -> bool {
-        self.iter().map(|r| (&r.name, r.level)).eq(other.iter().map(|r| (&r.name, r.level)))
+        self.count() == other.count()
+            && self.iter().zip(other.iter()).all(|(a, b)| a.name == b.name && a.level == b.level)
     }
 
     /// Whether any region has a lower level than another.
@@ -155,7 +159,7 @@ impl Regions {
         self.levels().len() > 1
     }
 
-    /// The region of that name, in any case.
+    /// The region of that name, in upper or lower case.
     pub fn find(&self, name: &str) -> Result<RegionId, String> {
         self.ids().find(|&id| self[id].name.eq_ignore_ascii_case(name)).ok_or_else(|| {
             let names: Vec<_> = self.iter().map(|region| region.name.as_str()).collect();

@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
-use crate::{RegionId, Regions};
+use crate::region::{RegionId, Regions};
 
 const MAX_BYTES: usize = 1 << 20;
 
@@ -20,27 +20,26 @@ pub struct TomlFile {
 }
 
 impl TomlFile {
-    /// The preset called `name`, or else the file at that path.
+    /// The preset called `name`, or else the file at that path. `presets` has names and texts.
     pub fn preset_or_path(name: &str, presets: &[(&str, &str)]) -> Result<Self, InputError> {
-        match presets.iter().find(|preset| preset.0 == name) {
-            Some((_, text)) => Ok(Self { name: name.to_owned(), text: (*text).to_owned() }),
-            None if Path::new(name).exists() => Self::read(Path::new(name)),
-            None => {
-                let names: Vec<_> = presets.iter().map(|preset| preset.0).collect();
-                let cause = format!("no such file or preset; the presets are {}", names.join(", "));
-                Err(InputError::in_file(name, cause))
-            }
+        if let Some(&(_, text)) = presets.iter().find(|(preset, _)| *preset == name) {
+            return Ok(Self { name: name.to_owned(), text: text.to_owned() });
         }
+        if Path::new(name).exists() {
+            return Self::read(Path::new(name));
+        }
+        let names: Vec<_> = presets.iter().map(|(preset, _)| *preset).collect();
+        let cause = format!("no such file or preset; the presets are {}", names.join(", "));
+        Err(InputError::in_file(name, cause))
     }
 
     /// The file at `path`.
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        match read_text(path)? {
-            text if text.len() > MAX_BYTES => {
-                Err(InputError::in_file(path, "larger than the limit of 1 MiB"))
-            }
-            text => Ok(Self { name: path.display().to_string(), text }),
+        let text = read_text(path)?;
+        if text.len() > MAX_BYTES {
+            return Err(InputError::in_file(path, "larger than the limit of 1 MiB"));
         }
+        Ok(Self { name: path.display().to_string(), text })
     }
 
     /// Parses the file, unless its optional `version` key is newer than `version`.
@@ -49,12 +48,13 @@ impl TomlFile {
         struct Versioned {
             version: Option<Spanned<u32>>,
         }
-        match self.deserialize::<Versioned>()?.version {
-            Some(found) if !(1..=version).contains(found.get_ref()) => {
-                Err(self.fault(&found, format!("this release reads versions up to {version}")))
-            }
-            _ => self.deserialize(),
+        // The version is read alone first, since a newer file may have keys that `T` would refuse.
+        if let Some(found) = self.deserialize::<Versioned>()?.version
+            && !(1..=version).contains(found.get_ref())
+        {
+            return Err(self.fault(&found, format!("this release reads versions up to {version}")));
         }
+        self.deserialize()
     }
 
     /// An error on the line where `value` starts.
@@ -70,14 +70,16 @@ impl TomlFile {
         to: &Option<Spanned<String>>,
         regions: &Regions,
     ) -> Result<(RegionId, RegionId), InputError> {
-        let end = |name: &Option<Spanned<String>>| {
+        let find = |name: &Option<Spanned<String>>| {
             let name = name.as_ref().ok_or_else(|| self.fault(entry, "needs `from` and `to`"))?;
             regions.find(name.get_ref()).map_err(|cause| self.fault(name, cause))
         };
-        match (end(from)?, end(to)?) {
-            (from, to) if from == to => Err(self.fault(entry, "`from` and `to` must differ")),
-            pair => Ok(pair),
+        let from = find(from)?;
+        let to = find(to)?;
+        if from == to {
+            return Err(self.fault(entry, "`from` and `to` must differ"));
         }
+        Ok((from, to))
     }
 
     fn deserialize<T: DeserializeOwned>(&self) -> Result<T, InputError> {

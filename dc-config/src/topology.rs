@@ -1,14 +1,12 @@
+//! Regions, and the WAN links between them.
+
 use pregion_net_traces::Conditions;
-use pregion_tables::InputError;
 
-use crate::{Address, Level, Region, RegionId, Regions, TomlFile, topology_file};
+use crate::address::Address;
+use crate::region::{Level, Region, RegionId, Regions};
+use crate::toml_file::TomlFile;
 
-const PRESETS: [(&str, &str); 2] = [
-    ("five-aws", include_str!("../presets/five-aws.toml")),
-    ("single", include_str!("../presets/single.toml")),
-];
-
-/// One direction between two regions.
+/// The wide-area network from one region to another, in that one direction.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Link {
@@ -29,16 +27,6 @@ pub struct Topology {
 }
 
 impl Topology {
-    /// Loads the preset `five-aws` or `single`, or a TOML file.
-    pub fn load(name_or_path: &str) -> Result<Self, InputError> {
-        topology_file::parse(TomlFile::preset_or_path(name_or_path, &PRESETS)?)
-    }
-
-    /// Whether `name` is a built-in topology.
-    pub fn is_preset(name: &str) -> bool {
-        PRESETS.iter().any(|preset| preset.0 == name)
-    }
-
     /// The TOML that it was loaded from.
     pub fn source(&self) -> &TomlFile {
         &self.source
@@ -49,18 +37,23 @@ impl Topology {
         &self.regions
     }
 
-    /// Only the regions of `level` or higher, of which there must be one, and their ids here.
+    /// The topology of only the regions of `level` or higher, and their ids in this one.
+    ///
+    /// # Panics
+    /// If no region has that level or a higher one.
     pub fn at_or_above(&self, level: Level) -> (Self, Vec<RegionId>) {
         let members: Vec<_> =
             self.regions.ids().filter(|&id| self.regions[id].level >= level).collect();
-        // Equal shares, since theirs might all be 0.
-        let regions: Vec<_> =
-            members.iter().map(|&id| Region { share: 1.0, ..self.regions[id].clone() }).collect();
+        let mut regions = Vec::new();
+        let mut addresses = Vec::new();
+        let mut links = Vec::new();
+        for &from in &members {
+            // Equal shares, since theirs might all be 0.
+            regions.push(Region { share: 1.0, ..self.regions[from].clone() });
+            addresses.push(self.address(from).cloned());
+            links.push(members.iter().map(|&to| self.link(from, to).clone()).collect());
+        }
         let regions = regions.try_into().expect("a region of that level or higher");
-        let row =
-            |&from: &RegionId| members.iter().map(|&to| self.link(from, to).clone()).collect();
-        let addresses = members.iter().map(|&id| self.address(id).cloned()).collect();
-        let links = members.iter().map(row).collect();
         (Self { source: self.source.clone(), regions, addresses, links }, members)
     }
 

@@ -1,4 +1,4 @@
-//! Topologies load with the right figures, and their faults point at a line.
+//! Topologies load with the right figures, and their errors point at a line.
 #![allow(clippy::unwrap_used)]
 
 use std::time::Duration;
@@ -43,7 +43,7 @@ fn links_fall_back_on_the_default_key_by_key() {
 }
 
 #[test]
-fn faults_point_at_their_line() {
+fn errors_point_at_their_line() {
     let link = "[[link]]\nfrom = 'a'\nto = 'b'\nboth_ways = true\n";
     for (tail, line, cause) in [
         ("levle = 3".to_owned(), 7, "levle"),

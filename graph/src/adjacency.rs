@@ -1,15 +1,16 @@
 use std::ops::Range;
 
-/// Edges as compressed rows: each row lists the vertices at the other end, in rising order.
+/// Edges as compressed sparse rows (CSR). Each row lists its neighbours in ascending order.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Adjacency {
+    /// Where each row starts in `neighbours` and `weights`, and then where the last one ends.
     pub(crate) offsets: Vec<u64>,
     pub(crate) neighbours: Vec<u32>,
     pub(crate) weights: Option<Vec<f64>>,
 }
 
 impl Adjacency {
-    /// No rows yet.
+    /// An adjacency with no rows. Add them with [`Adjacency::push`] and [`Adjacency::end_row`].
     pub fn new(weighted: bool) -> Self {
         Self { offsets: vec![0], neighbours: Vec::new(), weights: weighted.then(Vec::new) }
     }
@@ -71,59 +72,58 @@ impl Adjacency {
         &self.neighbours
     }
 
-    /// The same edges listed by their other ends, of which there are `columns`.
-    pub fn transposed(&self, columns: usize) -> Self {
-        match self.is_weighted() {
-            true => crate::build::transposed::<f64>(self, columns),
-            false => crate::build::transposed::<()>(self, columns),
-        }
-    }
-
-    /// Keeps the edges that get a `name` from their position and neighbour, under that name. Returns the rows that keep
-    /// any, and which those are.
-    pub fn selected(&self, name: impl Fn(usize, u32) -> Option<u32>) -> (Self, Vec<u32>) {
-        let (mut kept, mut rows, mut names) =
-            (Self::new(self.is_weighted()), Vec::new(), Vec::new());
+    /// Filters and renumbers the edges. `renumber` is given an edge's position and its neighbour,
+    /// and returns the new neighbour, or `None` to drop the edge.
+    ///
+    /// Rows that are left empty are dropped too. Returns the others, and their old numbers.
+    pub fn selected(&self, renumber: impl Fn(usize, u32) -> Option<u32>) -> (Self, Vec<u32>) {
+        let mut kept = Self::new(self.is_weighted());
+        let mut kept_rows = Vec::new();
+        let mut buffer = Vec::new();
         for row in 0..self.row_count() {
             let span = self.span(row);
-            names.resize(names.len().max(span.len()), 0);
+            buffer.resize(buffer.len().max(span.len()), 0);
             // Written without a branch, since which edges stay is unpredictable.
             let mut count = 0;
             for (edge, &neighbour) in span.clone().zip(&self.neighbours[span.clone()]) {
-                let name = name(edge, neighbour);
-                names[count] = name.unwrap_or(0);
-                count += usize::from(name.is_some());
+                let renumbered = renumber(edge, neighbour);
+                buffer[count] = renumbered.unwrap_or(0);
+                count += usize::from(renumbered.is_some());
             }
-            if count > 0 {
-                if let Some((weights, all)) = kept.weights.as_mut().zip(self.weights.as_ref()) {
-                    weights.extend(
-                        span.filter(|&edge| name(edge, self.neighbours[edge]).is_some())
-                            .map(|edge| all[edge]),
-                    );
-                }
-                kept.neighbours.extend_from_slice(&names[..count]);
-                kept.end_row();
-                rows.push(row as u32);
+            if count == 0 {
+                continue;
             }
+            if let (Some(kept_weights), Some(weights)) = (&mut kept.weights, &self.weights) {
+                let edges = span.filter(|&edge| renumber(edge, self.neighbours[edge]).is_some());
+                kept_weights.extend(edges.map(|edge| weights[edge]));
+            }
+            kept.neighbours.extend_from_slice(&buffer[..count]);
+            kept.end_row();
+            kept_rows.push(row as u32);
         }
-        (kept, rows)
+        (kept, kept_rows)
     }
 
     /// The rows of all `parts`, one after another.
     pub fn concatenated(weighted: bool, parts: Vec<Self>) -> Self {
-        let (mut all, edges) = (Self::new(weighted), parts.iter().map(Self::edge_count).sum());
-        all.neighbours.reserve_exact(edges);
-        all.weights.iter_mut().for_each(|weights| weights.reserve_exact(edges));
+        let mut all = Self::with_capacity(weighted, parts.iter().map(Self::edge_count).sum());
         for part in parts {
             let base = all.neighbours.len() as u64;
             all.offsets.extend(part.offsets[1..].iter().map(|offset| base + offset));
             all.neighbours.extend(part.neighbours);
-            all.weights
-                .iter_mut()
-                .zip(part.weights)
-                .for_each(|(weights, more)| weights.extend(more));
+            if let (Some(weights), Some(more)) = (&mut all.weights, part.weights) {
+                weights.extend(more);
+            }
         }
         all
+    }
+
+    pub(crate) fn with_capacity(weighted: bool, edges: usize) -> Self {
+        Self {
+            offsets: vec![0],
+            neighbours: Vec::with_capacity(edges),
+            weights: weighted.then(|| Vec::with_capacity(edges)),
+        }
     }
 
     #[inline]

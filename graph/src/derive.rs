@@ -1,12 +1,18 @@
 //! Graphs made from other graphs.
 
-use crate::{Adjacency, Graph, Ids, VertexData};
+use std::cmp::Ordering;
 
-/// A vertex's number in each of two graphs that has it.
+use crate::adjacency::Adjacency;
+use crate::graph::Graph;
+use crate::ids::Ids;
+use crate::vertex_data::VertexData;
+
+/// Where a vertex of a union came from: its number in each of the two graphs that has it.
 pub type Origin = [Option<u32>; 2];
 
 impl Graph {
-    /// The same vertices, with the weight `weigh(source, target, weight)` on each edge that gets one.
+    /// The same vertices with new weights. Each edge gets `weigh(source, target, weight)`, and is
+    /// dropped if that is `None`.
     pub fn reweighed(&self, mut weigh: impl FnMut(usize, usize, f64) -> Option<f64>) -> Self {
         let mut incoming = Adjacency::new(true);
         for target in 0..self.ids.len() {
@@ -17,71 +23,86 @@ impl Graph {
             }
             incoming.end_row();
         }
-        let (ids, notes, data) = (self.ids.clone(), self.notes.clone(), self.data.clone());
-        Self { ids, incoming, notes, data, ..*self }
+        Self {
+            ids: self.ids.clone(),
+            incoming,
+            notes: self.notes.clone(),
+            data: self.data.clone(),
+            ..*self
+        }
     }
 
-    /// The vertices and edges of both graphs, and each new vertex's number in this one and in the
-    /// other. An edge that both have keeps its weight from this one.
+    /// The union of two graphs, and the origin of each of its vertices. An edge that both have
+    /// keeps its weight from this one.
     pub fn joined(&self, other: &Self) -> (Self, Vec<Origin>) {
+        let (ids, origins) = merge_ids(&self.ids, &other.ids);
+        let new_numbers = new_numbers(&origins);
         let graphs = [self, other];
-        let (mut ids, mut origins) = (Ids::default(), Vec::new());
-        let mut numbers = [Vec::new(), Vec::new()];
-        loop {
-            let next = [0, 1].map(|side| {
-                (numbers[side].len() < graphs[side].ids.len())
-                    .then(|| graphs[side].ids.get(numbers[side].len()))
-            });
-            let Some(id) =
-                next.into_iter().flatten().min_by(|a, b| Ids::compare(a.as_bytes(), b.as_bytes()))
-            else {
-                break;
-            };
-            origins.push([0, 1].map(|side| {
-                (next[side] == Some(id)).then(|| {
-                    numbers[side].push(ids.len() as u32);
-                    numbers[side].len() as u32 - 1
-                })
-            }));
-            ids.push(id);
-        }
 
         let mut incoming =
             Adjacency::new(self.incoming.is_weighted() || other.incoming.is_weighted());
         let mut row = Vec::new();
         for origin in &origins {
-            for (side, vertex) in
-                origin.iter().enumerate().filter_map(|(side, vertex)| Some((side, (*vertex)?)))
-            {
-                let edges = graphs[side].incoming.edges(vertex as usize);
-                row.extend(edges.map(|(source, weight)| (numbers[side][source as usize], weight)));
+            for (which, vertex) in origin.iter().enumerate() {
+                let Some(vertex) = *vertex else { continue };
+                for (source, weight) in graphs[which].incoming.edges(vertex as usize) {
+                    row.push((new_numbers[which][source as usize], weight));
+                }
             }
-            row.sort_by_key(|edge| edge.0);
-            row.dedup_by_key(|edge| edge.0);
-            row.drain(..).for_each(|(source, weight)| incoming.push(source, weight));
+            // The sort is stable, so this graph's edge is the one that stays.
+            row.sort_by_key(|&(source, _)| source);
+            row.dedup_by_key(|&mut (source, _)| source);
+            for (source, weight) in row.drain(..) {
+                incoming.push(source, weight);
+            }
             incoming.end_row();
         }
-        let notes = [&self.notes[..], &other.notes].concat();
-        (
-            Self {
-                ids,
-                incoming,
-                undirected: self.undirected && other.undirected,
-                mixed_direction: self.mixed_direction || other.mixed_direction,
-                notes,
-                data: VertexData::default(),
-            },
-            origins,
-        )
+        let union = Self {
+            ids,
+            incoming,
+            undirected: self.undirected && other.undirected,
+            mixed_direction: self.mixed_direction || other.mixed_direction,
+            notes: [&self.notes[..], &other.notes].concat(),
+            data: VertexData::default(),
+        };
+        (union, origins)
     }
+}
 
-    /// What each vertex starts from.
-    pub fn data(&self) -> &VertexData {
-        &self.data
+/// Merges two sorted lists of ids into one without duplicates.
+fn merge_ids(left: &Ids, right: &Ids) -> (Ids, Vec<Origin>) {
+    let mut ids = Ids::default();
+    let mut origins = Vec::new();
+    let mut in_left = 0;
+    let mut in_right = 0;
+    while in_left < left.len() || in_right < right.len() {
+        let order = if in_left == left.len() {
+            Ordering::Greater
+        } else if in_right == right.len() {
+            Ordering::Less
+        } else {
+            Ids::compare(left.get(in_left).as_bytes(), right.get(in_right).as_bytes())
+        };
+        let takes_left = order.is_le();
+        let takes_right = order.is_ge();
+        ids.push(if takes_left { left.get(in_left) } else { right.get(in_right) });
+        origins
+            .push([takes_left.then_some(in_left as u32), takes_right.then_some(in_right as u32)]);
+        in_left += usize::from(takes_left);
+        in_right += usize::from(takes_right);
     }
+    (ids, origins)
+}
 
-    /// The same graph, with data for a vertex program to start from.
-    pub fn with_data(self, data: VertexData) -> Self {
-        Self { data, ..self }
+/// For each of the two graphs, the number in the union of each of its vertices.
+pub(crate) fn new_numbers(origins: &[Origin]) -> [Vec<u32>; 2] {
+    let mut numbers = [Vec::new(), Vec::new()];
+    for (number, origin) in (0..).zip(origins) {
+        for (numbers, vertex) in numbers.iter_mut().zip(origin) {
+            if vertex.is_some() {
+                numbers.push(number);
+            }
+        }
     }
+    numbers
 }

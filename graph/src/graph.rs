@@ -1,26 +1,14 @@
 use rayon::prelude::*;
 
-use crate::build::{self, Edge, Weight};
-use crate::{Adjacency, Ids, VertexData};
+use crate::adjacency::Adjacency;
+use crate::csr;
+use crate::edge::{Edge, Shape, Weight};
+use crate::ids::Ids;
+use crate::vertex_data::VertexData;
 
-/// How a list of edges is to be understood.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Shape {
-    /// Each edge joins its ends both ways.
-    pub undirected: bool,
-    /// An edge that is listed twice counts twice.
-    pub keep_duplicates: bool,
-}
+const EDGES_PER_CHUNK: usize = 1 << 16;
 
-impl Shape {
-    /// Edges go from source to target, and repeats are merged.
-    pub const DIRECTED: Self = Self { undirected: false, keep_duplicates: false };
-    /// Edges go both ways, and repeats are merged.
-    pub const UNDIRECTED: Self = Self { undirected: true, keep_duplicates: false };
-}
-
-/// A whole graph in one place.
+/// A whole graph in memory, before it is cut into shards.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Graph {
     pub(crate) ids: Ids,
@@ -35,7 +23,7 @@ pub struct Graph {
 impl Graph {
     /// A graph whose ids are the numbers below `vertices`, and any higher ones in `edges`.
     pub fn from_edges(vertices: u32, edges: &[(u32, u32)], shape: Shape) -> Self {
-        Self::numbered(vertices, edges, shape, |&(source, target)| Edge {
+        Self::with_numeric_ids(vertices, edges, shape, |&(source, target)| Edge {
             source,
             target,
             weight: (),
@@ -44,38 +32,52 @@ impl Graph {
 
     /// As [`Graph::from_edges`], with a weight on each edge.
     pub fn from_weighted_edges(vertices: u32, edges: &[(u32, u32, f64)], shape: Shape) -> Self {
-        Self::numbered(vertices, edges, shape, |&(source, target, weight)| Edge {
+        Self::with_numeric_ids(vertices, edges, shape, |&(source, target, weight)| Edge {
             source,
             target,
             weight,
         })
     }
 
-    fn numbered<T: Sync, W: Weight>(
+    fn with_numeric_ids<T: Sync, W: Weight>(
         vertices: u32,
         edges: &[T],
         shape: Shape,
         convert: impl Fn(&T) -> Edge<W> + Sync,
     ) -> Self {
-        let parts: Vec<Vec<_>> =
-            edges.par_chunks(1 << 16).map(|part| part.iter().map(&convert).collect()).collect();
-        let ends =
-            parts.iter().flatten().map(|edge| edge.source.max(edge.target).saturating_add(1));
+        let chunks: Vec<Vec<_>> = edges
+            .par_chunks(EDGES_PER_CHUNK)
+            .map(|chunk| chunk.iter().map(&convert).collect())
+            .collect();
+        let needed =
+            chunks.iter().flatten().map(|edge| edge.source.max(edge.target).saturating_add(1));
         let mut ids = Ids::default();
-        (0..ends.fold(vertices, u32::max)).for_each(|id| ids.push(itoa::Buffer::new().format(id)));
-        Self::from_parts(ids, parts, shape)
+        for id in 0..needed.fold(vertices, u32::max) {
+            ids.push_number(id);
+        }
+        Self::from_chunks(ids, chunks, shape)
     }
 
-    pub(crate) fn from_parts<W: Weight>(ids: Ids, parts: Vec<Vec<Edge<W>>>, shape: Shape) -> Self {
-        let (incoming, merged) = build::by_target(parts, ids.len(), shape);
-        let kept = if W::IS_KEPT { ", keeping the first weight" } else { "" };
-        let notes = (merged > 0).then(|| format!("merged {merged} repeated edge(s){kept}"));
+    /// The ends of the edges in `chunks` are positions in `ids`.
+    pub(crate) fn from_chunks<W: Weight>(
+        ids: Ids,
+        chunks: Vec<Vec<Edge<W>>>,
+        shape: Shape,
+    ) -> Self {
+        let listed: usize = chunks.iter().map(Vec::len).sum();
+        let incoming = csr::by_target(chunks, ids.len(), shape);
+        let merged = listed as u64 - count_edges(&incoming, shape.undirected);
+        let mut notes = Vec::new();
+        if merged > 0 {
+            let weights = if W::IS_STORED { ", keeping the first weight" } else { "" };
+            notes.push(format!("merged {merged} repeated edge(s){weights}"));
+        }
         Self {
             ids,
             incoming,
             undirected: shape.undirected,
             mixed_direction: false,
-            notes: notes.into_iter().collect(),
+            notes,
             data: VertexData::default(),
         }
     }
@@ -92,21 +94,23 @@ impl Graph {
 
     /// How many edges there are. An undirected one counts once.
     pub fn edge_count(&self) -> u64 {
-        edge_count(&self.incoming, self.undirected)
+        count_edges(&self.incoming, self.undirected)
     }
 
     /// A hash that changes with any id, edge or weight.
     pub fn fingerprint(&self) -> [u8; 32] {
         let Adjacency { offsets, neighbours, weights } = &self.incoming;
-        let parts: [&[u8]; 6] = [
-            &[if self.mixed_direction { 2 } else { self.undirected.into() }],
+        let direction: u8 = if self.mixed_direction { 2 } else { self.undirected.into() };
+        let arrays: [&[u8]; 6] = [
+            &[direction],
             self.ids.text.as_bytes(),
             bytemuck::cast_slice(&self.ids.ends),
             bytemuck::cast_slice(offsets),
             bytemuck::cast_slice(neighbours),
             bytemuck::cast_slice(weights.as_deref().unwrap_or_default()),
         ];
-        blake3::hash(parts.map(|part| *blake3::hash(part).as_bytes()).as_flattened()).into()
+        let hashes = arrays.map(|array| *blake3::hash(array).as_bytes());
+        blake3::hash(hashes.as_flattened()).into()
     }
 
     /// Whether each edge goes both ways.
@@ -114,16 +118,27 @@ impl Graph {
         self.undirected
     }
 
-    /// What was merged or passed over on the way in, for the user's summary.
+    /// What was merged or skipped while it was read, for the user's summary.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
+
+    /// The numbers that each vertex has for a vertex program to start from.
+    pub fn data(&self) -> &VertexData {
+        &self.data
+    }
+
+    /// The same graph, with data for a vertex program to start from.
+    pub fn with_data(self, data: VertexData) -> Self {
+        Self { data, ..self }
+    }
 }
 
-pub(crate) fn edge_count(incoming: &Adjacency, undirected: bool) -> u64 {
+fn count_edges(incoming: &Adjacency, undirected: bool) -> u64 {
     if !undirected {
         return incoming.edge_count() as u64;
     }
-    let up_to_itself = |row| incoming.row(row).partition_point(|&source| source as usize <= row);
-    (0..incoming.row_count()).map(up_to_itself).sum::<usize>() as u64
+    // An undirected edge is counted at its higher end. Halving would miscount self-loops.
+    let from_lower = |row| incoming.row(row).partition_point(|&source| source as usize <= row);
+    (0..incoming.row_count()).map(from_lower).sum::<usize>() as u64
 }

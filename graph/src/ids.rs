@@ -2,18 +2,20 @@ use std::cmp::Ordering;
 
 use pregion_tables::quoted;
 
-use crate::Side;
+use crate::side::Side;
 
 /// The longest vertex id.
 pub const MAX_ID_BYTES: usize = 4096;
 /// The most vertices that a graph may have.
 pub const MAX_VERTICES: u32 = i32::MAX as u32;
 
-/// Vertex ids as the user wrote them: whole numbers by value, then all others by their bytes.
-/// Users and then items come last, each in that same order.
+/// Vertex ids as the user wrote them, sorted: whole numbers by value, then all others by their
+/// bytes. Users and then items come last, each in that same order.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Ids {
+    /// All ids, with nothing between them.
     pub(crate) text: String,
+    /// Where each id ends in `text`.
     pub(crate) ends: Vec<u64>,
 }
 
@@ -45,13 +47,14 @@ impl Ids {
         Self::search(self.len(), |vertex| self.get(vertex), id).ok()
     }
 
-    /// Where `id` is among `count` ordered ids that are kept elsewhere, or else where it would go.
+    /// A binary search among `count` sorted ids that are kept elsewhere. `Err` is where `id` would go.
     pub fn search<'a>(
         count: usize,
         id_of: impl Fn(usize) -> &'a str,
         id: &str,
     ) -> Result<usize, usize> {
-        let (mut low, mut high) = (0, count);
+        let mut low = 0;
+        let mut high = count;
         while low < high {
             let middle = low.midpoint(high);
             match Self::compare(id_of(middle).as_bytes(), id.as_bytes()) {
@@ -70,19 +73,27 @@ impl Ids {
 
     /// Undoes [`Ids::to_lines`], unless the ids are out of order or could not be ids.
     pub fn from_lines(lines: &[u8]) -> Option<Self> {
-        let (mut ids, mut last) = (Self::default(), None);
+        let mut ids = Self::default();
+        let mut previous: Option<&str> = None;
         for line in str::from_utf8(lines).ok()?.split_terminator('\n') {
-            let rises = |last: &str| Self::compare(last.as_bytes(), line.as_bytes()).is_lt();
-            let is_sound = !line.is_empty()
+            // The limit leaves room for a side's prefix.
+            let is_valid = !line.is_empty()
                 && line.len() <= 2 * MAX_ID_BYTES
                 && !line.contains(char::is_control);
-            (is_sound && last.replace(line).is_none_or(rises)).then(|| ids.push(line))?;
+            let follows =
+                |previous: &str| Self::compare(previous.as_bytes(), line.as_bytes()).is_lt();
+            if !is_valid || !previous.is_none_or(follows) {
+                return None;
+            }
+            ids.push(line);
+            previous = Some(line);
         }
         Some(ids)
     }
 
     /// The order of ids.
     pub fn compare(a: &[u8], b: &[u8]) -> Ordering {
+        // Whole numbers sort by their length first, which puts them in order of value.
         let digits = |id: &[u8]| if is_whole_number(id) { id.len() } else { usize::MAX };
         match (Side::of_bytes(a), Side::of_bytes(b)) {
             (None, None) => digits(a).cmp(&digits(b)).then_with(|| a.cmp(b)),
@@ -93,25 +104,51 @@ impl Ids {
         }
     }
 
-    /// Among whole numbers, an id such as `1.0` or `N/A` is more often a slip than a vertex.
-    pub(crate) fn note_on_strays(&self) -> Option<String> {
-        // Whole numbers come first, and the empty id would come just after them.
-        let (Ok(numbers) | Err(numbers)) = Self::search(self.len(), |vertex| self.get(vertex), "");
-        (numbers > 0 && numbers < self.len()).then(|| {
-            let (strays, example) = (self.len() - numbers, quoted(self.get(numbers)));
-            format!("kept {strays} id(s) that are not plain whole numbers, such as {example}, as vertices of their own")
-        })
-    }
-
     /// `id` must sort after every id so far.
     pub(crate) fn push(&mut self, id: &str) {
         self.push_prefixed("", id);
+    }
+
+    pub(crate) fn push_number(&mut self, id: u32) {
+        self.push(itoa::Buffer::new().format(id));
     }
 
     pub(crate) fn push_prefixed(&mut self, prefix: &str, id: &str) {
         self.text.push_str(prefix);
         self.text.push_str(id);
         self.ends.push(self.text.len() as u64);
+    }
+}
+
+pub(crate) fn too_many_vertices() -> String {
+    format!("more than the limit of {MAX_VERTICES} vertices")
+}
+
+pub(crate) fn checked_id(id: &[u8]) -> Result<&str, String> {
+    checked_name("id", id)
+}
+
+/// Checks that an id, a keyword or a label is visible, unambiguous text. `kind` is what an error
+/// calls it.
+pub fn checked_name<'a>(kind: &str, name: &'a [u8]) -> Result<&'a str, String> {
+    let refuse = |cause: &str| Err(format!("the {kind} {} {cause}", quoted(name)));
+    if name.len() > MAX_ID_BYTES {
+        return refuse(&format!("is longer than the limit of {MAX_ID_BYTES} bytes"));
+    }
+    let Ok(text) = str::from_utf8(name) else {
+        return refuse("is not UTF-8; name the encoding, such as --encoding windows-1252");
+    };
+    if text.is_empty() {
+        refuse("is empty")
+    } else if text.contains(char::REPLACEMENT_CHARACTER) {
+        // Two different ids could both have been decoded to this.
+        refuse("holds bytes that its encoding does not have")
+    } else if text.contains(char::is_control) {
+        refuse("holds a control character")
+    } else if text.trim() != text || text.contains('\u{feff}') {
+        refuse("has an invisible character or a space at an end")
+    } else {
+        Ok(text)
     }
 }
 

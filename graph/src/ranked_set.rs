@@ -1,38 +1,61 @@
-//! A set of numbers that tells each one's rank. At a quarter of a byte a number, it fits the cache.
+//! A bitmap with a rank directory. At a quarter of a byte for each possible number, it fits the
+//! cache where an array of ranks would not.
 
-/// For each 64 numbers, which occur, and how many occur below them.
-pub(crate) struct RankedSet(Vec<(u64, u32)>);
+/// A set of numbers that tells each member's rank: how many members are smaller.
+pub(crate) struct RankedSet(Vec<Word>);
+
+/// 64 consecutive numbers.
+struct Word {
+    bits: u64,
+    members_before: u32,
+}
 
 impl RankedSet {
-    /// From a bit for each number.
-    pub fn from_words(words: impl Iterator<Item = u64>) -> Self {
-        let mut below = 0;
-        let ranked = |word: u64| {
-            below += word.count_ones();
-            (word, below - word.count_ones())
-        };
-        Self(words.map(ranked).collect())
+    /// From a bitmap, lowest bit first.
+    pub fn from_bitmap(bitmap: impl ExactSizeIterator<Item = u64>) -> Self {
+        let mut words = Vec::with_capacity(bitmap.len());
+        let mut members_before = 0;
+        for bits in bitmap {
+            words.push(Word { bits, members_before });
+            members_before += bits.count_ones();
+        }
+        Self(words)
     }
 
     /// All `numbers` must be below `bound`.
     pub fn new(numbers: &[u32], bound: usize) -> Self {
-        let mut words = vec![0; bound.div_ceil(64)];
-        numbers.iter().for_each(|&number| words[number as usize / 64] |= 1 << (number % 64));
-        Self::from_words(words.into_iter())
+        let mut bitmap = vec![0; bound.div_ceil(64)];
+        for &number in numbers {
+            bitmap[number as usize / 64] |= 1 << (number % 64);
+        }
+        Self::from_bitmap(bitmap.into_iter())
     }
 
-    /// How many are below `number`, if it is in the set.
+    /// How many members are below `number`, if it is a member itself.
     #[inline]
     pub fn rank(&self, number: u32) -> Option<u32> {
-        let ((word, below), bit) = (self.0.get(number as usize / 64)?, 1 << (number % 64));
-        (word & bit != 0).then(|| below + (word & (bit - 1)).count_ones())
+        let word = self.0.get(number as usize / 64)?;
+        let bit = 1 << (number % 64);
+        (word.bits & bit != 0).then(|| word.members_before + (word.bits & (bit - 1)).count_ones())
     }
 
-    /// In rising order.
+    /// The members in ascending order.
     pub fn iter(&self) -> impl Iterator<Item = u32> {
-        (0..).zip(&self.0).flat_map(|(at, &(word, _)): (u32, _)| {
-            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-            rests.take_while(|&rest| rest != 0).map(move |rest| at * 64 + rest.trailing_zeros())
+        (0_u32..).zip(&self.0).flat_map(|(index, word)| {
+            set_bits(word.bits).map(move |position| index * 64 + position)
         })
     }
+}
+
+/// The positions of the bits that are set, lowest first.
+#[inline]
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        if bits == 0 {
+            return None;
+        }
+        let position = bits.trailing_zeros();
+        bits &= bits - 1;
+        Some(position)
+    })
 }

@@ -5,10 +5,11 @@
 
 mod formats;
 mod generate;
+mod load;
 mod shaper;
 mod trace;
 
-pub use formats::{load, load_columns};
 pub use generate::fluctuating;
+pub use load::{load, load_columns};
 pub use shaper::{Conditions, Shaper};
 pub use trace::{MAX_MBPS, Trace};

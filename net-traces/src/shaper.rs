@@ -4,9 +4,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-use crate::Trace;
+use crate::trace::Trace;
 
-/// The least that a bottleneck's queue holds. Longer links hold two round trips.
+/// A bottleneck's queue holds twice the bandwidth-delay product, but no less than this.
 const MIN_QUEUE_BYTES: f64 = 256.0 * 1024.0;
 
 /// How a link behaves in one direction. The default neither delays, loses nor limits.
@@ -21,7 +21,7 @@ pub struct Conditions {
 }
 
 impl Conditions {
-    /// The bytes in flight that fill the link at its mean rate, if the rate is limited.
+    /// The bandwidth-delay product at the mean rate, if the rate is limited.
     pub fn bytes_per_round_trip(&self) -> Option<f64> {
         let trace = self.trace.as_ref()?;
         Some(trace.mean_mbps() * 1e6 / 8.0 * 2.0 * self.delay.as_secs_f64())
@@ -33,6 +33,7 @@ impl Conditions {
 pub struct Shaper {
     conditions: Conditions,
     queue_bytes: f64,
+    /// When the last queued datagram will have left.
     drained_at: Duration,
     rng: ChaCha8Rng,
 }
@@ -50,8 +51,13 @@ impl Shaper {
     pub fn arrival(&mut self, now: Duration, bytes: usize) -> Option<Duration> {
         let start = self.drained_at.max(now);
         self.drained_at = match &self.conditions.trace {
-            Some(trace) if trace.capacity(now, start) > self.queue_bytes => return None,
-            Some(trace) => trace.finish(start, bytes as u64),
+            Some(trace) => {
+                let queued_bytes = trace.capacity(now, start);
+                if queued_bytes > self.queue_bytes {
+                    return None;
+                }
+                trace.finish(start, bytes as u64)
+            }
             None => start,
         };
         let is_lost = self.rng.random::<f64>() < self.conditions.loss;

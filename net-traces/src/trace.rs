@@ -14,8 +14,28 @@ pub struct Trace {
     origin: String,
     #[serde(skip)]
     notes: Vec<String>,
-    /// Seconds and bytes since the start, at each interval's end, after a leading zero.
-    marks: Vec<(f64, f64)>,
+    /// The cumulative capacity at the start, and at the end of each interval.
+    marks: Vec<Mark>,
+}
+
+/// A point on the curve of how many bytes the link can have carried by each moment.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(from = "(f64, f64)", into = "(f64, f64)")]
+struct Mark {
+    seconds: f64,
+    bytes: f64,
+}
+
+impl From<(f64, f64)> for Mark {
+    fn from((seconds, bytes): (f64, f64)) -> Self {
+        Self { seconds, bytes }
+    }
+}
+
+impl From<Mark> for (f64, f64) {
+    fn from(mark: Mark) -> Self {
+        (mark.seconds, mark.bytes)
+    }
 }
 
 impl Trace {
@@ -24,16 +44,16 @@ impl Trace {
         origin: impl Into<String>,
         intervals: impl IntoIterator<Item = (f64, f64)>,
     ) -> Result<Self, String> {
-        let (mut time, mut bytes) = (0.0, 0.0);
-        let mut marks = vec![(time, bytes)];
+        let mut mark = Mark { seconds: 0.0, bytes: 0.0 };
+        let mut marks = vec![mark];
         for (seconds, mbps) in intervals {
             check_rate(mbps)?;
-            if !(time + seconds > time && time + seconds <= MAX_SECONDS) {
+            let end = mark.seconds + seconds;
+            if !(end > mark.seconds && end <= MAX_SECONDS) {
                 return Err(format!("intervals must last above 0 s, and {MAX_SECONDS} s in all"));
             }
-            time += seconds;
-            bytes += seconds * mbps * BYTES_PER_MEGABIT;
-            marks.push((time, bytes));
+            mark = Mark { seconds: end, bytes: mark.bytes + seconds * mbps * BYTES_PER_MEGABIT };
+            marks.push(mark);
         }
         let trace = Self { origin: origin.into(), notes: Vec::new(), marks };
         if trace.marks.len() == 1 {
@@ -66,18 +86,18 @@ impl Trace {
 
     /// The time after which the trace repeats.
     pub fn period(&self) -> Duration {
-        Duration::from_secs_f64(self.last().0)
+        Duration::from_secs_f64(self.one_period().seconds)
     }
 
     /// The mean rate over one period.
     pub fn mean_mbps(&self) -> f64 {
-        let (seconds, bytes) = self.last();
-        bytes / seconds / BYTES_PER_MEGABIT
+        let period = self.one_period();
+        period.bytes / period.seconds / BYTES_PER_MEGABIT
     }
 
     /// The mean rate in each of `count` equal parts of one period.
     pub fn sampled_mbps(&self, count: usize) -> Vec<f64> {
-        let width = self.last().0 / count as f64;
+        let width = self.one_period().seconds / count as f64;
         let bytes_by = |part: usize| self.bytes_by(part as f64 * width);
         (0..count).map(|at| (bytes_by(at + 1) - bytes_by(at)) / width / BYTES_PER_MEGABIT).collect()
     }
@@ -89,35 +109,43 @@ impl Trace {
 
     /// When the last of `bytes` has left, if the first may leave at `start`.
     pub fn finish(&self, start: Duration, bytes: u64) -> Duration {
-        let (period, per_period) = self.last();
+        let period = self.one_period();
         let total = self.bytes_by(start.as_secs_f64()) + bytes as f64;
         // A total that fills whole periods ends within the last of them, before any idle tail.
-        let loops = ((total / per_period).ceil() - 1.0).max(0.0);
-        let rest = (total - loops * per_period).clamp(f64::MIN_POSITIVE, per_period);
-        let after = self.marks.partition_point(|mark| mark.1 < rest);
-        let ((t0, b0), (t1, b1)) = (self.marks[after - 1], self.marks[after]);
-        let seconds = loops * period + t0 + (t1 - t0) * (rest - b0) / (b1 - b0);
+        let periods = ((total / period.bytes).ceil() - 1.0).max(0.0);
+        let rest = (total - periods * period.bytes).clamp(f64::MIN_POSITIVE, period.bytes);
+        let next = self.marks.partition_point(|mark| mark.bytes < rest);
+        let from = self.marks[next - 1];
+        let to = self.marks[next];
+        let within = (to.seconds - from.seconds) * (rest - from.bytes) / (to.bytes - from.bytes);
+        let seconds = periods * period.seconds + from.seconds + within;
         Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX).max(start)
     }
 
+    /// How many bytes the link can carry in its first `seconds`.
     fn bytes_by(&self, seconds: f64) -> f64 {
-        let (period, per_period) = self.last();
-        let (loops, rest) = (seconds.div_euclid(period), seconds.rem_euclid(period));
-        let after = self.marks.partition_point(|mark| mark.0 <= rest).min(self.marks.len() - 1);
-        let ((t0, b0), (t1, b1)) = (self.marks[after - 1], self.marks[after]);
-        loops * per_period + b0 + (b1 - b0) * (rest - t0) / (t1 - t0)
+        let period = self.one_period();
+        let periods = seconds.div_euclid(period.seconds);
+        let rest = seconds.rem_euclid(period.seconds);
+        let next =
+            self.marks.partition_point(|mark| mark.seconds <= rest).min(self.marks.len() - 1);
+        let from = self.marks[next - 1];
+        let to = self.marks[next];
+        let within = (to.bytes - from.bytes) * (rest - from.seconds) / (to.seconds - from.seconds);
+        periods * period.bytes + from.bytes + within
     }
 
-    fn last(&self) -> (f64, f64) {
+    /// The length and the capacity of one period.
+    fn one_period(&self) -> Mark {
         self.marks[self.marks.len() - 1]
     }
 }
 
 pub(crate) fn check_rate(mbps: f64) -> Result<(), String> {
-    match (0.0..=MAX_MBPS).contains(&mbps) {
-        true => Ok(()),
-        false => Err(format!("the rate {mbps} is not between 0 and {MAX_MBPS} Mbit/s")),
+    if !(0.0..=MAX_MBPS).contains(&mbps) {
+        return Err(format!("the rate {mbps} is not between 0 and {MAX_MBPS} Mbit/s"));
     }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -72,19 +72,19 @@ proptest! {
 
     #[test]
     fn every_format_carries_the_same_bytes(
-        chances in prop::collection::vec(1..5_usize, 2..20),
+        packets in prop::collection::vec(1..5_usize, 2..20),
         end in "\n|\r\n|\r",
-        mark in "[,;\t ]",
+        delimiter in "[,;\t ]",
     ) {
         let (mut csv, mut stamps, mut sums) = (String::new(), String::new(), Vec::new());
-        for (at, &count) in chances.iter().enumerate() {
-            csv += &format!("0.{at:03}{mark}{}{end}", 12 * count);
+        for (at, &count) in packets.iter().enumerate() {
+            csv += &format!("0.{at:03}{delimiter}{}{end}", 12 * count);
             stamps += &format!("{}{end}", at + 1).repeat(count);
             sums.push(format!(r#"{{"sum": {{"seconds": 0.001, "bits_per_second": {}e6}}}}"#, 12 * count));
         }
         for text in [csv, stamps, format!("{{{end}\"intervals\": [{}]}}", sums.join(","))] {
-            let rates = load_text(&text, "").unwrap().sampled_mbps(chances.len());
-            for (rate, &count) in rates.iter().zip(&chances) {
+            let rates = load_text(&text, "").unwrap().sampled_mbps(packets.len());
+            for (rate, &count) in rates.iter().zip(&packets) {
                 prop_assert!((rate - 12.0 * count as f64).abs() < 1e-6, "{}", text);
             }
         }

@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::code_page::CodePage;
-use crate::source::{self, Content, Source, unreadable};
-use crate::{Encoding, InputError};
+use crate::compression::ByteStream;
+use crate::error::InputError;
+use crate::source::{self, Content, Encoding, unreadable};
 
 /// The longest line that a table may have.
 pub const MAX_LINE_BYTES: usize = 16 << 20;
 pub(crate) const BLOCK_BYTES: usize = 1 << 20;
 
+/// About [`BLOCK_BYTES`] of one file. Every line in it ends with `\n`, the last included.
 pub(crate) struct Block {
     pub path: Arc<Path>,
     /// Whether the block's first row is also its file's, and so could be a header.
@@ -27,10 +29,11 @@ impl Block {
     pub fn lines(&self) -> impl Iterator<Item = (u64, &[u8])> {
         let mut start = 0;
         let lines = memchr::memchr_iter(b'\n', &self.bytes).map(move |end| {
-            let line = &self.bytes[std::mem::replace(&mut start, end + 1)..end];
+            let line = &self.bytes[start..end];
+            start = end + 1;
             line.strip_suffix(b"\r").unwrap_or(line)
         });
-        (self.first_line..).zip(lines).filter(|(_, line)| first_mark(line).is_some())
+        (self.first_line..).zip(lines).filter(|(_, line)| first_non_blank(line).is_some())
     }
 
     /// The numbered lines that are neither blank nor comments.
@@ -44,22 +47,24 @@ impl Block {
 
     /// Drops the lines above the one numbered `line`.
     pub fn start_at(&mut self, line: u64) {
-        let ends = memchr::memchr_iter(b'\n', &self.bytes);
-        let dropped = ends.take(line.saturating_sub(self.first_line) as usize).last();
-        self.bytes.drain(..dropped.map_or(0, |end| end + 1));
+        let lines_to_drop = line.saturating_sub(self.first_line) as usize;
+        let line_ends = memchr::memchr_iter(b'\n', &self.bytes);
+        if let Some(end) = line_ends.take(lines_to_drop).last() {
+            self.bytes.drain(..=end);
+        }
         self.first_line = self.first_line.max(line);
     }
 }
 
 #[inline]
 pub(crate) fn is_comment(line: &[u8]) -> bool {
-    matches!(first_mark(line), Some(b'#' | b'%'))
+    matches!(first_non_blank(line), Some(b'#' | b'%'))
 }
 
-/// The first byte that is not white space.
 #[inline]
-fn first_mark(line: &[u8]) -> Option<u8> {
+fn first_non_blank(line: &[u8]) -> Option<u8> {
     match line {
+        // Most lines are not indented, and need no scan.
         [first @ b'!'..=u8::MAX, ..] => Some(*first),
         _ => line.trim_ascii_start().first().copied(),
     }
@@ -68,95 +73,111 @@ fn first_mark(line: &[u8]) -> Option<u8> {
 /// Spreadsheets save a blank row as a row of delimiters.
 pub(crate) fn only_delimiters(line: &[u8]) -> bool {
     let is_empty = |field: &[u8]| matches!(field.trim_ascii(), b"" | b"\"\"");
-    b",;|\t".iter().any(|mark| line.split(|byte| byte == mark).all(is_empty))
+    b",;|\t".iter().any(|delimiter| line.split(|byte| byte == delimiter).all(is_empty))
 }
 
-pub(crate) struct Blocks {
+/// Yields the blocks of each part file in turn.
+pub(crate) struct BlockReader {
     pub code_page: CodePage,
     encoding: Option<Encoding>,
     unopened: std::vec::IntoIter<PathBuf>,
-    open: Option<Part>,
+    current: Option<OpenFile>,
 }
 
-/// The file that is being read.
-struct Part {
+struct OpenFile {
     path: Arc<Path>,
-    source: Source,
+    stream: ByteStream,
     content: Content,
+    /// What was read past the last line break, which starts the next block.
     unfinished_line: Vec<u8>,
     next_line: u64,
     has_had_rows: bool,
     is_at_end: bool,
 }
 
-impl Blocks {
+impl BlockReader {
     pub fn new(parts: Vec<PathBuf>, encoding: Option<Encoding>) -> Self {
-        Self { code_page: CodePage::default(), encoding, unopened: parts.into_iter(), open: None }
+        Self {
+            code_page: CodePage::default(),
+            encoding,
+            unopened: parts.into_iter(),
+            current: None,
+        }
     }
 
-    fn read(&mut self, mut part: Part) -> Result<Block, InputError> {
-        let mut bytes = part.whole_lines()?;
-        let first_line = part.next_line;
-        let lines_in = |bytes: &[u8]| memchr::memchr_iter(b'\n', bytes).count() as u64;
-        if part.content == Content::UnmarkedText
-            && let Err(offset) = self.code_page.decode(&mut bytes)
+    fn read_block(&mut self, mut file: OpenFile) -> Result<Block, InputError> {
+        let mut bytes = file.read_whole_lines()?;
+        let first_line = file.next_line;
+        if file.content == Content::UnmarkedText
+            && let Err(mixed) = self.code_page.decode(&mut bytes)
         {
-            let line = first_line + lines_in(&bytes[..offset]);
+            let line = first_line + count_lines(&bytes[..mixed.offset]);
             let cause = "UTF-8 follows Windows-1252; save all of it as UTF-8, or use --encoding";
-            return Err(InputError::at_line(&part.path, line, cause));
+            return Err(InputError::at_line(&file.path, line, cause));
         }
-        part.next_line += lines_in(&bytes);
-        let (path, is_parquet) = (part.path.clone(), part.content == Content::Parquet);
-        let mut block = Block { path, starts_part: false, is_parquet, bytes, first_line };
-        block.starts_part = !part.has_had_rows && block.rows().next().is_some();
-        part.has_had_rows |= block.starts_part;
-        self.open = (!part.is_at_end).then_some(part);
+        file.next_line += count_lines(&bytes);
+        let mut block = Block {
+            path: file.path.clone(),
+            starts_part: false,
+            is_parquet: file.content == Content::Parquet,
+            bytes,
+            first_line,
+        };
+        if !file.has_had_rows && block.rows().next().is_some() {
+            block.starts_part = true;
+            file.has_had_rows = true;
+        }
+        if !file.is_at_end {
+            self.current = Some(file);
+        }
         Ok(block)
     }
 }
 
-impl Iterator for Blocks {
+impl Iterator for BlockReader {
     type Item = Result<Block, InputError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let part = match self.open.take() {
-            Some(part) => Ok(part),
-            None => Part::open(self.unopened.next()?, self.encoding),
+        let file = match self.current.take() {
+            Some(file) => Ok(file),
+            None => OpenFile::open(self.unopened.next()?, self.encoding),
         };
-        Some(part.and_then(|part| self.read(part)))
+        Some(file.and_then(|file| self.read_block(file)))
     }
 }
 
-impl Part {
+impl OpenFile {
     fn open(path: PathBuf, encoding: Option<Encoding>) -> Result<Self, InputError> {
-        let (source, content) = source::open(&path, encoding)?;
+        let (stream, content) = source::open(&path, encoding)?;
         Ok(Self {
             path: path.into(),
-            source,
+            stream,
             content,
             unfinished_line: Vec::new(),
-            // Parquet's column names are no row of the file.
-            next_line: u64::from(content != Content::Parquet),
+            // The header made from Parquet's column names is line 0, so that line n is row n.
+            next_line: if content == Content::Parquet { 0 } else { 1 },
             has_had_rows: false,
             is_at_end: false,
         })
     }
 
-    fn whole_lines(&mut self) -> Result<Vec<u8>, InputError> {
+    fn read_whole_lines(&mut self) -> Result<Vec<u8>, InputError> {
         let mut bytes = std::mem::take(&mut self.unfinished_line);
         loop {
-            // A CR at the very end could not be judged without the byte after it.
-            let (old, judged) = (bytes.len(), bytes.len().saturating_sub(1));
+            // A trailing CR is scanned again, since only the next byte tells if it is half a CRLF.
+            let start = bytes.len() - usize::from(bytes.ends_with(b"\r"));
             bytes.reserve(BLOCK_BYTES + 1);
-            let read = self.source.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut bytes);
-            self.is_at_end = read.map_err(|error| unreadable(&self.path, &error))? < BLOCK_BYTES;
+            let mut limited = self.stream.by_ref().take(BLOCK_BYTES as u64);
+            let read =
+                limited.read_to_end(&mut bytes).map_err(|error| unreadable(&self.path, &error))?;
+            self.is_at_end = read < BLOCK_BYTES;
             if self.is_at_end {
                 bytes.push(b'\n');
             }
-            let start = if old > 0 && bytes[judged] == b'\r' { judged } else { old };
             let fresh = &mut bytes[start..];
             replace_bare_crs(fresh);
-            if start + memchr::memchr(b'\n', fresh).unwrap_or(fresh.len()) > MAX_LINE_BYTES {
+            let first_line_bytes = start + memchr::memchr(b'\n', fresh).unwrap_or(fresh.len());
+            if first_line_bytes > MAX_LINE_BYTES {
                 let cause = "longer than the limit of 16 MiB";
                 return Err(InputError::at_line(&self.path, self.next_line, cause));
             }
@@ -171,6 +192,11 @@ impl Part {
     }
 }
 
+fn count_lines(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}
+
+/// Turns each CR that no LF follows, which is how classic Mac OS ends a line, into an LF.
 fn replace_bare_crs(bytes: &mut [u8]) {
     let Some(first) = memchr::memchr(b'\r', bytes) else { return };
     let is_bare = |(&byte, &next): (&u8, &u8)| (byte == b'\r') & (next != b'\n');

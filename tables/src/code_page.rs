@@ -3,18 +3,22 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::WINDOWS_1252;
 
-/// How many words with accents the detector sees.
-const SAMPLE_WORDS: usize = 2000;
-/// `€ ’ – £ « ° µ »`. The other signs share their bytes with common letters of other code pages.
-const SIGNS: &[u8] = b"\x80\x92\x96\xa3\xab\xb0\xb5\xbb";
+use crate::error::quoted;
 
-/// What the text so far has turned out to be.
+/// How many non-ASCII words the detector is shown.
+const SAMPLE_WORDS: usize = 2000;
+/// The symbols that Windows-1252 text may hold: `€ ’ – £ « ° µ »`. Its other symbols share their
+/// bytes with common letters of other code pages, so they count as evidence against it.
+const ALLOWED_SYMBOLS: &[u8] = b"\x80\x92\x96\xa3\xab\xb0\xb5\xbb";
+
+/// The encoding that the text read so far has turned out to have.
 #[derive(Default)]
 pub(crate) enum CodePage {
     #[default]
     Ascii,
     Utf8,
     Windows1252 {
+        /// A decoded word, which lets the user check the guess.
         example: String,
     },
     /// Each line that is not UTF-8 is taken to be Windows-1252, whatever the other lines are. That
@@ -22,10 +26,16 @@ pub(crate) enum CodePage {
     LineByLine,
 }
 
+/// Text that was read as Windows-1252 goes on in UTF-8.
+pub(crate) struct MixedEncodings {
+    /// Where the first UTF-8 character is in the block.
+    pub offset: usize,
+}
+
 impl CodePage {
-    /// Turns the next whole lines into UTF-8, if they are plainly Windows-1252. Other bytes stay,
-    /// to be refused where they matter. `Err` has the offset of UTF-8 that follows Windows-1252.
-    pub fn decode(&mut self, bytes: &mut Vec<u8>) -> Result<(), usize> {
+    /// Converts the next block of whole lines to UTF-8, if it is clearly Windows-1252. Any other
+    /// invalid bytes are left as they are, to be refused only if they are in a field that is used.
+    pub fn decode(&mut self, bytes: &mut Vec<u8>) -> Result<(), MixedEncodings> {
         if matches!(self, Self::Utf8) || bytes.is_ascii() {
             return Ok(());
         }
@@ -33,29 +43,28 @@ impl CodePage {
             decode_each_line(bytes);
             return Ok(());
         }
-        if let Some(offset) = first_utf8_letter(bytes) {
-            return match self {
-                Self::Windows1252 { .. } => Err(offset),
-                _ => {
-                    *self = Self::Utf8;
-                    Ok(())
-                }
-            };
+        if let Some(offset) = first_multibyte_character(bytes) {
+            if matches!(self, Self::Windows1252 { .. }) {
+                return Err(MixedEncodings { offset });
+            }
+            *self = Self::Utf8;
+            return Ok(());
         }
-        if !bytes.iter().all(|byte| !(0x80..0xc0).contains(byte) || SIGNS.contains(byte)) {
+        if bytes.iter().any(|byte| (0x80..0xc0).contains(byte) && !ALLOWED_SYMBOLS.contains(byte)) {
             return Ok(());
         }
         if matches!(self, Self::Ascii) {
-            let Some(example) = western_example(bytes) else { return Ok(()) };
+            let Some(example) = detect_windows_1252(bytes) else { return Ok(()) };
             *self = Self::Windows1252 { example };
         }
         *bytes = WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned().into_bytes();
         Ok(())
     }
 
+    /// Tells the user of a guess, if one was made.
     pub fn note(&self) -> Option<String> {
         let Self::Windows1252 { example } = self else { return None };
-        Some(format!("read the text as Windows-1252, as in {}", crate::quoted(example)))
+        Some(format!("read the text as Windows-1252, as in {}", quoted(example)))
     }
 }
 
@@ -73,17 +82,20 @@ fn decode_each_line(bytes: &mut Vec<u8>) {
     *bytes = text.into_bytes();
 }
 
-fn first_utf8_letter(bytes: &[u8]) -> Option<usize> {
+/// The offset of the first valid UTF-8 character that is not ASCII.
+fn first_multibyte_character(bytes: &[u8]) -> Option<usize> {
     let mut offset = 0;
-    bytes.utf8_chunks().find_map(|chunk| {
-        let found = chunk.valid().bytes().position(|byte| !byte.is_ascii()).map(|at| offset + at);
+    for chunk in bytes.utf8_chunks() {
+        if let Some(position) = chunk.valid().bytes().position(|byte| !byte.is_ascii()) {
+            return Some(offset + position);
+        }
         offset += chunk.valid().len() + chunk.invalid().len();
-        found
-    })
+    }
+    None
 }
 
-/// The first word with an accent, if the likeliest code page spells the words as Windows-1252 does.
-fn western_example(bytes: &[u8]) -> Option<String> {
+/// If the likeliest code page decodes the non-ASCII words as Windows-1252 does, returns the first.
+fn detect_windows_1252(bytes: &[u8]) -> Option<String> {
     let words = bytes.split(|byte| b" \t\r\n,;:|\"".contains(byte)).filter(|word| !word.is_ascii());
     let sample = words.take(SAMPLE_WORDS).collect::<Vec<_>>().join(&b' ');
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -91,6 +103,8 @@ fn western_example(bytes: &[u8]) -> Option<String> {
     detector.feed(b" ", true);
     let likeliest = detector.guess(None, Utf8Detection::Deny);
     let western = WINDOWS_1252.decode_without_bom_handling(&sample).0;
-    let agrees = likeliest.decode_without_bom_handling(&sample).0 == western;
-    western.split(' ').next().filter(|_| agrees).map(str::to_owned)
+    if likeliest.decode_without_bom_handling(&sample).0 != western {
+        return None;
+    }
+    western.split(' ').next().map(str::to_owned)
 }

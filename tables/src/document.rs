@@ -3,15 +3,18 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use crate::blocks::{BLOCK_BYTES, Block, Blocks, is_comment, only_delimiters};
+use crate::blocks::{BLOCK_BYTES, Block, BlockReader, is_comment, only_delimiters};
 use crate::code_page::CodePage;
-use crate::source::{MAX_TEXT_BYTES, too_large};
-use crate::{Encoding, InputError, folder};
+use crate::error::InputError;
+use crate::folder;
+use crate::source::{Encoding, MAX_TEXT_BYTES, too_large};
 
 /// How many rows decide the delimiter and the header.
 const SAMPLE_ROWS: usize = 200;
 /// How many of the comments above the first row are kept. The last one always is.
-const MOST_COMMENTS: usize = 64;
+const MAX_COMMENTS: usize = 64;
+/// A zero byte within so many bytes of the first row marks a binary file.
+const BINARY_CHECK_BYTES: usize = 4096;
 
 /// A file, a folder of part files or standard input, opened at its first row.
 ///
@@ -21,16 +24,17 @@ pub struct Document {
     path: PathBuf,
     part_count: usize,
     comments: Vec<String>,
-    /// Blocks that have been read but not visited. The first one starts with a row.
-    ahead: VecDeque<Block>,
-    rest: Blocks,
+    /// Blocks that have been read ahead, but not yet visited. The first one starts with a row.
+    buffered: VecDeque<Block>,
+    reader: BlockReader,
     pub(crate) skipped_comments: u64,
 }
 
-/// One of the first rows.
-pub(crate) struct Sampled {
+/// One of the first rows, from which the delimiter and the header are detected.
+pub(crate) struct SampleRow {
+    /// Which of the buffered blocks it is in.
     pub block: usize,
-    pub number: u64,
+    pub line_number: u64,
     pub line: Vec<u8>,
 }
 
@@ -62,17 +66,17 @@ impl Document {
             path: path.to_owned(),
             part_count: parts.len(),
             comments: Vec::new(),
-            ahead: VecDeque::new(),
-            rest: Blocks::new(parts, encoding),
+            buffered: VecDeque::new(),
+            reader: BlockReader::new(parts, encoding),
             skipped_comments: 0,
         };
         if knows_ids {
-            document.rest.code_page = CodePage::LineByLine;
+            document.reader.code_page = CodePage::LineByLine;
         }
         document.seek_row()?;
-        let Some(first) = document.ahead.front_mut() else { return Ok(document) };
+        let Some(first) = document.buffered.front_mut() else { return Ok(document) };
         first.starts_part = false;
-        if first.bytes().iter().take(4096).any(|&byte| byte == 0) {
+        if first.bytes().iter().take(BINARY_CHECK_BYTES).any(|&byte| byte == 0) {
             return Err(InputError::in_file(path, "a binary file cannot be read as a table"));
         }
         Ok(document)
@@ -95,19 +99,20 @@ impl Document {
 
     /// The next row and its line number.
     pub fn next_row(&self) -> Option<(u64, &[u8])> {
-        self.ahead.front()?.rows().next()
+        self.buffered.front()?.rows().next()
     }
 
-    /// Passes over the next row, and forgets the comments above it.
+    /// Skips the next row, and forgets the comments above it.
     pub fn skip_row(&mut self) -> Result<(), InputError> {
         if let Some((number, _)) = self.next_row() {
-            self.ahead[0].start_at(number + 1);
+            self.buffered[0].start_at(number + 1);
         }
         self.comments.clear();
         self.seek_row()
     }
 
-    /// Visits the lines that are neither blank nor comments. An `Err` is a fault on that line.
+    /// Visits the lines that are neither blank nor comments. An `Err` from `visit` becomes an
+    /// error at that line.
     pub fn for_each_line(
         &mut self,
         mut visit: impl FnMut(&[u8]) -> Result<(), String>,
@@ -116,10 +121,10 @@ impl Document {
         for block in self.blocks() {
             let block = block?;
             for (number, line) in block.lines().filter(|(_, line)| !only_delimiters(line)) {
-                match is_comment(line) {
-                    true => comments += 1,
-                    false => visit(line)
-                        .map_err(|cause| InputError::at_line(&block.path, number, cause))?,
+                if is_comment(line) {
+                    comments += 1;
+                } else {
+                    visit(line).map_err(|cause| InputError::at_line(&block.path, number, cause))?;
                 }
             }
         }
@@ -127,7 +132,8 @@ impl Document {
         Ok(())
     }
 
-    /// All that is left, if that is at most 256 MiB. Lines keep their numbers.
+    /// The rest of the document, if that is at most 256 MiB. Blank lines stand in for those already
+    /// passed, so that a parser's line numbers are the file's.
     pub fn into_text(mut self) -> Result<String, InputError> {
         let above = self.next_row().map_or(0, |(number, _)| number.saturating_sub(1));
         let mut text = "\n".repeat(above.min(MAX_TEXT_BYTES) as usize);
@@ -146,61 +152,65 @@ impl Document {
         self.skipped_comments
     }
 
-    /// What has been decided or passed over so far, for the user's summary.
+    /// What has been detected or skipped so far, for the user's summary.
     pub fn notes(&self) -> Vec<String> {
-        let (parts, comments) = (self.part_count, self.skipped_comments);
-        let parts = (parts > 1).then(|| format!("read {parts} part files"));
-        let comments =
-            (comments > 0).then(|| format!("skipped {comments} comment row(s) inside the data"));
-        [parts, self.rest.code_page.note(), comments].into_iter().flatten().collect()
+        let mut notes = Vec::new();
+        if self.part_count > 1 {
+            notes.push(format!("read {} part files", self.part_count));
+        }
+        notes.extend(self.reader.code_page.note());
+        if self.skipped_comments > 0 {
+            notes.push(format!("skipped {} comment row(s) inside the data", self.skipped_comments));
+        }
+        notes
     }
 
     pub(crate) fn is_parquet(&self) -> bool {
-        self.ahead.front().is_some_and(|block| block.is_parquet)
+        self.buffered.front().is_some_and(|block| block.is_parquet)
     }
 
     pub(crate) fn blocks(&mut self) -> impl Iterator<Item = Result<Block, InputError>> + Send {
-        self.ahead.drain(..).map(Ok).chain(&mut self.rest)
+        self.buffered.drain(..).map(Ok).chain(&mut self.reader)
     }
 
     /// The first rows. They may come from several parts, since a part can be a header alone.
-    pub(crate) fn sample(&mut self) -> Result<Vec<Sampled>, InputError> {
-        let (mut sample, mut bytes) = (Vec::new(), 0);
-        for at in 0.. {
-            if sample.len() == SAMPLE_ROWS || bytes >= BLOCK_BYTES || !self.has_block(at)? {
-                break;
+    pub(crate) fn sample(&mut self) -> Result<Vec<SampleRow>, InputError> {
+        let mut sample = Vec::new();
+        let mut bytes = 0;
+        let mut index = 0;
+        while sample.len() < SAMPLE_ROWS && bytes < BLOCK_BYTES && self.buffer_block(index)? {
+            let block = &self.buffered[index];
+            for (line_number, line) in block.rows().take(SAMPLE_ROWS - sample.len()) {
+                sample.push(SampleRow { block: index, line_number, line: line.to_vec() });
             }
-            let rows = self.ahead[at].rows().take(SAMPLE_ROWS - sample.len());
-            sample.extend(rows.map(|(number, line)| Sampled {
-                block: at,
-                number,
-                line: line.to_vec(),
-            }));
-            bytes += self.ahead[at].bytes().len();
+            bytes += block.bytes().len();
+            index += 1;
         }
         Ok(sample)
     }
 
     /// Drops everything up to and including a sampled row.
-    pub(crate) fn start_after(&mut self, row: &Sampled) {
-        self.ahead.drain(..row.block);
-        self.ahead[0].start_at(row.number + 1);
-        self.ahead[0].starts_part = false;
+    pub(crate) fn start_after(&mut self, row: &SampleRow) {
+        self.buffered.drain(..row.block);
+        self.buffered[0].start_at(row.line_number + 1);
+        self.buffered[0].starts_part = false;
     }
 
-    fn has_block(&mut self, at: usize) -> Result<bool, InputError> {
-        if at == self.ahead.len() {
-            self.ahead.extend(self.rest.next().transpose()?);
+    /// Reads the block at `index` if it is the next unread one. Returns whether it exists.
+    fn buffer_block(&mut self, index: usize) -> Result<bool, InputError> {
+        if index == self.buffered.len() {
+            self.buffered.extend(self.reader.next().transpose()?);
         }
-        Ok(at < self.ahead.len())
+        Ok(index < self.buffered.len())
     }
 
+    /// Advances to the next row, and keeps the comments on the way.
     fn seek_row(&mut self) -> Result<(), InputError> {
-        while self.has_block(0)? {
-            let block = &mut self.ahead[0];
-            let filled = block.lines().filter(|(_, line)| !only_delimiters(line));
-            for (_, line) in filled.take_while(|(_, line)| is_comment(line)) {
-                self.comments.truncate(MOST_COMMENTS - 1);
+        while self.buffer_block(0)? {
+            let block = &mut self.buffered[0];
+            let lines = block.lines().filter(|(_, line)| !only_delimiters(line));
+            for (_, line) in lines.take_while(|(_, line)| is_comment(line)) {
+                self.comments.truncate(MAX_COMMENTS - 1);
                 self.comments.push(String::from_utf8_lossy(line.trim_ascii()).into_owned());
             }
             let first_row = block.rows().map(|(number, _)| number).next();
@@ -208,7 +218,7 @@ impl Document {
                 block.start_at(number);
                 break;
             }
-            self.ahead.pop_front();
+            self.buffered.pop_front();
         }
         Ok(())
     }

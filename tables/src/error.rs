@@ -11,7 +11,7 @@ pub struct InputError {
 }
 
 impl InputError {
-    /// A fault of the file as a whole.
+    /// An error in the file as a whole.
     pub fn in_file(path: impl AsRef<Path>, cause: impl fmt::Display) -> Self {
         Self {
             path: path.as_ref().to_owned(),
@@ -21,22 +21,22 @@ impl InputError {
         }
     }
 
-    /// A file that is sound, but holds no data.
+    /// A file that is well formed, but holds no data.
     pub fn no_rows(path: impl AsRef<Path>, cause: impl fmt::Display) -> Self {
         Self { has_no_rows: true, ..Self::in_file(path, cause) }
     }
 
-    /// Whether the only fault is that the file holds no data.
+    /// Whether the only problem is that the file holds no data.
     pub fn has_no_rows(&self) -> bool {
         self.has_no_rows
     }
 
-    /// A fault on one line, counted from 1. Line 0 stands for the file as a whole.
+    /// An error on one line, counted from 1. Line 0 stands for the file as a whole.
     pub fn at_line(path: impl AsRef<Path>, line: u64, cause: impl fmt::Display) -> Self {
         Self { line: (line > 0).then_some(line), ..Self::in_file(path, cause) }
     }
 
-    /// A fault at a byte offset into the file's `text`.
+    /// An error at a byte offset into the file's `text`.
     pub fn at_offset(
         path: impl AsRef<Path>,
         text: &str,
@@ -47,13 +47,13 @@ impl InputError {
         Self::at_line(path, line_breaks as u64 + 1, cause)
     }
 
-    /// Adds a way out that only the caller knows.
+    /// Appends advice on how to fix the error, which only the caller is able to give.
     #[must_use]
     pub fn with_advice(self, advice: &str) -> Self {
         Self { cause: format!("{}; {advice}", self.cause), ..self }
     }
 
-    /// The line at fault, if there is one.
+    /// The line that the error is on, unless it concerns the whole file.
     pub fn line(&self) -> Option<u64> {
         self.line
     }
@@ -71,18 +71,23 @@ impl fmt::Display for InputError {
 
 impl std::error::Error for InputError {}
 
-/// Quotes a user's text for a message: shortened, and with no control character left to act.
+/// Quotes a user's text for a message. Long text is truncated, and control characters are escaped
+/// so that they cannot act on a terminal.
 pub fn quoted(text: impl AsRef<[u8]>) -> String {
-    const MOST_CHARACTERS: usize = 60;
+    const MAX_CHARACTERS: usize = 60;
     let text = String::from_utf8_lossy(text.as_ref());
     let mut characters = text.chars();
     let mut shown = String::from("`");
-    for character in characters.by_ref().take(MOST_CHARACTERS) {
+    for character in characters.by_ref().take(MAX_CHARACTERS) {
         if character.is_control() {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);
         }
     }
-    shown + if characters.next().is_some() { "…`" } else { "`" }
+    if characters.next().is_some() {
+        shown.push('…');
+    }
+    shown.push('`');
+    shown
 }

@@ -4,11 +4,12 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use crate::error::{InputError, quoted};
 use crate::source::unreadable;
-use crate::{InputError, quoted};
 
-/// How deep folders such as `year=2020/month=1` may nest. It also ends a loop of links.
-const MOST_LEVELS: usize = 8;
+/// How deep partition folders such as `year=2020/month=1` may nest. This also ends a loop of
+/// symbolic links.
+const MAX_DEPTH: usize = 8;
 
 /// The files that make up `path`, in order: itself, or the parts of a folder.
 pub(crate) fn parts(path: &Path) -> Result<Vec<PathBuf>, InputError> {
@@ -16,52 +17,65 @@ pub(crate) fn parts(path: &Path) -> Result<Vec<PathBuf>, InputError> {
         return Ok(vec![path.to_owned()]);
     }
     let mut parts = Vec::new();
-    gather(path, MOST_LEVELS, &mut parts)?;
+    collect_parts(path, MAX_DEPTH, &mut parts)?;
     let Some(first) = parts.first() else {
         return Err(InputError::in_file(path, "the folder has no part files"));
     };
-    let expected = family(first);
-    if let Some(other) = parts.iter().find(|part| family(part) != expected) {
-        let (first, other) = (quoted(name(first)), quoted(name(other)));
+    let expected = name_pattern(first);
+    if let Some(other) = parts.iter().find(|part| name_pattern(part) != expected) {
+        let first = quoted(name(first));
+        let other = quoted(name(other));
         let cause = format!("{first} and {other} are not named as parts of one table");
         return Err(InputError::in_file(path, format!("{cause}; name the file to read")));
     }
     Ok(parts)
 }
 
-fn gather(folder: &Path, levels: usize, parts: &mut Vec<PathBuf>) -> Result<(), InputError> {
-    let list =
-        || -> io::Result<_> { fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect() };
-    let mut entries: Vec<PathBuf> = list().map_err(|error| unreadable(folder, &error))?;
-    // Shorter names first, so that part 9 precedes part 10.
-    entries.sort_by_cached_key(|entry| (entry.as_os_str().len(), entry.clone()));
-    for entry in entries {
+fn collect_parts(
+    folder: &Path,
+    depth_left: usize,
+    parts: &mut Vec<PathBuf>,
+) -> Result<(), InputError> {
+    for entry in sorted_entries(folder).map_err(|error| unreadable(folder, &error))? {
         let name = name(&entry);
-        let cause = match name.as_str() {
-            "_temporary" => "the job that writes this folder has not finished",
-            "_delta_log" => "a Delta table keeps outdated parts; export it as plain Parquet",
-            _ if name.starts_with(['_', '.']) || name.ends_with(".crc") => continue,
-            _ if !entry.is_dir() => {
-                parts.push(entry);
-                continue;
-            }
-            _ if name.contains('=') && levels > 0 => {
-                gather(&entry, levels - 1, parts)?;
-                continue;
-            }
-            _ => "a folder among the part files; name the file or folder to read",
-        };
-        return Err(InputError::in_file(entry, cause));
+        let refuse = |cause| Err(InputError::in_file(&entry, cause));
+        if name == "_temporary" {
+            return refuse("the job that writes this folder has not finished");
+        }
+        if name == "_delta_log" {
+            return refuse("a Delta table keeps outdated parts; export it as plain Parquet");
+        }
+        let is_metadata = name.starts_with(['_', '.']) || name.ends_with(".crc");
+        if is_metadata {
+            continue;
+        }
+        if !entry.is_dir() {
+            parts.push(entry);
+        } else if name.contains('=') && depth_left > 0 {
+            collect_parts(&entry, depth_left - 1, parts)?;
+        } else {
+            return refuse("a folder among the part files; name the file or folder to read");
+        }
     }
     Ok(())
+}
+
+/// Shorter names come first, so that part 9 precedes part 10.
+fn sorted_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut entries = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        entries.push(entry?.path());
+    }
+    entries.sort_by_cached_key(|entry| (entry.as_os_str().len(), entry.clone()));
+    Ok(entries)
 }
 
 fn name(path: &Path) -> String {
     path.file_name().map(OsStr::to_string_lossy).unwrap_or_default().into_owned()
 }
 
-/// What is left of a name without its counters and random ids.
-fn family(path: &Path) -> String {
+/// A file's name without its counters and random ids. All parts of one table have the same.
+fn name_pattern(path: &Path) -> String {
     let name = name(path);
     if name.starts_with("part") {
         return "part".to_owned();

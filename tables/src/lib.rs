@@ -1,21 +1,30 @@
 //! Reads text files and tables the way people save them.
 //!
 //! Every input of Pregion comes through here, so compression, encodings, delimiters and headers
-//! are handled once, and every complaint names a file, a line and a cause.
+//! are handled once, and every error names a file, a line and a cause.
+//!
+//! A file passes through three layers. `source` decompresses and decodes its bytes. A [`Document`]
+//! cuts them into blocks of whole lines. A [`Table`] detects the delimiter and the header, and
+//! hands each [`Row`] to its caller, on one thread or on all.
 
 mod blocks;
 mod code_page;
 mod compression;
 mod delimiter;
+mod detect;
 mod document;
 mod error;
+mod fields;
 mod folder;
-mod header;
 mod known_rows;
+mod layout;
+mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod parse;
 mod row;
-mod shape;
+mod row_format;
+mod schema;
 mod source;
 mod table;
 mod whole_numbers;
@@ -24,9 +33,10 @@ pub use blocks::MAX_LINE_BYTES;
 pub use delimiter::Delimiter;
 pub use document::Document;
 pub use error::{InputError, quoted};
-pub use header::{Column, Schema};
 #[doc(hidden)]
 pub use known_rows::KnownRows;
+pub use options::TableOptions;
 pub use row::Row;
+pub use schema::{Column, Schema};
 pub use source::{Encoding, read_text};
-pub use table::{Table, TableOptions};
+pub use table::Table;

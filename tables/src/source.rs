@@ -8,14 +8,13 @@ use std::str::FromStr;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::code_page::CodePage;
-use crate::compression::decompressed;
-use crate::{InputError, quoted};
+use crate::compression::{ByteStream, decompress};
+use crate::error::{InputError, quoted};
 
-pub(crate) type Source = Box<dyn Read + Send>;
-
+/// The most that is ever held in memory as one piece of text.
 pub(crate) const MAX_TEXT_BYTES: u64 = 256 << 20;
 
-/// Where a source's bytes came from.
+/// What an opened stream holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Content {
     /// Text whose encoding was marked or stated.
@@ -49,9 +48,10 @@ impl std::fmt::Display for Encoding {
 /// Reads a whole file of at most 256 MiB, such as TOML or JSON, with its line ends made `\n`.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
     let mut bytes = Vec::new();
-    let (source, content) = open(path, None)?;
-    let read = source.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes);
-    if read.map_err(|error| unreadable(path, &error))? as u64 > MAX_TEXT_BYTES {
+    let (stream, content) = open(path, None)?;
+    let mut limited = stream.take(MAX_TEXT_BYTES + 1);
+    limited.read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
+    if bytes.len() as u64 > MAX_TEXT_BYTES {
         return Err(too_large(path));
     }
     if content == Content::UnmarkedText {
@@ -72,24 +72,25 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
 pub(crate) fn open(
     path: &Path,
     encoding: Option<Encoding>,
-) -> Result<(Source, Content), InputError> {
-    let open = || {
-        let is_stdin = path == Path::new("-");
-        let raw: Source =
-            if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-        let (start, raw) = peek(raw)?;
-        let is_seekable = is_parquet(&start) && !is_stdin && path.is_file();
-        let (start, source) = peek(decompressed(&start, raw)?)?;
-        match is_parquet(&start) {
-            true => Ok((parquet(source, is_seekable.then_some(path))?, Content::Parquet)),
-            false => decoded(&start, source, encoding),
-        }
-    };
-    open().map_err(|error| unreadable(path, &error))
+) -> Result<(ByteStream, Content), InputError> {
+    open_stream(path, encoding).map_err(|error| unreadable(path, &error))
 }
 
-/// The magic, and then a Thrift structure: a page's header or, in a file with no rows, metadata.
-/// Text that starts with the gene PAR1 has no such control byte.
+fn open_stream(path: &Path, encoding: Option<Encoding>) -> io::Result<(ByteStream, Content)> {
+    let is_stdin = path == Path::new("-");
+    let raw: ByteStream =
+        if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let (raw_start, raw) = peek(raw)?;
+    let (start, stream) = peek(decompress(&raw_start, raw)?)?;
+    if !is_parquet(&start) {
+        return decode(&start, stream, encoding);
+    }
+    let is_seekable = is_parquet(&raw_start) && !is_stdin && path.is_file();
+    Ok((open_parquet(stream, is_seekable.then_some(path))?, Content::Parquet))
+}
+
+/// Parquet starts with the magic `PAR1` and then a Thrift structure, which holds control bytes.
+/// Those tell it from a text file whose first id is the gene PAR1.
 fn is_parquet(start: &[u8]) -> bool {
     let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
     start.strip_prefix(b"PAR1").is_some_and(|rest| rest.iter().any(is_binary))
@@ -108,9 +109,9 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> InputError {
     }
 }
 
-/// Parquet is read from its end, so a stream must be held in memory.
+/// Parquet is read from its end, so anything but a seekable `file` must be held in memory.
 #[cfg(feature = "parquet")]
-fn parquet(mut stream: Source, file: Option<&Path>) -> io::Result<Source> {
+fn open_parquet(mut stream: ByteStream, file: Option<&Path>) -> io::Result<ByteStream> {
     use crate::parquet::ParquetText;
     if let Some(path) = file {
         return Ok(Box::new(ParquetText::open(File::open(path)?)?));
@@ -123,36 +124,37 @@ fn parquet(mut stream: Source, file: Option<&Path>) -> io::Result<Source> {
 }
 
 #[cfg(not(feature = "parquet"))]
-fn parquet(_: Source, _: Option<&Path>) -> io::Result<Source> {
+fn open_parquet(_: ByteStream, _: Option<&Path>) -> io::Result<ByteStream> {
     Err(io::Error::other("it is Parquet, and this build lacks the `parquet` feature"))
 }
 
-fn decoded(
+/// Converts a stream to UTF-8. What its first bytes show overrides the `stated` encoding.
+fn decode(
     start: &[u8],
-    mut source: Source,
+    mut stream: ByteStream,
     stated: Option<Encoding>,
-) -> io::Result<(Source, Content)> {
+) -> io::Result<(ByteStream, Content)> {
     let encoding = match (start, stated) {
         ([0xef, 0xbb, 0xbf, ..], _) => {
-            source.read_exact(&mut [0; 3])?;
+            stream.read_exact(&mut [0; 3])?;
             encoding_rs::UTF_8
         }
         // UTF-16 shows by its byte-order mark, or by a zero byte beside each ASCII character.
         ([0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..], _) => encoding_rs::UTF_16LE,
         ([0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..], _) => encoding_rs::UTF_16BE,
         (_, Some(Encoding(stated))) => stated,
-        (_, None) => return Ok((source, Content::UnmarkedText)),
+        (_, None) => return Ok((stream, Content::UnmarkedText)),
     };
     // Decoding UTF-8 would replace bad bytes, and so could merge two ids.
     if encoding != encoding_rs::UTF_8 {
-        source = Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(source));
+        stream = Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(stream));
     }
-    Ok((source, Content::Text))
+    Ok((stream, Content::Text))
 }
 
-/// The first eight bytes, and a source that still begins with them.
-fn peek(mut source: Source) -> io::Result<(Vec<u8>, Source)> {
+/// The first eight bytes, and a stream that still begins with them.
+fn peek(mut stream: ByteStream) -> io::Result<(Vec<u8>, ByteStream)> {
     let mut start = Vec::new();
-    source.by_ref().take(8).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
+    stream.by_ref().take(8).read_to_end(&mut start)?;
+    Ok((start.clone(), Box::new(Cursor::new(start).chain(stream))))
 }

@@ -5,35 +5,26 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::blocks::Block;
-use crate::delimiter::is_number;
-use crate::header::{Layout, simplified};
-use crate::known_rows::{KnownRows, Opening};
-use crate::shape::Shape;
-use crate::{Column, Delimiter, Document, Encoding, InputError, Row, Schema, whole_numbers};
-
-/// What the user said about a table. Whatever is left out is detected.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct TableOptions {
-    /// The encoding of a file that is not UTF-8 and has no byte-order mark.
-    pub encoding: Option<Encoding>,
-    /// What separates fields.
-    pub delimiter: Option<Delimiter>,
-    /// Whether the first row is a header.
-    pub header: Option<bool>,
-    /// A comma in a number is its decimal mark, even in `1,234`.
-    pub decimal_comma: bool,
-    /// The wanted columns in the schema's order, by name or by position from 1.
-    pub columns: Vec<String>,
-}
+use crate::detect::guess_layout;
+use crate::document::Document;
+use crate::error::InputError;
+use crate::fields::is_number;
+use crate::known_rows::{ExactDetector, KnownRows};
+use crate::layout::LayoutFinder;
+use crate::options::TableOptions;
+use crate::parse::visit_rows;
+use crate::row::Row;
+use crate::row_format::{Header, RowFormat};
+use crate::schema::{Column, Schema};
+use crate::whole_numbers;
 
 /// An open table whose delimiter and header are known.
 pub struct Table {
     document: Document,
-    shape: Shape,
+    format: RowFormat,
     /// The first rows below any header.
     sample: Vec<Vec<String>>,
-    notes: Vec<String>,
+    layout_note: Option<String>,
 }
 
 impl Table {
@@ -63,32 +54,37 @@ impl Table {
         let Some(first) = sample.first() else {
             return Err(InputError::no_rows(document.path(), "the file has no rows"));
         };
-        let (first_line, sampled) = (first.line.clone(), sample.len());
+        // A first row that other parts repeat is probably a header, and must count only once.
+        let first_line = first.line.clone();
+        let rows_sampled = sample.len();
         sample.retain(|row| row.block == 0 || row.line != first_line);
-        let starts_each_part = sample.len() < sampled;
+        let first_row_starts_each_part = sample.len() < rows_sampled;
 
         let lines: Vec<_> = sample.iter().map(|row| &row.line[..]).collect();
-        let certain = known.filter(|_| !document.is_parquet()).and_then(|known| {
-            Opening { known, schema, options, comments: document.comments(), lines: &lines }
-                .layout()
-        });
-        let (delimiter, layout) = match certain {
-            Some(certain) => certain,
-            None => guess_layout(&document, &lines, starts_each_part, schema, options)?,
+        let finder = LayoutFinder { schema, options };
+        let exact = match known {
+            Some(known) if !document.is_parquet() => {
+                let comments = document.comments();
+                ExactDetector { known, finder, comments, lines: &lines }.detect()
+            }
+            _ => None,
+        };
+        let (delimiter, layout) = match exact {
+            Some(exact) => exact,
+            None => guess_layout(&document, &lines, first_row_starts_each_part, finder)?,
         };
         let mut rows: Vec<_> = lines.iter().map(|line| delimiter.fields(line)).collect();
 
-        // `1,234` could hold thousands, unless a field such as `1,5` shows the file's habit.
-        let shows_decimal_comma = |field: &String| {
-            is_number(field) && field.split_once(',').is_some_and(|(_, rest)| rest.len() != 3)
-        };
-        let shows_decimal_commas =
-            delimiter.allows_decimal_comma() && rows.iter().flatten().any(shows_decimal_comma);
-        let shape = Shape {
+        let shows_decimal_commas = delimiter.allows_decimal_comma()
+            && rows.iter().flatten().any(|field| has_clear_decimal_comma(field));
+        let header = layout
+            .header_row
+            .map(|row| Header { line: lines[row].to_vec(), names: rows[row].clone() });
+        let format = RowFormat {
             delimiter,
             width: (!schema.ragged).then_some(layout.width),
-            header: layout.header_row.map(|row| (lines[row].to_vec(), rows[row].clone())),
-            may_have_header: known.is_none() && options.header != Some(false),
+            header,
+            checks_later_headers: known.is_none() && options.header != Some(false),
             has_flags: schema.has_flags,
             positions: layout.positions,
             columns: schema.columns.to_vec(),
@@ -100,62 +96,68 @@ impl Table {
             document.start_after(&sample[row]);
             rows.drain(..=row);
         }
-        Ok(Self { document, shape, sample: rows, notes: layout.note.into_iter().collect() })
+        Ok(Self { document, format, sample: rows, layout_note: layout.note })
     }
 
     /// Whether the file has the schema's optional `column`.
     pub fn has(&self, column: usize) -> bool {
-        self.shape.positions[column].is_some()
+        self.format.positions[column].is_some()
     }
 
     /// Whether the file has a header.
     pub fn has_header(&self) -> bool {
-        self.shape.header.is_some()
+        self.format.header.is_some()
     }
 
     /// The header's fields, if there is one.
     pub fn headings(&self) -> &[String] {
-        self.shape.header.as_ref().map_or(&[], |header| &header.1)
+        self.format.header.as_ref().map_or(&[], |header| &header.names)
     }
 
     /// What the header calls a column of the schema.
     pub fn heading(&self, column: usize) -> Option<&str> {
-        Some(self.shape.header.as_ref()?.1.get(self.shape.positions[column]?)?)
+        self.headings().get(self.position(column)?).map(String::as_str)
+    }
+
+    /// Where a column of the schema is among a row's fields.
+    pub fn position(&self, column: usize) -> Option<usize> {
+        self.format.positions[column]
     }
 
     /// How many fields a row has, unless rows may differ.
     pub fn width(&self) -> Option<usize> {
-        self.shape.width
+        self.format.width
     }
 
     /// How many of the file's columns are not read.
     pub fn unused_columns(&self) -> usize {
-        self.width().unwrap_or(0).saturating_sub(self.shape.positions.iter().flatten().count())
+        let used = self.format.positions.iter().flatten().count();
+        self.width().unwrap_or(0).saturating_sub(used)
     }
 
-    /// For a reader that takes the other columns from [`Row::fields`], so that none counts as unused.
+    /// Marks every column as used, for a reader that takes the others from [`Row::fields`].
     pub fn use_all_columns(&mut self) {
-        self.shape.positions.extend((0..self.headings().len()).map(Some));
+        self.format.positions.extend((0..self.headings().len()).map(Some));
     }
 
     /// Adds `column` to the schema and returns its number, if the header names it and one of the
     /// first rows holds a value that `fits`.
     pub fn claim(&mut self, column: Column, fits: impl Fn(&str) -> bool) -> Option<usize> {
-        let at = column.find(self.headings())?;
-        let has_fit = self.sample.iter().filter_map(|row| row.get(at)).any(|field| fits(field));
-        has_fit.then(|| self.claim_by_name(column)).flatten()
+        let position = column.position_in(self.headings())?;
+        let mut values = self.sample.iter().filter_map(|row| row.get(position));
+        if values.any(|value| fits(value)) { self.claim_by_name(column) } else { None }
     }
 
     /// As [`Table::claim`], whatever the rows hold.
     #[doc(hidden)]
     pub fn claim_by_name(&mut self, column: Column) -> Option<usize> {
-        let at = column.find(self.headings())?;
-        if self.shape.positions.contains(&Some(at)) {
+        let position = column.position_in(self.headings())?;
+        if self.format.positions.contains(&Some(position)) {
             return None;
         }
-        self.shape.positions.push(Some(at));
-        self.shape.columns.push(column);
-        Some(self.shape.columns.len() - 1)
+        self.format.positions.push(Some(position));
+        self.format.columns.push(column);
+        Some(self.format.columns.len() - 1)
     }
 
     /// How many comment rows have been met below the header or the first row.
@@ -163,34 +165,36 @@ impl Table {
         self.document.skipped_comments
     }
 
-    /// What has been decided or passed over, for the user's summary. Ask after the last row.
+    /// What has been detected or skipped, for the user's summary. Ask after the last row.
     pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::from_iter(self.layout_note.clone());
         let unused = self.unused_columns();
-        let unused = (unused > 0).then(|| format!("ignored {unused} other column(s)"));
-        self.notes.iter().cloned().chain(unused).chain(self.document.notes()).collect()
+        if unused > 0 {
+            notes.push(format!("ignored {unused} other column(s)"));
+        }
+        notes.extend(self.document.notes());
+        notes
     }
 
-    /// Visits the rows in order. An `Err` is the cause of a fault on that row.
+    /// Visits the rows in order. An `Err` from `visit` becomes an error at that row's line.
     pub fn for_each(
         &mut self,
         mut visit: impl FnMut(&Row) -> Result<(), String>,
     ) -> Result<(), InputError> {
-        let comments = self.document.blocks().map(|block| self.shape.visit(&block?, &mut visit));
-        self.document.skipped_comments += comments.sum::<Result<u64, _>>()?;
+        let mut comments = 0;
+        for block in self.document.blocks() {
+            comments += visit_rows(&block?, &self.format, &mut visit)?;
+        }
+        self.document.skipped_comments += comments;
         Ok(())
     }
 
-    /// Folds blocks of rows on all threads, and returns one part per block, in the file's order.
+    /// Folds blocks of rows on all threads, and returns one result per block, in the file's order.
     pub fn fold_blocks<T: Default + Send>(
         &mut self,
         visit: impl Fn(&mut T, &Row) -> Result<(), String> + Sync,
     ) -> Result<Vec<T>, InputError> {
         self.fold_blocks_or_numbers(visit, None::<fn(ChunksExact<u32>) -> Option<T>>)
-    }
-
-    /// Which field of a row a column is.
-    pub fn position(&self, column: usize) -> Option<usize> {
-        self.shape.positions[column]
     }
 
     /// As [`Table::fold_blocks`], but a block with nothing but whole numbers of up to nine digits is
@@ -200,89 +204,57 @@ impl Table {
         visit: impl Fn(&mut T, &Row) -> Result<(), String> + Sync,
         numbers: Option<impl Fn(ChunksExact<u32>) -> Option<T> + Sync>,
     ) -> Result<Vec<T>, InputError> {
-        let quickly = |block: &Block| {
-            let (numbers, shape) = (numbers.as_ref()?, &self.shape);
-            // A row that repeats the header must not pass for data.
-            let has_numeric_header = shape
-                .header
-                .as_ref()
-                .is_some_and(|(_, names)| names.iter().all(|name| is_number(name)));
-            let width = shape.width.filter(|&width| width > 0 && !has_numeric_header)?;
-            numbers(
-                whole_numbers::parse(block.bytes(), width, shape.delimiter.single_bytes()?)?
-                    .chunks_exact(width),
-            )
-        };
-        let (failed, comments) = (AtomicBool::new(false), AtomicU64::new(0));
+        let format = &self.format;
+        let comments = AtomicU64::new(0);
         let fold = |block: Result<Block, InputError>| {
             let block = block?;
-            if let Some(part) = quickly(&block) {
-                return Ok(part);
+            if let Some(numbers) = &numbers
+                && let Some((fields, width)) = parse_whole_numbers(&block, format)
+                && let Some(folded) = numbers(fields.chunks_exact(width))
+            {
+                return Ok(folded);
             }
-            let mut part = T::default();
-            let skipped = self.shape.visit(&block, &mut |row| visit(&mut part, row))?;
+            let mut folded = T::default();
+            let skipped = visit_rows(&block, format, &mut |row| visit(&mut folded, row))?;
             comments.fetch_add(skipped, Relaxed);
-            Ok(part)
+            Ok(folded)
         };
-        let mut parts: Vec<_> = (self.document.blocks().take_while(|_| !failed.load(Relaxed)))
+
+        // After an error no more blocks are read. Earlier ones still finish, so the error that is
+        // reported is always the first in the file.
+        let has_failed = AtomicBool::new(false);
+        let blocks = self.document.blocks().take_while(|_| !has_failed.load(Relaxed));
+        let mut results: Vec<_> = blocks
             .enumerate()
             .par_bridge()
-            .map(|(index, block)| (index, fold(block).inspect_err(|_| failed.store(true, Relaxed))))
+            .map(|(index, block)| {
+                let result = fold(block);
+                if result.is_err() {
+                    has_failed.store(true, Relaxed);
+                }
+                (index, result)
+            })
             .collect();
         self.document.skipped_comments += comments.into_inner();
-        parts.sort_by_key(|(index, _)| *index);
-        parts.into_iter().map(|(_, part)| part).collect()
+        results.sort_by_key(|(index, _)| *index);
+        results.into_iter().map(|(_, result)| result).collect()
     }
 }
 
-/// The delimiter and the layout that the first `lines` make likeliest.
-fn guess_layout(
-    document: &Document,
-    lines: &[&[u8]],
-    starts_each_part: bool,
-    schema: Schema,
-    options: &TableOptions,
-) -> Result<(Delimiter, Layout), InputError> {
-    let path = document.path();
-    if let Some(format) = foreign_format(document.comments(), lines[0]) {
-        return Err(InputError::in_file(path, format!("{format} cannot be read as a table")));
+/// The block's fields and how many make a row, if they are all small whole numbers.
+fn parse_whole_numbers(block: &Block, format: &RowFormat) -> Option<(Vec<u32>, usize)> {
+    let width = format.width.filter(|&width| width > 0)?;
+    // The fast parser would read a repeat of a numeric header as data.
+    if let Some(header) = &format.header
+        && header.names.iter().all(|name| is_number(name))
+    {
+        return None;
     }
-    let first_number = document.next_row().map_or(0, |(number, _)| number);
-    let at_start = |cause: String| InputError::at_line(path, first_number, cause);
-    let fix = if schema.has_flags { "choose with --delimiter" } else { "quote the fields" };
-    let delimiter = match options.delimiter {
-        _ if document.is_parquet() => Delimiter::COMMA,
-        Some(stated) => stated,
-        None => Delimiter::sniff(lines).map_err(|cause| at_start(format!("{cause}; {fix}")))?,
-    };
-    let rows: Vec<_> = lines.iter().map(|line| delimiter.fields(line)).collect();
-    let commented = document
-        .comments()
-        .last()
-        .and_then(|comment| schema.commented_layout(comment, delimiter, &rows, options));
-    let layout = match commented {
-        _ if document.is_parquet() => schema.named_layout(&rows[0], options),
-        Some(layout) => Ok(layout),
-        None => schema.layout(&rows, starts_each_part, options),
-    };
-    Ok((delimiter, layout.map_err(at_start)?))
+    let fields = whole_numbers::parse(block.bytes(), width, format.delimiter.single_bytes()?)?;
+    Some((fields, width))
 }
 
-/// Formats whose rows look like a table's but mean something else.
-fn foreign_format(comments: &[String], first_row: &[u8]) -> Option<&'static str> {
-    let row = String::from_utf8_lossy(&first_row[..first_row.len().min(16)]).to_lowercase();
-    let starts = |marks: &[&str]| marks.iter().any(|mark| row.trim_start().starts_with(mark));
-    if comments.first().is_some_and(|banner| simplified(banner).starts_with("matrixmarketmatrix")) {
-        Some("a Matrix Market file")
-    } else if starts(&["*vertices", "*network"]) {
-        Some("a Pajek file")
-    } else if starts(&["<?xml", "<graphml", "<gexf"]) {
-        Some("an XML file")
-    } else if starts(&["{\"", "[{", "[["]) || matches!(row.trim(), "{" | "[") {
-        Some("a JSON file")
-    } else if starts(&["graph [", "graph {", "digraph {"]) {
-        Some("a GML or DOT file")
-    } else {
-        None
-    }
+/// The comma in `1,5` must be a decimal mark, while that in `1,234` could separate thousands.
+fn has_clear_decimal_comma(field: &str) -> bool {
+    is_number(field) && field.split_once(',').is_some_and(|(_, fraction)| fraction.len() != 3)
 }

@@ -61,7 +61,7 @@ fn ids(count: usize) -> Vec<String> {
 }
 
 #[test]
-fn strings_are_read_in_every_encoding_and_packing() {
+fn strings_are_read_in_every_encoding_and_compression() {
     use Encoding::{DELTA_BYTE_ARRAY, DELTA_LENGTH_BYTE_ARRAY, PLAIN};
     let (gzip, zstd) =
         (Compression::GZIP(Default::default()), Compression::ZSTD(Default::default()));
@@ -82,11 +82,11 @@ fn strings_are_read_in_every_encoding_and_packing() {
 #[test]
 fn a_false_count_of_lengths_is_refused() {
     let encoding = Some(Encoding::DELTA_BYTE_ARRAY);
-    let sound = write(&ids(9), encoding, WriterVersion::PARQUET_1_0, Compression::UNCOMPRESSED);
+    let valid = write(&ids(9), encoding, WriterVersion::PARQUET_1_0, Compression::UNCOMPRESSED);
     // Blocks of 128 in 4 parts, and 9 lengths: first of the prefixes, and then of the rest.
-    let headers = (0..sound.len()).filter(|&at| sound[at..].starts_with(&[0x80, 1, 4, 9]));
+    let headers = (0..valid.len()).filter(|&at| valid[at..].starts_with(&[0x80, 1, 4, 9]));
     let refuse = |at: usize| {
-        let mut bytes = sound.clone();
+        let mut bytes = valid.clone();
         bytes[at + 3..][..HUGE.len()].copy_from_slice(&HUGE);
         let error = read(&bytes).unwrap_err().to_string();
         assert!(error.contains("limit of 16777216 strings"), "{error}");
@@ -98,10 +98,10 @@ fn a_false_count_of_lengths_is_refused() {
 fn no_number_in_a_page_is_allocated_on_trust() {
     let zstd = Compression::ZSTD(Default::default());
     for compression in [Compression::UNCOMPRESSED, Compression::SNAPPY, zstd] {
-        let sound = write(&ids(3), None, WriterVersion::PARQUET_1_0, compression);
+        let valid = write(&ids(3), None, WriterVersion::PARQUET_1_0, compression);
         // These bytes hold the dictionary's page, with its sizes and its count of entries.
         let refused = (5..30).filter(|&at| {
-            let mut bytes = sound.clone();
+            let mut bytes = valid.clone();
             bytes.splice(at..=at, HUGE);
             read(&bytes).is_err()
         });

@@ -83,7 +83,7 @@ fn text_fields_stay_whole() {
 }
 
 #[test]
-fn faults_name_their_line_and_cause() {
+fn errors_name_their_line_and_cause() {
     for (text, line, cause) in [
         ("1 2\n# note\n3\n", Some(3), "no target in `3`"),
         ("1 2\n3 4 5\n", Some(2), "--adjacency"),
@@ -135,7 +135,7 @@ fn a_decimal_comma_is_read_only_where_it_cannot_be_thousands() {
 }
 
 #[test]
-fn many_blocks_keep_their_order_and_report_the_first_fault() {
+fn many_blocks_keep_their_order_and_report_the_first_error() {
     let text: String = (0..400_000).map(|row| format!("{row} {row}\n")).collect();
     let rows = read(&text).unwrap();
     assert!(rows.into_iter().eq((0..400_000).map(|row| format!("{row}>{row}"))));
@@ -199,7 +199,7 @@ fn read_folder(files: &[(&str, &[u8])]) -> Result<Vec<String>, InputError> {
 
 #[test]
 fn a_folder_of_parts_is_one_table() {
-    let packed = gzip("to,from\n4,3\n");
+    let compressed = gzip("to,from\n4,3\n");
     let folders: [&[(&str, &[u8])]; 4] = [
         &[
             ("_SUCCESS", b""),
@@ -207,7 +207,7 @@ fn a_folder_of_parts_is_one_table() {
             ("part-00000.csv", b"to,from\n"),
             ("part-00001.csv", b"to,from\n2,1"),
             ("part-00002.csv", b""),
-            ("part-00003.csv.gz", &packed),
+            ("part-00003.csv.gz", &compressed),
         ],
         &[("edges10.txt", b"3 4\n"), ("edges9.txt", b"1 2")],
         &[("000000_0", b"from,to\n1,2\n"), ("000001_0", b"3,4\n")],
@@ -256,14 +256,14 @@ proptest! {
     #[test]
     fn any_way_of_saving_gives_the_rows(
         rows in prop::collection::vec(([0..1000_u32, 0..1000], "\n|\r\n|\r", "(# a, b\n| \n)?"), 1..20),
-        mark in "[ \t,;|]|::",
+        delimiter in "[ \t,;|]|::",
         quote in "\"?",
         has_header: bool,
         parts in 1..4_usize,
     ) {
-        let header = if has_header { format!("From{mark}TO\n") } else { String::new() };
-        let line = |([a, b], end, aside): &([u32; 2], String, String)| {
-            format!("{quote}{a}{quote}{mark}{b}{end}{aside}")
+        let header = if has_header { format!("From{delimiter}TO\n") } else { String::new() };
+        let line = |([a, b], end, extra_line): &([u32; 2], String, String)| {
+            format!("{quote}{a}{quote}{delimiter}{b}{end}{extra_line}")
         };
         let chunks = rows.chunks(rows.len().div_ceil(parts));
         let texts = chunks.map(|rows| header.clone() + &String::from_iter(rows.iter().map(line)));

@@ -1,23 +1,26 @@
 use rand::RngExt;
 
-use super::{Pairs, Popularity, shuffled_ids, stream};
+use super::popularity::Popularity;
+use super::random::{Stream, shuffled_ids};
+use super::sampler::EdgeSampler;
 
 /// Power-law exponents near those that the PGPregel paper gives for LiveJournal.
 const IN_EXPONENT: f64 = 2.3;
 const OUT_EXPONENT: f64 = 2.5;
+/// The probability that an edge is drawn within its source's community.
 const WITHIN_COMMUNITY: f64 = 0.7;
 const SMALLEST_COMMUNITY: f64 = 50.0;
 const LARGEST_COMMUNITY: f64 = 5000.0;
 
 /// A graph of who follows whom: heavy-tailed degrees, and most edges within communities.
 pub fn social(vertices: u32, edges: u64, seed: u64) -> Result<Vec<(u32, u32)>, String> {
-    let pairs = Pairs::among(vertices);
-    pairs.check(edges)?;
-    let mut rng = stream(seed, 0);
+    let sampler = EdgeSampler::new(vertices, edges)?;
+    let mut rng = Stream::Model.rng(seed);
     let ids = shuffled_ids(vertices, &mut rng);
-    let activity = Popularity::new(vertices, OUT_EXPONENT, &mut rng);
-    let fame = Popularity::new(vertices, IN_EXPONENT, &mut rng);
+    let sources = Popularity::new(vertices, OUT_EXPONENT, &mut rng);
+    let targets = Popularity::new(vertices, IN_EXPONENT, &mut rng);
 
+    // Communities are runs of consecutive vertices, with log-uniform sizes.
     let mut community_starts = vec![0];
     let mut start = 0;
     while start < vertices {
@@ -26,13 +29,13 @@ pub fn social(vertices: u32, edges: u64, seed: u64) -> Result<Vec<(u32, u32)>, S
         community_starts.push(start);
     }
 
-    pairs.draw(edges, seed, |rng| {
-        let source = activity.draw(rng);
+    sampler.sample(seed, |rng| {
+        let source = sources.draw(rng);
         let target = if rng.random_bool(WITHIN_COMMUNITY) {
             let next = community_starts.partition_point(|&start| start <= source);
-            fame.draw_between(community_starts[next - 1], community_starts[next], rng)
+            targets.draw_between(community_starts[next - 1], community_starts[next], rng)
         } else {
-            fame.draw(rng)
+            targets.draw(rng)
         };
         (ids[source as usize], ids[target as usize])
     })

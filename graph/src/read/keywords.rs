@@ -7,11 +7,12 @@ use pregion_tables::{Column, Document, Encoding, InputError, Schema, Table, Tabl
 use serde::de::{Deserializer, Error, MapAccess, Visitor};
 use serde_json::Value;
 
-use super::VERTEX;
-use crate::keywords::Gathered;
-use crate::{Graph, Ids, Keywords};
+use super::columns::VERTEX;
+use crate::graph::Graph;
+use crate::ids::Ids;
+use crate::keywords::{Keywords, KeywordsBuilder};
 
-/// A heading that starts with one of these is above keywords.
+/// A column holds keywords if its heading starts with one of these names.
 const KEYWORD: Column =
     Column { names: &["keyword", "tag", "label", "term", "topic", "feature"], required: false };
 
@@ -27,15 +28,16 @@ impl Keywords {
 
     #[doc(hidden)]
     pub fn from_document(graph: &mut Graph, document: Document) -> Result<Self, InputError> {
-        let (path, mut gathered) = (document.path().to_owned(), Gathered::default());
-        let notes = match document
-            .next_row()
-            .is_some_and(|(_, row)| row.trim_ascii_start().starts_with(b"{"))
-        {
-            true => read_object(document, graph.ids(), &mut gathered)?,
-            false => read_rows(document, graph.ids(), &mut gathered)?,
+        let path = document.path().to_owned();
+        let mut builder = KeywordsBuilder::default();
+        let is_json =
+            document.next_row().is_some_and(|(_, row)| row.trim_ascii_start().starts_with(b"{"));
+        let notes = if is_json {
+            read_json(document, graph.ids(), &mut builder)?
+        } else {
+            read_rows(document, graph.ids(), &mut builder)?
         };
-        let mut keywords = gathered.finish(graph);
+        let mut keywords = builder.finish(graph);
         if keywords.names().is_empty() {
             return Err(InputError::no_rows(path, "no vertex in the file has a keyword"));
         }
@@ -44,17 +46,19 @@ impl Keywords {
     }
 }
 
+/// Returns notes for the user's summary.
 fn read_rows(
     document: Document,
     ids: &Ids,
-    gathered: &mut Gathered,
+    builder: &mut KeywordsBuilder,
 ) -> Result<Vec<String>, InputError> {
     let schema = Schema { columns: &[VERTEX, KEYWORD], ragged: true, has_flags: false };
     let mut table = Table::new(document, schema, &TableOptions::default())?;
-    let is_above_keywords = |heading: &String| {
+    let names_keywords = |heading: &String| {
         KEYWORD.names.iter().any(|name| heading.to_lowercase().starts_with(name))
     };
-    let mut is_wanted = Vec::from_iter(table.headings().iter().map(is_above_keywords));
+    let mut is_wanted = Vec::from_iter(table.headings().iter().map(names_keywords));
+    // If no heading says so, every column but the vertex's holds keywords.
     if !is_wanted.contains(&true) {
         is_wanted.fill(true);
     }
@@ -67,28 +71,38 @@ fn read_rows(
         let is_keyword = |at: usize| at != vertex && is_wanted.get(at) != Some(&false);
         let fields =
             row.fields().enumerate().filter(|(at, field)| is_keyword(*at) && !field.is_empty());
-        gathered.add(ids, row.field(0)?, fields.map(|(_, field)| field))
+        builder.add(ids, row.field(0)?, fields.map(|(_, field)| field))
     })?;
-    let ignored = (ignored > 0).then(|| format!("ignored {ignored} column(s) beside the keywords"));
-    Ok(table.notes().into_iter().chain(ignored).collect())
+    let mut notes = table.notes();
+    if ignored > 0 {
+        notes.push(format!("ignored {ignored} column(s) beside the keywords"));
+    }
+    Ok(notes)
 }
 
-fn read_object(
+/// Returns notes for the user's summary.
+fn read_json(
     document: Document,
     ids: &Ids,
-    gathered: &mut Gathered,
+    builder: &mut KeywordsBuilder,
 ) -> Result<Vec<String>, InputError> {
-    let (path, notes) = (document.path().to_owned(), document.notes());
+    let path = document.path().to_owned();
+    let notes = document.notes();
     let text = document.into_text()?;
     let mut json = serde_json::Deserializer::from_str(&text);
-    let read = json.deserialize_map(Entries(ids, gathered)).and_then(|()| json.end());
-    read.map(|()| notes).map_err(|error| InputError::in_file(path, error))
+    json.deserialize_map(EntryVisitor { ids, builder })
+        .and_then(|()| json.end())
+        .map_err(|error| InputError::in_file(path, error))?;
+    Ok(notes)
 }
 
 /// Takes an object's entries as they come, so that a vertex that is listed twice loses nothing.
-struct Entries<'a>(&'a Ids, &'a mut Gathered);
+struct EntryVisitor<'a> {
+    ids: &'a Ids,
+    builder: &'a mut KeywordsBuilder,
+}
 
-impl<'de> Visitor<'de> for Entries<'_> {
+impl<'de> Visitor<'de> for EntryVisitor<'_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -97,24 +111,29 @@ impl<'de> Visitor<'de> for Entries<'_> {
 
     fn visit_map<M: MapAccess<'de>>(self, mut entries: M) -> Result<(), M::Error> {
         while let Some((id, listed)) = entries.next_entry::<String, Value>()? {
-            let word = |value| match value {
-                Value::String(word) => Ok(word),
-                // Any other number could come back with other digits.
-                Value::Number(number) if !number.is_f64() => Ok(number.to_string()),
-                _ => Err(M::Error::custom(format!(
-                    "a keyword of {} is neither text nor a whole number",
-                    quoted(&id)
-                ))),
-            };
-            let words: Vec<_> = match listed {
-                Value::Array(values) => values.into_iter().map(word).collect::<Result<_, _>>()?,
+            let values = match listed {
+                Value::Array(values) => values,
                 Value::Null => Vec::new(),
-                only => vec![word(only)?],
+                only => vec![only],
             };
-            self.1
-                .add(self.0, id.as_bytes(), words.iter().map(String::as_bytes))
-                .map_err(M::Error::custom)?;
+            let Some(keywords) = values.into_iter().map(to_keyword).collect::<Option<Vec<_>>>()
+            else {
+                let cause =
+                    format!("a keyword of {} is neither text nor a whole number", quoted(&id));
+                return Err(M::Error::custom(cause));
+            };
+            let keywords = keywords.iter().map(String::as_bytes);
+            self.builder.add(self.ids, id.as_bytes(), keywords).map_err(M::Error::custom)?;
         }
         Ok(())
+    }
+}
+
+fn to_keyword(value: Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text),
+        // A float could be printed with other digits than the file has.
+        Value::Number(number) if !number.is_f64() => Some(number.to_string()),
+        _ => None,
     }
 }

@@ -1,40 +1,35 @@
 //! Which numbers may be weights and ratings.
 
-use super::Rows;
+use std::ops::RangeInclusive;
+
+use super::options::Rows;
 
 /// These keep sums, squares and quotients far from overflow.
-const WEIGHTS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
+const WEIGHTS: RangeInclusive<f64> = 1e-100..=1e100;
 const MAX_RATING: f64 = 1e9;
 
 impl Rows {
-    /// The third number of a row, if it is within the limits.
+    /// An edge's weight or rating, if it is within the limits.
     #[inline]
-    pub(super) fn checked(self, number: f64) -> Result<f64, String> {
-        if self == Self::Ratings { checked_rating(number) } else { checked_weight(number) }
-    }
-
-    /// Whether a file without weights is an error.
-    pub(super) fn needs_weights(self) -> bool {
-        matches!(self, Self::WeightedEdges | Self::Ratings)
-    }
-
-    /// Whether the weights of a file that has them are read.
-    pub(super) fn wants_weights(self) -> bool {
-        self.needs_weights() || self == Self::EdgesWithAnyWeights
+    pub(super) fn checked_value(self, value: f64) -> Result<f64, String> {
+        if self == Self::Ratings { checked_rating(value) } else { checked_weight(value) }
     }
 }
 
-pub(crate) fn checked_weight(weight: f64) -> Result<f64, String> {
-    match weight {
-        ..0.0 => Err(format!("the weight {weight} is negative")),
-        _ if weight == 0.0 || WEIGHTS.contains(&weight) => Ok(weight),
-        _ => Err(format!("the weight {weight:e} is beyond the limits of {WEIGHTS:?}")),
+pub(super) fn checked_weight(weight: f64) -> Result<f64, String> {
+    if weight < 0.0 {
+        Err(format!("the weight {weight} is negative"))
+    } else if weight == 0.0 || WEIGHTS.contains(&weight) {
+        Ok(weight)
+    } else {
+        Err(format!("the weight {weight:e} is beyond the limits of {WEIGHTS:?}"))
     }
 }
 
 fn checked_rating(rating: f64) -> Result<f64, String> {
-    match rating.abs() <= MAX_RATING {
-        true => Ok(rating),
-        false => Err(format!("the rating {rating:e} is beyond the limit of ±{MAX_RATING:e}")),
+    if rating.abs() <= MAX_RATING {
+        Ok(rating)
+    } else {
+        Err(format!("the rating {rating:e} is beyond the limit of ±{MAX_RATING:e}"))
     }
 }

@@ -10,12 +10,17 @@ use pregion_dc_config::RegionId;
 use rayon::prelude::*;
 
 use super::{Border, Crossing, Shard};
-use crate::{Adjacency, Ids, VertexData};
+use crate::adjacency::Adjacency;
+use crate::ids::Ids;
+use crate::vertex_data::VertexData;
 
 const MAGIC: [u8; 8] = *b"PRGSHARD";
 /// Version 2 adds [`MIXED`]. Any other shard is still written as version 1.
 const VERSION: u32 = 2;
-/// The direction's byte is otherwise 0 for directed edges, and 1 for undirected ones.
+
+// The values of the byte that gives the edges' direction.
+const DIRECTED: u8 = 0;
+const UNDIRECTED: u8 = 1;
 const MIXED: u8 = 2;
 
 const _: () = assert!(cfg!(target_endian = "little"), "arrays are stored as they lie in memory");
@@ -41,18 +46,22 @@ pub enum ShardError {
 impl Shard {
     /// Writes the shard to a file.
     pub fn save(&self, path: &Path) -> io::Result<()> {
-        self.encode(&mut BufWriter::new(File::create(path)?)).map(drop)
+        self.encode(&mut BufWriter::new(File::create(path)?))?;
+        Ok(())
     }
 
     /// Writes the shard as a file would hold it, and returns the hash at its end.
     pub fn encode(&self, out: &mut dyn Write) -> io::Result<[u8; 32]> {
-        let mut out = Writer(out, blake3::Hasher::new());
-        out.value(MAGIC)?;
-        let (version, direction) = match self.mixed_direction && !self.undirected {
-            true => (VERSION, MIXED),
-            false => (1, u8::from(self.undirected)),
+        let (version, direction) = if self.undirected {
+            (1, UNDIRECTED)
+        } else if self.mixed_direction {
+            (VERSION, MIXED)
+        } else {
+            (1, DIRECTED)
         };
-        out.value(version)?;
+        let mut out = HashingWriter { out, hasher: blake3::Hasher::new() };
+        out.value(MAGIC)?;
+        out.value::<u32>(version)?;
         let weighted = u8::from(self.local.is_weighted());
         out.value([self.region.0, self.borders.len() as u8, direction, weighted])?;
         out.array(self.ids.text.as_bytes())?;
@@ -65,9 +74,7 @@ impl Shard {
             out.crossing(&border.outgoing)?;
             out.crossing(&border.incoming)?;
         }
-        let hash = out.1.finalize().into();
-        out.value(hash)?;
-        out.0.flush().map(|()| hash)
+        out.finish()
     }
 
     /// Reads a shard from a file, and checks it.
@@ -78,7 +85,7 @@ impl Shard {
 
     /// Reads a shard of `length` bytes, and checks it.
     pub fn decode(length: u64, source: impl Read) -> Result<Self, ShardError> {
-        let mut input = Reader { source, left: length, hasher: blake3::Hasher::new() };
+        let mut input = HashingReader { source, bytes_left: length, hasher: blake3::Hasher::new() };
         if input.value().ok() != Some(MAGIC) {
             return Err(ShardError::NotAShard);
         }
@@ -87,19 +94,21 @@ impl Shard {
             other => return Err(ShardError::Version(other)),
         }
         let [region, border_count, direction, weighted] = input.value::<[u8; 4]>()?;
+        let weighted = weighted != 0;
         let text = String::from_utf8(input.array()?).map_err(|_| ShardError::Damaged)?;
         let ids = Ids { text, ends: input.array()? };
         let data = VertexData { values: input.array()?, ends: input.array()? };
-        let local = input.adjacency(weighted != 0)?;
+        let local = input.adjacency(weighted)?;
         let mut borders = Vec::new();
         for _ in 0..border_count {
             let peer = RegionId(input.value()?);
-            let outgoing = input.crossing(weighted != 0)?;
-            borders.push(Border { peer, outgoing, incoming: input.crossing(weighted != 0)? });
+            let outgoing = input.crossing(weighted)?;
+            let incoming = input.crossing(weighted)?;
+            borders.push(Border { peer, outgoing, incoming });
         }
         let shard = Self {
             region: RegionId(region),
-            undirected: direction == 1,
+            undirected: direction == UNDIRECTED,
             mixed_direction: direction == MIXED,
             ids,
             data,
@@ -107,63 +116,80 @@ impl Shard {
             borders,
         };
         let hash = input.hasher.finalize();
-        let is_whole = hash == input.value::<[u8; 32]>()? && input.left == 0 && direction <= MIXED;
+        let is_whole =
+            hash == input.value::<[u8; 32]>()? && input.bytes_left == 0 && direction <= MIXED;
         if is_whole && shard.is_consistent() { Ok(shard) } else { Err(ShardError::Damaged) }
     }
 
     /// Whether every index is in range, so that no later step can go out of bounds.
     fn is_consistent(&self) -> bool {
-        let own = self.ids.len();
-        let all_below = |values: &[u32], bound: usize| {
-            let bound = bound.try_into().unwrap_or(u32::MAX);
-            // With no early exit this compiles to vector code.
-            values
-                .par_chunks(1 << 18)
-                .all(|chunk| chunk.iter().fold(true, |fits, &value| fits & (value < bound)))
+        let vertices = self.ids.len();
+        let ids_fit = self.ids.ends.is_sorted()
+            && self.ids.ends.iter().all(|&end| self.ids.text.is_char_boundary(end as usize));
+        let data_fits = self.data.ends.is_sorted()
+            && self.data.ends.last().is_none_or(|&end| end <= self.data.values.len() as u64);
+        let border_fits = |Border { outgoing, incoming, .. }: &Border| {
+            is_valid_crossing(outgoing, vertices)
+                && is_valid_crossing(incoming, vertices)
+                && outgoing.own_ends.len() == outgoing.sources as usize
+                && incoming.own_ends.len() == incoming.edges.row_count()
         };
-        let rows_fit = |edges: &Adjacency, columns: usize| {
-            edges.offsets.first() == Some(&0)
-                && edges.offsets.is_sorted()
-                && edges.offsets.last() == Some(&(edges.edge_count() as u64))
-                && edges.weights.as_ref().is_none_or(|all| all.len() == edges.edge_count())
-                && all_below(&edges.neighbours, columns)
-        };
-        let crossing_fits = |crossing: &Crossing| {
-            rows_fit(&crossing.edges, crossing.sources as usize)
-                && crossing.sources as usize <= crossing.edges.edge_count()
-                && crossing.own_ends.is_sorted_by(|a, b| a < b)
-                && all_below(&crossing.own_ends, own)
-        };
-        self.ids.ends.is_sorted()
-            && self.ids.ends.iter().all(|&end| self.ids.text.is_char_boundary(end as usize))
-            && self.data.ends.is_sorted()
-            && self.data.ends.last().is_none_or(|&end| end <= self.data.values.len() as u64)
-            && rows_fit(&self.local, own)
-            && self.local.row_count() == own
-            && self.borders.iter().all(|Border { outgoing, incoming, .. }| {
-                crossing_fits(outgoing)
-                    && crossing_fits(incoming)
-                    && outgoing.own_ends.len() == outgoing.sources as usize
-                    && incoming.own_ends.len() == incoming.edges.row_count()
-            })
+        ids_fit
+            && data_fits
+            && is_valid_csr(&self.local, vertices)
+            && self.local.row_count() == vertices
+            && self.borders.iter().all(border_fits)
     }
 }
 
-fn hash(hasher: &mut blake3::Hasher, bytes: &[u8]) {
-    const WORTH_THREADS: usize = 1 << 20;
-    if bytes.len() < WORTH_THREADS {
-        hasher.update(bytes)
-    } else {
-        hasher.update_rayon(bytes)
-    };
+fn is_valid_crossing(crossing: &Crossing, own_vertices: usize) -> bool {
+    is_valid_csr(&crossing.edges, crossing.sources as usize)
+        && crossing.sources as usize <= crossing.edges.edge_count()
+        && crossing.own_ends.is_sorted_by(|a, b| a < b)
+        && all_below(&crossing.own_ends, own_vertices)
 }
 
-struct Writer<'a>(&'a mut dyn Write, blake3::Hasher);
+fn is_valid_csr(edges: &Adjacency, columns: usize) -> bool {
+    edges.offsets.first() == Some(&0)
+        && edges.offsets.is_sorted()
+        && edges.offsets.last() == Some(&(edges.edge_count() as u64))
+        && edges.weights.as_ref().is_none_or(|weights| weights.len() == edges.edge_count())
+        && all_below(&edges.neighbours, columns)
+}
 
-impl Writer<'_> {
+fn all_below(values: &[u32], bound: usize) -> bool {
+    let bound = bound.try_into().unwrap_or(u32::MAX);
+    // With no early exit within a chunk, this compiles to vector code.
+    let chunk_fits = |chunk: &[u32]| chunk.iter().fold(true, |fits, &value| fits & (value < bound));
+    values.par_chunks(1 << 18).all(chunk_fits)
+}
+
+fn update_hash(hasher: &mut blake3::Hasher, bytes: &[u8]) {
+    const MIN_PARALLEL_BYTES: usize = 1 << 20;
+    if bytes.len() < MIN_PARALLEL_BYTES {
+        hasher.update(bytes);
+    } else {
+        hasher.update_rayon(bytes);
+    }
+}
+
+struct HashingWriter<'a> {
+    out: &'a mut dyn Write,
+    hasher: blake3::Hasher,
+}
+
+impl HashingWriter<'_> {
     fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
-        hash(&mut self.1, bytes);
-        self.0.write_all(bytes)
+        update_hash(&mut self.hasher, bytes);
+        self.out.write_all(bytes)
+    }
+
+    /// Writes the hash of all that came before, and returns it.
+    fn finish(self) -> io::Result<[u8; 32]> {
+        let hash: [u8; 32] = self.hasher.finalize().into();
+        self.out.write_all(&hash)?;
+        self.out.flush()?;
+        Ok(hash)
     }
 
     fn value<T: Pod>(&mut self, value: T) -> io::Result<()> {
@@ -178,7 +204,10 @@ impl Writer<'_> {
     fn adjacency(&mut self, edges: &Adjacency) -> io::Result<()> {
         self.array(&edges.offsets)?;
         self.array(&edges.neighbours)?;
-        edges.weights.as_ref().map_or(Ok(()), |weights| self.array(weights))
+        if let Some(weights) = &edges.weights {
+            self.array(weights)?;
+        }
+        Ok(())
     }
 
     fn crossing(&mut self, crossing: &Crossing) -> io::Result<()> {
@@ -189,20 +218,20 @@ impl Writer<'_> {
     }
 }
 
-struct Reader<R> {
+struct HashingReader<R> {
     source: R,
-    left: u64,
+    bytes_left: u64,
     hasher: blake3::Hasher,
 }
 
-impl<R: Read> Reader<R> {
+impl<R: Read> HashingReader<R> {
     /// Reads `count` values. The file's length bounds the allocation, whatever it claims.
     fn values<T: Pod>(&mut self, count: u64) -> Result<Vec<T>, ShardError> {
         let bytes = count.saturating_mul(size_of::<T>() as u64);
-        self.left = self.left.checked_sub(bytes).ok_or(ShardError::Damaged)?;
+        self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or(ShardError::Damaged)?;
         let mut values = bytemuck::zeroed_vec(count as usize);
         self.source.read_exact(bytemuck::cast_slice_mut(&mut values))?;
-        hash(&mut self.hasher, bytemuck::cast_slice(&values));
+        update_hash(&mut self.hasher, bytemuck::cast_slice(&values));
         Ok(values)
     }
 
@@ -216,12 +245,17 @@ impl<R: Read> Reader<R> {
     }
 
     fn adjacency(&mut self, weighted: bool) -> Result<Adjacency, ShardError> {
-        let (offsets, neighbours) = (self.array()?, self.array()?);
-        Ok(Adjacency { offsets, neighbours, weights: weighted.then(|| self.array()).transpose()? })
+        let offsets = self.array()?;
+        let neighbours = self.array()?;
+        let weights = if weighted { Some(self.array()?) } else { None };
+        Ok(Adjacency { offsets, neighbours, weights })
     }
 
     fn crossing(&mut self, weighted: bool) -> Result<Crossing, ShardError> {
-        let (edges, sources) = (self.adjacency(weighted)?, self.value()?);
-        Ok(Crossing { edges, sources, own_ends: self.array()?, digest: self.value()? })
+        let edges = self.adjacency(weighted)?;
+        let sources = self.value()?;
+        let own_ends = self.array()?;
+        let digest = self.value()?;
+        Ok(Crossing { edges, sources, own_ends, digest })
     }
 }

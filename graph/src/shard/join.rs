@@ -1,45 +1,59 @@
-//! Puts the regions' parts back together.
+//! Puts the regions' shards back together.
 
 use pregion_dc_config::RegionId;
 
 use super::Shard;
-use crate::build::{Edge, Weight};
-use crate::{Adjacency, Graph, Ids, Placement, Shape, VertexData};
+use crate::adjacency::Adjacency;
+use crate::edge::{Edge, Shape, Weight};
+use crate::graph::Graph;
+use crate::ids::Ids;
+use crate::placement::Placement;
+use crate::vertex_data::VertexData;
 
 impl Placement {
-    /// The ids of all regions in one list, and where each is. `Err` is an id, and two regions that
-    /// both hold it.
+    /// Merges the ids of all regions into one list, and says where each is. `Err` is an id, and two
+    /// regions that both hold it.
     pub fn merging(by_region: &[&Ids]) -> Result<(Ids, Self), (String, [RegionId; 2])> {
         let mut all = Vec::new();
         for (region, ids) in (0..).map(RegionId).zip(by_region) {
             all.extend(ids.iter().map(|id| (id, region)));
         }
-        // This sort finds the runs that are in order already.
-        all.sort_by(|a, b| Ids::compare(a.0.as_bytes(), b.0.as_bytes()));
-        if let Some(pair) = all.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err((pair[0].0.to_owned(), [pair[0].1, pair[1].1]));
+        // The stable sort is a merge sort, which makes use of the runs that are in order already.
+        all.sort_by(|(a, _), (b, _)| Ids::compare(a.as_bytes(), b.as_bytes()));
+        for (&(id, region), &(next_id, next_region)) in all.iter().zip(all.iter().skip(1)) {
+            if id == next_id {
+                return Err((id.to_owned(), [region, next_region]));
+            }
         }
         let mut ids = Ids::default();
-        all.iter().for_each(|(id, _)| ids.push(id));
-        Ok((ids, Vec::from_iter(all.into_iter().map(|(_, region)| region)).into()))
+        let mut regions = Vec::with_capacity(all.len());
+        for (id, region) in all {
+            ids.push(id);
+            regions.push(region);
+        }
+        Ok((ids, regions.into()))
     }
 }
 
 impl Graph {
     /// The graph that has these `shards`, one for each region in order, and its placement.
     pub fn from_shards(shards: &[Shard]) -> Result<(Self, Placement), String> {
+        let ids_by_region: Vec<_> = shards.iter().map(|shard| &shard.ids).collect();
         let (ids, placement) =
-            Placement::merging(&Vec::from_iter(shards.iter().map(|shard| &shard.ids)))
-                .map_err(|_| "two regions hold the same vertex")?;
-        let (mut numbers, mut data) = (vec![Vec::new(); shards.len()], VertexData::default());
+            Placement::merging(&ids_by_region).map_err(|_| "two regions hold the same vertex")?;
+
+        // For each region, the number in the whole graph of each of its vertices.
+        let mut numbers = vec![Vec::new(); shards.len()];
+        let mut data = VertexData::default();
         for (vertex, region) in (0..).zip(placement.regions()) {
-            let own = &mut numbers[region.index()];
-            data.push(shards[region.index()].data.get(own.len()).iter().copied());
-            own.push(vertex);
+            let in_shard = numbers[region.index()].len();
+            data.push(shards[region.index()].data.get(in_shard).iter().copied());
+            numbers[region.index()].push(vertex);
         }
-        let graph = match shards.iter().any(|shard| shard.local.is_weighted()) {
-            true => joined::<f64>(ids, shards, &numbers),
-            false => joined::<()>(ids, shards, &numbers),
+        let graph = if shards.iter().any(|shard| shard.local.is_weighted()) {
+            join_edges::<f64>(ids, shards, &numbers)
+        } else {
+            join_edges::<()>(ids, shards, &numbers)
         };
         let graph = graph.ok_or("the regions' shards do not fit together")?;
         let undirected = shards.iter().all(|shard| shard.undirected);
@@ -48,39 +62,39 @@ impl Graph {
     }
 }
 
-/// `numbers` gives each region's vertices their numbers in the whole.
-fn joined<W: Weight>(ids: Ids, shards: &[Shard], numbers: &[Vec<u32>]) -> Option<Graph> {
-    let renumbered = |rows: &Adjacency, sources: &[u32], targets: &[u32]| -> Vec<_> {
-        let row = |(row, &target)| {
-            let edge = move |(source, weight): (u32, f64)| Edge {
-                source: sources[source as usize],
-                target,
-                weight: W::new(weight),
-            };
-            rows.edges(row).map(edge)
-        };
-        targets.iter().enumerate().flat_map(row).collect()
+/// `None` if the shards are out of order, or if two disagree on the edges between them.
+fn join_edges<W: Weight>(ids: Ids, shards: &[Shard], numbers: &[Vec<u32>]) -> Option<Graph> {
+    if shards.iter().enumerate().any(|(index, shard)| shard.region.index() != index) {
+        return None;
+    }
+    let in_whole_graph = |region: RegionId, vertices: &[u32]| -> Vec<u32> {
+        vertices.iter().map(|&vertex| numbers[region.index()][vertex as usize]).collect()
     };
-    let ends = |region: RegionId, own_ends: &[u32]| -> Vec<_> {
-        own_ends.iter().map(|&end| numbers[region.index()][end as usize]).collect()
-    };
-    let mut parts = Vec::new();
-    for (at, shard) in shards.iter().enumerate() {
-        (shard.region.index() == at).then_some(())?;
-        parts.push(renumbered(&shard.local, &numbers[at], &numbers[at]));
+    let mut chunks = Vec::new();
+    for (shard, own) in shards.iter().zip(numbers) {
+        chunks.push(list_edges::<W>(&shard.local, own, own));
         for border in &shard.borders {
-            let theirs = &shards.get(border.peer.index())?.borders;
-            let sent = &theirs.iter().find(|other| other.peer == shard.region)?.outgoing;
+            let peer_borders = &shards.get(border.peer.index())?.borders;
+            let sent = &peer_borders.iter().find(|other| other.peer == shard.region)?.outgoing;
             let received = &border.incoming;
-            (sent.digest == received.digest && sent.sources == received.sources).then_some(())?;
-            (shards[border.peer.index()].region == border.peer).then_some(())?;
-            let sources = ends(border.peer, &sent.own_ends);
-            parts.push(renumbered(
-                &received.edges,
-                &sources,
-                &ends(shard.region, &received.own_ends),
-            ));
+            if sent.digest != received.digest || sent.sources != received.sources {
+                return None;
+            }
+            let sources = in_whole_graph(border.peer, &sent.own_ends);
+            let targets = in_whole_graph(shard.region, &received.own_ends);
+            chunks.push(list_edges(&received.edges, &sources, &targets));
         }
     }
-    Some(Graph::from_parts(ids, parts, Shape { undirected: false, keep_duplicates: true }))
+    Some(Graph::from_chunks(ids, chunks, Shape::VERBATIM))
+}
+
+/// The edges of `rows`, with neighbours renumbered by `sources`, and rows by `targets`.
+fn list_edges<W: Weight>(rows: &Adjacency, sources: &[u32], targets: &[u32]) -> Vec<Edge<W>> {
+    let mut edges = Vec::with_capacity(rows.edge_count());
+    for (row, &target) in targets.iter().enumerate() {
+        for (source, weight) in rows.edges(row) {
+            edges.push(Edge { source: sources[source as usize], target, weight: W::new(weight) });
+        }
+    }
+    edges
 }

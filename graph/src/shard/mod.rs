@@ -7,7 +7,9 @@ mod split;
 use pregion_dc_config::RegionId;
 
 pub use self::file::ShardError;
-use crate::{Adjacency, Ids, VertexData};
+use crate::adjacency::Adjacency;
+use crate::ids::Ids;
+use crate::vertex_data::VertexData;
 
 /// A region's own vertices, and the edges with an end among them.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,7 +24,7 @@ pub struct Shard {
     pub mixed_direction: bool,
     /// The region's own vertices, numbered by position.
     pub ids: Ids,
-    /// What each starts from, if anything.
+    /// The numbers that each vertex has for a vertex program to start from, if any.
     pub data: VertexData,
     /// For each own vertex, the own vertices that have an edge to it.
     pub local: Adjacency,
@@ -40,19 +42,13 @@ impl Shard {
     pub fn drop_weights(&mut self) {
         self.local.weights = None;
         for Border { outgoing, incoming, .. } in &mut self.borders {
-            (outgoing.edges.weights, incoming.edges.weights) = (None, None);
+            outgoing.edges.weights = None;
+            incoming.edges.weights = None;
         }
     }
 }
 
-impl Border {
-    /// How many edges it lists, both ways together.
-    pub fn listed_edges(&self) -> usize {
-        self.outgoing.edges.edge_count() + self.incoming.edges.edge_count()
-    }
-}
-
-/// The edges between a region and one peer.
+/// The cut edges between a region and one peer.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Border {
@@ -64,7 +60,14 @@ pub struct Border {
     pub incoming: Crossing,
 }
 
-/// The edges from one region to another.
+impl Border {
+    /// How many edges it lists, both ways together.
+    pub fn listed_edges(&self) -> usize {
+        self.outgoing.edges.edge_count() + self.incoming.edges.edge_count()
+    }
+}
+
+/// The cut edges from one region to another.
 ///
 /// Only the vertices that these edges touch are numbered, on each side in the order of their ids.
 /// Both regions therefore hold the same `edges`, and neither needs the other's vertex numbers.
@@ -75,7 +78,7 @@ pub struct Crossing {
     pub edges: Adjacency,
     /// How many sources there are.
     pub sources: u32,
-    /// The shard's number for each end on its own side.
+    /// The shard's vertex number for each source if the edges are outgoing, or else for each target.
     pub own_ends: Vec<u32>,
     /// A hash of the edges and of both sides' ids. The two regions must agree on it.
     pub digest: [u8; 32],

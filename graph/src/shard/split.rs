@@ -4,21 +4,36 @@ use pregion_dc_config::{RegionId, Regions};
 use rayon::prelude::*;
 
 use super::{Border, Crossing, Shard};
-use crate::ranked_set::RankedSet;
-use crate::{Adjacency, Graph, Ids, Placement};
+use crate::adjacency::Adjacency;
+use crate::graph::Graph;
+use crate::ids::Ids;
+use crate::placement::Placement;
+use crate::ranked_set::{RankedSet, set_bits};
 
-/// The edges from one region into another. Sources still have their numbers in the whole graph.
-struct Inflow {
+/// One region's vertices.
+struct Members {
+    ids: Ids,
+    /// Their numbers in the whole graph.
+    numbers: Vec<u32>,
+    /// The same numbers. A vertex's rank here is its number within the region.
+    set: RankedSet,
+}
+
+/// The edges from one region into another, or into itself.
+struct EdgeGroup {
+    /// Sources still have their numbers in the whole graph.
     edges: Adjacency,
     /// For each row, its vertex's number within its region.
     targets: Vec<u32>,
 }
 
-/// One region's vertices.
-struct Members {
-    ids: Ids,
-    numbers: Vec<u32>,
-    set: RankedSet,
+/// All the edges into one region, numbered as shards hold them.
+struct EdgesInto {
+    local: Adjacency,
+    /// The crossing from each region, as that region holds it. `None` for the region itself.
+    as_sent: Vec<Option<Crossing>>,
+    /// The same crossings, as this region holds them.
+    as_received: Vec<Option<Crossing>>,
 }
 
 impl Graph {
@@ -27,146 +42,199 @@ impl Graph {
     /// # Panics
     /// If `placement` was made for another graph or for more regions.
     pub fn into_shards(self, placement: &Placement, regions: &Regions) -> Vec<Shard> {
-        let Self { ids: all_ids, incoming, undirected, mixed_direction, data, .. } = self;
-        let shard = |region, ids, data, local, borders| Shard {
-            region,
-            undirected,
-            mixed_direction,
-            ids,
-            data,
-            local,
-            borders,
-        };
+        let Self { ids, incoming, undirected, mixed_direction, data, .. } = self;
         if regions.count() == 1 {
-            return vec![shard(RegionId(0), all_ids, data, incoming, Vec::new())];
+            return vec![Shard {
+                region: RegionId(0),
+                undirected,
+                mixed_direction,
+                ids,
+                data,
+                local: incoming,
+                borders: Vec::new(),
+            }];
         }
-        let (homes, count) = (placement.regions(), all_ids.len());
-        assert_eq!(homes.len(), count, "the placement is another graph's");
+        let region_of = placement.regions();
+        let vertices = ids.len();
+        assert_eq!(region_of.len(), vertices, "the placement is another graph's");
 
-        let mut numbers = vec![Vec::new(); regions.count()];
-        (0..).zip(homes).for_each(|(vertex, region)| numbers[region.index()].push(vertex));
-        let members = |numbers: Vec<u32>| {
-            let mut ids = Ids::default();
-            numbers.iter().for_each(|&vertex| ids.push(all_ids.get(vertex as usize)));
-            Members { ids, set: RankedSet::new(&numbers, count), numbers }
-        };
-        let members: Vec<_> = numbers.into_par_iter().map(members).collect();
-        let inflows = |(to, own): (usize, &Members)| {
-            inflows(&incoming, homes, regions.count(), to, &own.numbers)
-        };
-        let by_receiver: Vec<_> =
-            members.par_iter().with_max_len(1).enumerate().map(inflows).collect();
-        drop((incoming, all_ids));
-
-        // By receiver and then by sender: the crossing as the sender and as the receiver holds it.
-        let (locals, mut crossings): (Vec<_>, Vec<Vec<_>>) = (by_receiver
+        let members = Members::of_each_region(&ids, region_of, regions.count());
+        let groups_by_receiver: Vec<_> = (0..regions.count())
             .into_par_iter()
-            .enumerate())
-        .map(|(to, mut inflows)| {
-            let mut local = std::mem::replace(&mut inflows[to].edges, Adjacency::new(false));
-            renumber(&mut local, &members[to].set);
-            let cross = |(from, inflow): (usize, Inflow)| {
-                (from != to)
-                    .then(|| inflow.into_crossings(&members[from], &members[to].ids, count))
-                    .unzip()
-            };
-            (local, inflows.into_par_iter().enumerate().map(cross).collect())
-        })
-        .unzip();
+            .with_max_len(1)
+            .map(|receiver| group_by_sender(&incoming, region_of, &members, receiver))
+            .collect();
+        // The whole graph goes before the crossings are copied, which lowers the peak of memory.
+        drop((incoming, ids));
+        let mut edges_into: Vec<_> = groups_by_receiver
+            .into_par_iter()
+            .enumerate()
+            .map(|(receiver, groups)| EdgesInto::new(receiver, groups, &members, vertices))
+            .collect();
 
-        let assemble = |((region, own), local): ((RegionId, Members), Adjacency)| {
-            let borders = regions.ids().filter_map(|peer| {
-                let outgoing = crossings[peer.index()][region.index()].0.take()?;
-                let incoming = crossings[region.index()][peer.index()].1.take()?;
-                Some(Border { peer, outgoing, incoming })
+        let mut shards = Vec::new();
+        for (region, own) in regions.ids().zip(members) {
+            let mut borders = Vec::new();
+            for peer in regions.peers(region) {
+                let outgoing = edges_into[peer.index()].as_sent[region.index()].take();
+                let incoming = edges_into[region.index()].as_received[peer.index()].take();
+                if let (Some(outgoing), Some(incoming)) = (outgoing, incoming) {
+                    borders.push(Border { peer, outgoing, incoming });
+                }
+            }
+            shards.push(Shard {
+                region,
+                undirected,
+                mixed_direction,
+                data: data.subset(&own.numbers),
+                ids: own.ids,
+                local: take_edges(&mut edges_into[region.index()].local),
+                borders,
             });
-            shard(region, own.ids, data.of(&own.numbers), local, borders.collect())
-        };
-        regions.ids().zip(members).zip(locals).map(assemble).collect()
+        }
+        shards
     }
 }
 
-/// The edges into region `to` from each region. Only those from itself keep their empty rows.
-fn inflows(
+impl Members {
+    fn of_each_region(all_ids: &Ids, region_of: &[RegionId], regions: usize) -> Vec<Self> {
+        let mut numbers_by_region = vec![Vec::new(); regions];
+        for (vertex, region) in (0..).zip(region_of) {
+            numbers_by_region[region.index()].push(vertex);
+        }
+        numbers_by_region.into_par_iter().map(|numbers| Self::new(all_ids, numbers)).collect()
+    }
+
+    fn new(all_ids: &Ids, numbers: Vec<u32>) -> Self {
+        let mut ids = Ids::default();
+        for &vertex in &numbers {
+            ids.push(all_ids.get(vertex as usize));
+        }
+        Self { ids, set: RankedSet::new(&numbers, all_ids.len()), numbers }
+    }
+}
+
+/// The edges into `receiver`, as one group for each region that they come from. Only the group from
+/// the receiver itself keeps its empty rows.
+fn group_by_sender(
     incoming: &Adjacency,
-    homes: &[RegionId],
-    regions: usize,
-    to: usize,
-    members: &[u32],
-) -> Vec<Inflow> {
-    let rows = || members.iter().map(|&vertex| incoming.row(vertex as usize));
-    // A loop of its own lets these cache misses overlap.
+    region_of: &[RegionId],
+    members: &[Members],
+    receiver: usize,
+) -> Vec<EdgeGroup> {
+    let own = &members[receiver].numbers;
+    let rows = || own.iter().map(|&vertex| incoming.row(vertex as usize));
+    // Each edge's sender is looked up in a loop of its own, which lets the cache misses overlap.
     let mut senders = Vec::with_capacity(rows().map(<[u32]>::len).sum());
-    rows().for_each(|row| senders.extend(row.iter().map(|&source| homes[source as usize])));
-    let mut counts = vec![0; regions];
-    senders.iter().for_each(|sender| counts[sender.index()] += 1);
-    let empty = |count| {
-        let mut edges = Adjacency::new(incoming.is_weighted());
-        edges.neighbours.reserve_exact(count);
-        edges.weights.iter_mut().for_each(|weights| weights.reserve_exact(count));
-        Inflow { edges, targets: Vec::new() }
-    };
+    for row in rows() {
+        senders.extend(row.iter().map(|&source| region_of[source as usize]));
+    }
+    let mut edge_counts = vec![0; members.len()];
+    for sender in &senders {
+        edge_counts[sender.index()] += 1;
+    }
+    let mut groups = Vec::new();
+    for count in edge_counts {
+        let edges = Adjacency::with_capacity(incoming.is_weighted(), count);
+        groups.push(EdgeGroup { edges, targets: Vec::new() });
+    }
 
-    let (mut inflows, mut senders) =
-        (Vec::from_iter(counts.into_iter().map(empty)), senders.as_slice());
-    for (target, &vertex) in (0..).zip(members) {
-        let (row, mut used) = (incoming.row(vertex as usize), 0_u64);
-        let own_senders = senders.split_off(..row.len()).unwrap_or_default();
-        for (&source, sender) in row.iter().zip(own_senders) {
-            inflows[sender.index()].edges.neighbours.push(source);
-            used |= 1 << sender.0;
+    let mut senders = senders.as_slice();
+    for (target, &vertex) in (0..).zip(own) {
+        let row = incoming.row(vertex as usize);
+        let row_senders = senders.split_off(..row.len()).unwrap_or_default();
+        // A bit for each group that gets a row for this target. There are at most 64 regions.
+        let mut touched = 1_u64 << receiver;
+        for (&source, sender) in row.iter().zip(row_senders) {
+            groups[sender.index()].edges.neighbours.push(source);
+            touched |= 1 << sender.0;
         }
-        for (&weight, sender) in
-            incoming.weights(vertex as usize).unwrap_or_default().iter().zip(own_senders)
-        {
-            inflows[sender.index()]
-                .edges
-                .weights
-                .iter_mut()
-                .for_each(|weights| weights.push(weight));
+        let row_weights = incoming.weights(vertex as usize).unwrap_or_default();
+        for (&weight, sender) in row_weights.iter().zip(row_senders) {
+            if let Some(weights) = &mut groups[sender.index()].edges.weights {
+                weights.push(weight);
+            }
         }
-        used |= 1 << to;
-        while used != 0 {
-            let inflow = &mut inflows[used.trailing_zeros() as usize];
-            inflow.edges.end_row();
-            inflow.targets.push(target);
-            used &= used - 1;
+        for sender in set_bits(touched) {
+            let group = &mut groups[sender as usize];
+            group.edges.end_row();
+            group.targets.push(target);
         }
     }
-    inflows
+    groups
 }
 
-/// Numbers each source by its rank among `sources`.
-fn renumber(edges: &mut Adjacency, sources: &RankedSet) {
-    edges.neighbours.iter_mut().for_each(|source| *source = sources.rank(*source).unwrap_or(0));
+impl EdgesInto {
+    fn new(
+        receiver: usize,
+        mut groups: Vec<EdgeGroup>,
+        members: &[Members],
+        vertices: usize,
+    ) -> Self {
+        let mut local = take_edges(&mut groups[receiver].edges);
+        renumber_sources(&mut local, &members[receiver].set);
+        let (as_sent, as_received) = groups
+            .into_par_iter()
+            .enumerate()
+            .map(|(sender, group)| {
+                if sender == receiver {
+                    return (None, None);
+                }
+                let (sent, received) =
+                    group.into_crossings(&members[sender], &members[receiver], vertices);
+                (Some(sent), Some(received))
+            })
+            .unzip();
+        Self { local, as_sent, as_received }
+    }
 }
 
-impl Inflow {
+impl EdgeGroup {
+    /// The crossing as the sender holds it, and as the receiver does.
     fn into_crossings(
         self,
         sender: &Members,
-        receiver: &Ids,
+        receiver: &Members,
         vertices: usize,
     ) -> (Crossing, Crossing) {
         let Self { mut edges, targets } = self;
-        let used = RankedSet::new(&edges.neighbours, vertices);
-        renumber(&mut edges, &used);
-        let used: Vec<u32> = used.iter().filter_map(|source| sender.set.rank(source)).collect();
+        let source_set = RankedSet::new(&edges.neighbours, vertices);
+        renumber_sources(&mut edges, &source_set);
+        let sources: Vec<u32> =
+            source_set.iter().filter_map(|source| sender.set.rank(source)).collect();
 
         let mut hasher = blake3::Hasher::new();
-        for (ids, ends) in [(&sender.ids, &used), (receiver, &targets)] {
-            let mut lines = String::new();
-            for &end in ends {
-                lines.push_str(ids.get(end as usize));
-                lines.push('\n');
-            }
-            hasher.update(&(lines.len() as u64).to_le_bytes()).update(lines.as_bytes());
-        }
+        hash_ids(&mut hasher, &sender.ids, &sources);
+        hash_ids(&mut hasher, &receiver.ids, &targets);
         hasher.update(bytemuck::cast_slice(&edges.offsets));
         hasher.update(bytemuck::cast_slice(&edges.neighbours));
         hasher.update(bytemuck::cast_slice(edges.weights.as_deref().unwrap_or_default()));
-        let (digest, sources) = (hasher.finalize().into(), used.len() as u32);
-        let at_sender = Crossing { edges: edges.clone(), sources, own_ends: used, digest };
-        (at_sender, Crossing { edges, sources, own_ends: targets, digest })
+        let digest = hasher.finalize().into();
+
+        let count = sources.len() as u32;
+        let sent = Crossing { edges: edges.clone(), sources: count, own_ends: sources, digest };
+        let received = Crossing { edges, sources: count, own_ends: targets, digest };
+        (sent, received)
     }
+}
+
+/// Numbers each source by its rank among `sources`.
+fn renumber_sources(edges: &mut Adjacency, sources: &RankedSet) {
+    for source in &mut edges.neighbours {
+        *source = sources.rank(*source).unwrap_or(0);
+    }
+}
+
+fn hash_ids(hasher: &mut blake3::Hasher, ids: &Ids, vertices: &[u32]) {
+    let mut lines = String::new();
+    for &vertex in vertices {
+        lines.push_str(ids.get(vertex as usize));
+        lines.push('\n');
+    }
+    hasher.update(&(lines.len() as u64).to_le_bytes());
+    hasher.update(lines.as_bytes());
+}
+
+fn take_edges(edges: &mut Adjacency) -> Adjacency {
+    std::mem::replace(edges, Adjacency::new(false))
 }

@@ -12,7 +12,7 @@ use memmap2::MmapMut;
 use pregion_tables::InputError;
 use zeroize::Zeroizing;
 
-use super::{Format, HEADER, Store, WORD};
+use super::{Format, HEADER, LoadedFile, Store, WORD};
 
 impl Store {
     /// Reads and checks a file of any version up to that of `format`.
@@ -24,18 +24,19 @@ impl Store {
         let mut file = File::open(path).map_err(unreadable)?;
         let mut header = Vec::new();
         file.by_ref().take(HEADER as u64).read_to_end(&mut header).map_err(unreadable)?;
-        let version = version(&header, format).map_err(refuse)?;
+        let version = parse_version(&header, format).map_err(refuse)?;
         let bytes = read_whole(&mut file).map_err(unreadable)?;
 
         let damaged = || refuse(format!("the {name} is damaged: its checksum does not match"));
+        // The file was read twice, and may have been replaced in between.
         let body = checked_body(&bytes).filter(|body| body.starts_with(&header));
-        let spans = body.and_then(spans).ok_or_else(damaged)?;
+        let spans = body.and_then(array_spans).ok_or_else(damaged)?;
         let format = Format { version, ..format };
-        Ok(Self { format, file: Some((bytes, spans)), pushed: Vec::new() })
+        Ok(Self { format, file: Some(LoadedFile { bytes, spans }), pushed: Vec::new() })
     }
 }
 
-fn version(header: &[u8], format: Format) -> Result<u64, String> {
+fn parse_version(header: &[u8], format: Format) -> Result<u64, String> {
     let Format { magic, version: newest, name } = format;
     let word = header.strip_prefix(magic).and_then(|rest| rest.first_chunk());
     let found = u64::from_le_bytes(*word.ok_or_else(|| format!("not a {name}"))?);
@@ -46,7 +47,8 @@ fn version(header: &[u8], format: Format) -> Result<u64, String> {
     Err(format!("{name} format {found}, but this release reads {known}"))
 }
 
-/// Anonymous pages are aligned for any array, and a lack of memory is an error and no abort.
+/// Reads into an anonymous mapping. Unlike a `Vec`, that is aligned for any array, and a lack of
+/// memory is an error instead of an abort.
 fn read_whole(file: &mut File) -> io::Result<MmapMut> {
     file.rewind()?;
     let length = usize::try_from(file.metadata()?.len()).map_err(io::Error::other)?;
@@ -65,9 +67,10 @@ fn checked_body(bytes: &[u8]) -> Option<&[u8]> {
     (hasher.update_rayon(body).finalize() == *checksum).then_some(body)
 }
 
-/// Where each array lies.
-fn spans(body: &[u8]) -> Option<Vec<Range<usize>>> {
-    let (mut spans, mut at) = (Vec::new(), HEADER);
+/// Where each array is, unless one runs past the end.
+fn array_spans(body: &[u8]) -> Option<Vec<Range<usize>>> {
+    let mut spans = Vec::new();
+    let mut at = HEADER;
     while at < body.len() {
         let length = usize::try_from(u64::from_le_bytes(*body[at..].first_chunk()?)).ok()?;
         let end = (at + WORD).checked_add(length).filter(|&end| end <= body.len())?;

@@ -1,5 +1,8 @@
-//! A file of arrays that can be used where they lie: a magic, a version, each array after its
-//! length in bytes and padded to eight, and a BLAKE3 hash of all that. Numbers are little-endian.
+//! The container that indexes are saved in: a file of arrays that are used in place, with no parsing.
+//!
+//! It holds a magic number, a version, each array after its length in bytes and padded to a multiple
+//! of eight, and a BLAKE3 hash of all that. Numbers are little-endian. An array's position among the
+//! others is called its *section*.
 
 mod file;
 mod normalisation;
@@ -30,12 +33,20 @@ pub struct Format {
     pub name: &'static str,
 }
 
+/// A list of arrays, either opened from a file or being built in memory.
 pub struct Store {
     format: Format,
-    file: Option<(MmapMut, Vec<Range<usize>>)>,
+    file: Option<LoadedFile>,
     pushed: Vec<Box<dyn Array>>,
 }
 
+struct LoadedFile {
+    bytes: MmapMut,
+    /// Where each array is in `bytes`.
+    spans: Vec<Range<usize>>,
+}
+
+/// A vector of any plain type, seen as bytes.
 trait Array: Send + Sync {
     fn bytes(&self) -> &[u8];
     fn bytes_mut(&mut self) -> &mut [u8];
@@ -52,7 +63,7 @@ impl<T: Pod + Send + Sync> Array for Vec<T> {
 }
 
 impl Format {
-    /// For a store whose checksum matches, but whose arrays contradict each other.
+    /// The error for a store whose checksum matches, but whose arrays contradict each other.
     pub fn misfit(self, path: &Path) -> InputError {
         InputError::in_file(path, format!("the {} is damaged: its parts do not fit", self.name))
     }
@@ -77,23 +88,26 @@ impl Store {
         out.write_all(&checksum)
     }
 
+    /// The hash at the end of the file, which also identifies the store.
     pub fn checksum(&self) -> [u8; blake3::OUT_LEN] {
-        let stored = self.file.as_ref().and_then(|(bytes, _)| bytes.last_chunk().copied());
+        let stored = self.file.as_ref().and_then(|file| file.bytes.last_chunk().copied());
         stored.unwrap_or_else(|| self.write_body(&mut io::sink()).unwrap_or_default())
     }
 
+    /// Writes all but the checksum, and returns that.
     fn write_body(&self, out: &mut dyn Write) -> io::Result<[u8; blake3::OUT_LEN]> {
         let mut hasher = Zeroizing::new(blake3::Hasher::new());
-        let mut put = |bytes: &[u8]| {
+        let mut write = |bytes: &[u8]| {
             hasher.update_rayon(bytes);
             out.write_all(bytes)
         };
-        put(self.format.magic)?;
-        put(&self.format.version.to_le_bytes())?;
+        write(self.format.magic)?;
+        write(&self.format.version.to_le_bytes())?;
         for bytes in self.arrays() {
-            put(&(bytes.len() as u64).to_le_bytes())?;
-            put(bytes)?;
-            put(&[0; WORD][..bytes.len().next_multiple_of(WORD) - bytes.len()])?;
+            write(&(bytes.len() as u64).to_le_bytes())?;
+            write(bytes)?;
+            let padding = bytes.len().next_multiple_of(WORD) - bytes.len();
+            write(&[0; WORD][..padding])?;
         }
         Ok(hasher.finalize().into())
     }
@@ -111,7 +125,7 @@ impl Store {
 
     fn array(&self, section: usize) -> Option<&[u8]> {
         match &self.file {
-            Some((bytes, spans)) => Some(&bytes[spans.get(section)?.clone()]),
+            Some(LoadedFile { bytes, spans }) => Some(&bytes[spans.get(section)?.clone()]),
             None => Some(self.pushed.get(section)?.bytes()),
         }
     }
@@ -124,7 +138,11 @@ impl Store {
 /// For a store that holds a secret.
 impl Zeroize for Store {
     fn zeroize(&mut self) {
-        self.file.iter_mut().for_each(|(bytes, _)| bytes.zeroize());
-        self.pushed.iter_mut().for_each(|array| array.bytes_mut().zeroize());
+        if let Some(file) = &mut self.file {
+            file.bytes.zeroize();
+        }
+        for array in &mut self.pushed {
+            array.bytes_mut().zeroize();
+        }
     }
 }

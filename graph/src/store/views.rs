@@ -5,26 +5,31 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use super::Store;
-use crate::{Adjacency, Ids};
+use crate::adjacency::Adjacency;
+use crate::ids::Ids;
 
+/// A list of lists, laid out as CSR is.
 #[derive(Clone, Copy)]
 pub struct Lists<'a, T> {
     values: &'a [T],
     starts: &'a [u64],
 }
 
+/// Strings, sorted as [`Ids`] are.
 #[derive(Clone, Copy)]
 pub struct Names<'a>(Lists<'a, u8>);
 
 impl Store {
-    /// `starts` also has the end of the last list.
+    /// Adds lists that are concatenated already. `starts` also has the end of the last one.
     pub fn push_lists<T: Pod + Send + Sync>(&mut self, values: Vec<T>, starts: Vec<u64>) {
         self.push(values);
         self.push(starts);
     }
 
+    /// Adds the lists that an iterator yields.
     pub fn push_each<T: Pod + Send + Sync>(&mut self, lists: impl Iterator<Item = Vec<T>>) {
-        let (mut values, mut starts) = (Vec::new(), vec![0]);
+        let mut values = Vec::new();
+        let mut starts = vec![0];
         for list in lists {
             values.extend(list);
             starts.push(values.len() as u64);
@@ -32,7 +37,7 @@ impl Store {
         self.push_lists(values, starts);
     }
 
-    /// As lists, without any weights.
+    /// Adds each row's neighbours as a list. Weights are left out.
     pub fn push_rows(&mut self, rows: Adjacency) {
         self.push_lists(rows.neighbours, rows.offsets);
     }
@@ -41,6 +46,7 @@ impl Store {
         self.push_lists(names.text.clone().into_bytes(), [&[0], &names.ends[..]].concat());
     }
 
+    /// The lists in the sections `first` and `first + 1`.
     pub fn lists<T: Pod>(&self, first: usize) -> Lists<'_, T> {
         Lists { values: self.get(first), starts: self.get(first + 1) }
     }
@@ -67,7 +73,7 @@ impl<'a, T> Lists<'a, T> {
         &self.values[self.span(list)]
     }
 
-    /// The memory that [`Lists::span`] will read.
+    /// The address that [`Lists::span`] will read, for prefetching.
     #[inline]
     pub fn start(&self, list: u32) -> *const u64 {
         self.starts.as_ptr().wrapping_add(list as usize)
@@ -82,7 +88,7 @@ impl<'a, T> Lists<'a, T> {
         }
     }
 
-    /// Whether there are `count` lists, and each value `fits`.
+    /// Whether there are exactly `count` well-formed lists, and each value `fits`.
     pub fn holds(&self, count: usize, fits: impl Fn(&T) -> bool) -> bool {
         self.starts.len() == count + 1
             && self.starts.is_sorted()
@@ -106,9 +112,11 @@ impl<'a> Names<'a> {
         found.map(|number| number as u32).map_err(|next| next as u32)
     }
 
+    /// Whether every name is within bounds, and is UTF-8.
     pub fn is_consistent(&self) -> bool {
-        let is_cut_well =
+        let splits_at_characters =
             |text: &str| self.0.starts.iter().all(|&at| text.is_char_boundary(at as usize));
-        self.0.holds(self.count(), |_| true) && str::from_utf8(self.0.values).is_ok_and(is_cut_well)
+        self.0.holds(self.count(), |_| true)
+            && str::from_utf8(self.0.values).is_ok_and(splits_at_characters)
     }
 }

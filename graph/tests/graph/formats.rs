@@ -51,9 +51,9 @@ fn matrix_market_has_the_vertices_and_direction_that_it_declares() {
         "1 2 | 1-2",
     );
     assert_reads(&format!("{MATRIX} pattern general\n2 2 0\n"), Rows::Edges, "1 2 |");
-    let oblong = format!("{MATRIX} integer general\n1 2 1\n1 1 -4\n");
-    assert_reads(&oblong, Rows::Edges, "user:1 item:1 item:2 | user:1>item:1");
-    assert_reads(&oblong, Rows::Ratings, "user:1 item:1 item:2 | user:1>item:1:-4");
+    let rectangular = format!("{MATRIX} integer general\n1 2 1\n1 1 -4\n");
+    assert_reads(&rectangular, Rows::Edges, "user:1 item:1 item:2 | user:1>item:1");
+    assert_reads(&rectangular, Rows::Ratings, "user:1 item:1 item:2 | user:1>item:1:-4");
 }
 
 #[test]
@@ -182,8 +182,8 @@ proptest! {
         is_undirected: bool,
         end in "\n|\r\n|\r",
     ) {
-        let body = |mark: &str, last: &str| {
-            String::from_iter(rows.iter().map(|(a, b, w)| format!("{a}{mark}{b}{mark}{w}{last}\n")))
+        let body = |delimiter: &str, last: &str| {
+            String::from_iter(rows.iter().map(|(a, b, w)| format!("{a}{delimiter}{b}{delimiter}{w}{last}\n")))
         };
         let [symmetry, section, konect, kind] = match is_undirected {
             true => ["symmetric", "Edges", "sym", "Undirected"],

@@ -27,10 +27,10 @@ fn graphs_have_the_size_asked_for_and_heavy_tails() {
 
 #[test]
 fn the_social_graph_has_communities() {
-    // An edge is returned far more often inside a community than degrees alone would have it.
+    // An edge is reciprocated far more often inside a community than degrees alone would have it.
     let edges = social(50_000, 500_000, 1).unwrap();
-    let returned = edges.iter().filter(|&&(a, b)| edges.binary_search(&(b, a)).is_ok()).count();
-    assert!(returned > 10 * 100, "{returned}, where 100 are expected without communities");
+    let reciprocated = edges.iter().filter(|&&(a, b)| edges.binary_search(&(b, a)).is_ok()).count();
+    assert!(reciprocated > 10 * 100, "{reciprocated}, where 100 are expected without communities");
 }
 
 #[test]

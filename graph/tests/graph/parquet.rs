@@ -25,7 +25,7 @@ fn ids_and_weights_are_exact_under_each_codec() {
 }
 
 #[test]
-fn unknown_columns_must_be_chosen_and_a_null_is_a_fault() {
+fn unknown_columns_must_be_chosen_and_a_null_is_an_error() {
     let with = |columns: &[&str]| {
         read(fixture("unnamed"), |options| {
             options.rows = Rows::WeightedEdges;

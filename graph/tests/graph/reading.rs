@@ -48,6 +48,12 @@ fn ids_that_only_look_the_same_are_pointed_out() {
 }
 
 #[test]
+fn open_reads_a_directed_graph_without_weights() {
+    let graph = Graph::open(file("from,to,weight\nb,a,5\n")).unwrap();
+    assert_eq!(edges(&graph), [("b", "a", 1.0)]);
+}
+
+#[test]
 fn gaps_between_ids_are_no_vertices() {
     assert_eq!(ids(&read("0 1\n1 9\n", |_| {}).unwrap()), ["0", "1", "9"]);
     let text: String = (1..=6).map(|at| format!("{at}00000000 999999999\n")).collect();
@@ -64,7 +70,8 @@ fn repeats_are_merged_and_counted_unless_kept() {
     assert_eq!(read(text, |options| options.shape.keep_duplicates = true).unwrap().edge_count(), 4);
 
     let undirected = read(text, |options| {
-        (options.rows, options.shape.undirected) = (Rows::WeightedEdges, true)
+        options.rows = Rows::WeightedEdges;
+        options.shape.undirected = true;
     });
     let undirected = undirected.unwrap();
     assert_eq!(edges(&undirected), [("1", "0", 5.0), ("0", "1", 5.0), ("9", "9", 8.0)]);
@@ -76,9 +83,9 @@ fn a_vertex_list_adds_isolated_vertices_and_must_be_complete() {
     let list = file("id\n1\n2\nalone\n");
     let with_list = |options: &mut ReadOptions| options.vertices = Some(list.path().into());
     assert_eq!(ids(&read("1 2\n", with_list).unwrap()), ["1", "2", "alone"]);
-    for stranger in ["3", "900", "x"] {
-        let error = read(format!("1 2\n2 {stranger}\n"), with_list).unwrap_err().to_string();
-        assert!(error.contains(&format!("line 2: the vertex `{stranger}` is not in")), "{error}");
+    for unlisted in ["3", "900", "x"] {
+        let error = read(format!("1 2\n2 {unlisted}\n"), with_list).unwrap_err().to_string();
+        assert!(error.contains(&format!("line 2: the vertex `{unlisted}` is not in")), "{error}");
     }
 }
 
@@ -126,7 +133,8 @@ fn users_and_items_are_separate_vertices() {
     let listed = |list: &str| {
         let list = file(list);
         read("5 5 1\n", |options| {
-            (options.rows, options.vertices) = (Rows::Ratings, Some(list.path().into()))
+            options.rows = Rows::Ratings;
+            options.vertices = Some(list.path().into());
         })
     };
     assert_eq!(ids(&listed("item:5\nuser:5\nuser:2\n").unwrap()), ["user:2", "user:5", "item:5"]);

@@ -1,4 +1,4 @@
-//! Read for a proof, no row changes how another is read, or has the file refused.
+//! When a graph is read for a proof of privacy, no row changes how another is read, or has the file refused.
 
 use std::collections::BTreeSet;
 
@@ -103,7 +103,8 @@ fn a_weight_is_read_or_refused_whatever_the_other_weights_are() {
     // A file with both marks is malformed, and is not misread.
     assert!(with("u;to;1,5\n", "1.200").unwrap_err().to_string().contains("could mark thousands"));
     let stated = crate::reading::read("1;2;1,234\n", |options| {
-        (options.rows, options.row_by_row) = (Rows::WeightedEdges, true);
+        options.rows = Rows::WeightedEdges;
+        options.row_by_row = true;
         options.table.decimal_comma = true;
     });
     assert_eq!(stated.unwrap().incoming().weights(1), Some(&[1.234][..]));
@@ -111,7 +112,8 @@ fn a_weight_is_read_or_refused_whatever_the_other_weights_are() {
 
 #[test]
 fn an_edge_may_spell_the_header() {
-    let (list, mut options) = (file("id\nu\nv\n"), ReadOptions::default());
+    let list = file("id\nu\nv\n");
+    let mut options = ReadOptions::default();
     options.row_by_row = true;
     options.vertices = Some(list.path().to_owned());
     options.table.header = Some(true);

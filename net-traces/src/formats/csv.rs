@@ -3,8 +3,8 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 use pregion_tables::{Column, Document, InputError, Row, Schema, Table, TableOptions, quoted};
 
-use super::selection::{Measure, Selection};
-use super::{Intervals, check_count, with_skipped};
+use super::recording::{RateInterval, Recording, check_row_count};
+use super::selection::{NumericColumn, Selection};
 use crate::trace::check_rate;
 
 const TIME: Column =
@@ -16,79 +16,96 @@ const RATE: Column = Column {
 const FILTER: Column = Column { names: &["value"], required: true };
 const NAME_THEM: &str = "name its columns of time and rate, as in --columns TIME,RATE";
 
-/// Returns what to call the trace, and its intervals.
-pub(super) fn intervals(
-    document: Document,
-    choices: &[String],
-) -> Result<(String, Intervals), InputError> {
+/// One row: the rate from this moment until the next row's.
+struct Sample {
+    seconds: f64,
+    mbps: f64,
+}
+
+pub(crate) fn parse(document: Document, choices: &[String]) -> Result<Recording, InputError> {
     let path = document.path().to_owned();
     let in_file = |cause: String| InputError::in_file(&path, cause);
     let selection = Selection::parse(choices).map_err(in_file)?;
-    let (is_named, has_time) =
-        (!choices.is_empty(), choices.is_empty() || selection.time.is_some());
-    let mut table = open(document, &selection, has_time)?;
-    let rate_column = usize::from(has_time);
+    let mut table = open(document, &selection)?;
+    let rate_column = usize::from(selection.has_time());
     let to_mbps =
         rate_scale(selection.rate.as_ref(), table.heading(rate_column)).map_err(in_file)?;
     let to_seconds = time_scale(selection.time.as_ref(), table.heading(0));
+    let passes_filters = |row: &Row| {
+        let mut filters = selection.filters.iter().zip(rate_column + 1..);
+        filters.all(|(filter, column)| {
+            row.optional(column).unwrap_or_default() == filter.value.as_bytes()
+        })
+    };
 
-    let (mut rows, mut all) = (Vec::<(f64, f64)>::new(), 0_u64);
+    let mut samples: Vec<Sample> = Vec::new();
+    let mut row_count = 0_u64;
     table.for_each(|row| {
-        all += 1;
-        let holds = |(at, (_, value)): (usize, &(String, String))| {
-            row.optional(rate_column + 1 + at).unwrap_or_default() == value.as_bytes()
-        };
-        if !selection.filters.iter().enumerate().all(holds) {
+        row_count += 1;
+        if !passes_filters(row) {
             return Ok(());
         }
-        let time = if has_time { time(row, to_seconds)? } else { Time::Moment(rows.len() as f64) };
-        let (Time::Moment(seconds) | Time::OfDay(seconds)) = time;
+        let time = if selection.has_time() {
+            parse_time(row, to_seconds)?
+        } else {
+            Time::Absolute(samples.len() as f64)
+        };
         let mbps = row.number(rate_column)? * to_mbps;
         check_rate(mbps)?;
-        match (rows.last().filter(|(before, _)| *before >= seconds), time) {
-            (Some(_), Time::OfDay(_)) => {
-                return Err("times of day must rise; past midnight they need their dates".into());
-            }
-            (Some((before, _)), _) if !is_named => {
-                return Err(format!("times must rise, but {seconds} follows {before}"));
-            }
-            // A log of many links is seldom in order, and is sorted below.
-            _ => {}
+        if let Some(previous) = samples.last() {
+            check_order(previous.seconds, time, &selection)?;
         }
-        rows.push((seconds, mbps));
-        check_count(rows.len())
+        samples.push(Sample { seconds: time.seconds(), mbps });
+        check_row_count(samples.len())
     })?;
-    if rows.is_empty() && all > 0 {
-        return Err(in_file(format!("none of its {all} rows holds the values asked for")));
+    if samples.is_empty() && row_count > 0 {
+        return Err(in_file(format!("none of its {row_count} rows holds the values asked for")));
     }
-    let kept = if is_named { format!("CSV, {} of {all} rows", rows.len()) } else { "CSV".into() };
-    let origin = with_skipped(kept, table.skipped_comments());
-    Ok((origin, between(rows).map_err(in_file)?))
+
+    let origin = if selection.is_stated() {
+        format!("CSV, {} of {row_count} rows", samples.len())
+    } else {
+        "CSV".to_owned()
+    };
+    let intervals = intervals_between(samples).map_err(in_file)?;
+    Ok(Recording::new(origin, intervals).with_skipped_comments(table.skipped_comments()))
 }
 
-fn open(document: Document, selection: &Selection, has_time: bool) -> Result<Table, InputError> {
+fn check_order(previous: f64, time: Time, selection: &Selection) -> Result<(), String> {
+    match time {
+        Time::OfDay(seconds) if previous >= seconds => {
+            Err("times of day must rise; past midnight they need their dates".to_owned())
+        }
+        // Chosen columns are often from a log of many links. That is seldom in order, and is sorted.
+        Time::Absolute(seconds) if previous >= seconds && !selection.is_stated() => {
+            Err(format!("times must rise, but {seconds} follows {previous}"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn open(document: Document, selection: &Selection) -> Result<Table, InputError> {
     let path = document.path().to_owned();
-    let mut columns = if has_time { vec![TIME, RATE] } else { vec![RATE] };
+    let mut columns = if selection.has_time() { vec![TIME, RATE] } else { vec![RATE] };
     columns.extend(selection.filters.iter().map(|_| FILTER));
     let mut options = TableOptions::default();
     options.columns = selection.columns();
     let is_wide = |(_, line): (u64, &[u8])| line.split(|byte| b",;\t".contains(byte)).count() > 2;
     let needs_names = options.columns.is_empty() && document.next_row().is_some_and(is_wide);
     let schema = Schema { columns: &columns, ragged: false, has_flags: false };
-    match Table::new(document, schema, &options) {
-        Err(error) if needs_names => Err(error.with_advice(&format!("or {NAME_THEM}"))),
-        Ok(table)
-            if options.columns.is_empty() && !table.has_header() && table.width() > Some(2) =>
-        {
-            let cause = format!("needs two columns, or the header `seconds,mbps`; or {NAME_THEM}");
-            Err(InputError::in_file(path, cause))
-        }
-        opened => opened,
+    let table = Table::new(document, schema, &options).map_err(|error| {
+        if needs_names { error.with_advice(&format!("or {NAME_THEM}")) } else { error }
+    })?;
+    if options.columns.is_empty() && !table.has_header() && table.width() > Some(2) {
+        let cause = format!("needs two columns, or the header `seconds,mbps`; or {NAME_THEM}");
+        return Err(InputError::in_file(path, cause));
     }
+    Ok(table)
 }
 
-/// A guessed unit could be wrong by a factor of a million, so a heading must state Mbit/s.
-fn rate_scale(chosen: Option<&Measure>, heading: Option<&str>) -> Result<f64, String> {
+/// The factor that converts rates to Mbit/s. A guessed unit could be wrong by a factor of a million,
+/// so a heading must state Mbit/s.
+fn rate_scale(chosen: Option<&NumericColumn>, heading: Option<&str>) -> Result<f64, String> {
     if let Some(scale) = chosen.and_then(|chosen| chosen.scale) {
         return Ok(scale);
     }
@@ -98,64 +115,89 @@ fn rate_scale(chosen: Option<&Measure>, heading: Option<&str>) -> Result<f64, St
     if states_mbps && !heading.contains("MBps") {
         return Ok(1.0);
     }
-    let (heading, example) = (quoted(heading), quoted(format!("{heading}:bit/s")));
+    let example = quoted(format!("{heading}:bit/s"));
+    let heading = quoted(heading);
     Err(format!("the unit of {heading} is not clear; name the column with it, as in {example}"))
 }
 
-/// `None` if numbers in this column could be milliseconds, or a spreadsheet's days.
-fn time_scale(chosen: Option<&Measure>, heading: Option<&str>) -> Option<f64> {
-    let (Some(chosen), Some(heading)) = (chosen, heading.map(str::to_lowercase)) else {
-        return chosen.and_then(|chosen| chosen.scale).or(Some(1.0));
-    };
+/// The factor that converts times to seconds. `None` if the column's unit is not stated, so that
+/// its numbers could be milliseconds, or a spreadsheet's days.
+fn time_scale(chosen: Option<&NumericColumn>, heading: Option<&str>) -> Option<f64> {
+    let Some(chosen) = chosen else { return Some(1.0) };
+    if chosen.scale.is_some() {
+        return chosen.scale;
+    }
+    let Some(heading) = heading.map(str::to_lowercase) else { return Some(1.0) };
     let last_word = heading.rsplit(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
-    let states_seconds = matches!(last_word, Some("s" | "sec" | "secs" | "second" | "seconds"));
-    chosen.scale.or(states_seconds.then_some(1.0))
+    matches!(last_word, Some("s" | "sec" | "secs" | "second" | "seconds")).then_some(1.0)
 }
 
 /// A row's time, in seconds.
 #[derive(Clone, Copy)]
 enum Time {
-    Moment(f64),
-    /// Since a midnight that is not named, so that rows cannot be sorted by it.
+    /// Since a moment that is the same for all rows.
+    Absolute(f64),
+    /// Since midnight of an unknown day, so rows cannot be sorted by it.
     OfDay(f64),
 }
 
-/// From a number, or from ISO 8601, which is UTC unless it says. Parquet's times come as the latter.
-fn time(row: &Row, scale: Option<f64>) -> Result<Time, String> {
-    let cause = match (row.number(0), scale) {
-        (Ok(number), Some(scale)) => return Ok(Time::Moment(number * scale)),
-        (Ok(number), None) => {
-            let fix = "add the one that it is in to its column, such as :s, :ms, :us, :ns or :d";
-            return Err(format!("the time {number} has no unit; {fix}"));
-        }
-        (Err(cause), _) => cause,
-    };
-    let text = String::from_utf8_lossy(row.field(0)?).replacen(' ', "T", 1);
-    // `05:30` could be minutes and seconds.
-    if let (Ok(time), 2) = (text.parse::<NaiveTime>(), text.matches(':').count()) {
-        let fraction = f64::from(time.nanosecond()) / 1e9;
-        return Ok(Time::OfDay(f64::from(time.num_seconds_from_midnight()) + fraction));
+impl Time {
+    fn seconds(self) -> f64 {
+        let (Self::Absolute(seconds) | Self::OfDay(seconds)) = self;
+        seconds
     }
-    let moment = (DateTime::parse_from_rfc3339(&text).map(|moment| moment.naive_utc()).ok())
-        .or_else(|| text.parse::<NaiveDateTime>().ok())
-        // `01-02-03` could be in any order.
-        .or_else(|| {
-            text.parse::<NaiveDate>().ok().filter(|_| text.find('-') == Some(4)).map(Into::into)
-        })
-        .ok_or_else(|| format!("{cause} or a time like 2024-05-31T12:00:00Z"))?;
-    Ok(Time::Moment(moment.and_utc().timestamp_micros() as f64 / 1e6))
 }
 
-fn between(mut rows: Vec<(f64, f64)>) -> Result<Intervals, String> {
-    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-    if let Some(two) = rows.windows(2).find(|two| two[0].0 == two[1].0) {
-        let fix = "pick one link's rows with COLUMN=VALUE, or name the rate alone";
-        return Err(format!("several rows have the time {}; {fix}", two[0].0));
+/// Reads a number, or else ISO 8601, which is the form that Parquet's times arrive in.
+fn parse_time(row: &Row, scale: Option<f64>) -> Result<Time, String> {
+    match (row.number(0), scale) {
+        (Ok(number), Some(scale)) => Ok(Time::Absolute(number * scale)),
+        (Ok(number), None) => {
+            let fix = "add the one that it is in to its column, such as :s, :ms, :us, :ns or :d";
+            Err(format!("the time {number} has no unit; {fix}"))
+        }
+        (Err(not_a_number), _) => parse_iso_8601(&String::from_utf8_lossy(row.field(0)?))
+            .ok_or_else(|| format!("{not_a_number} or a time like 2024-05-31T12:00:00Z")),
     }
-    let mut intervals: Vec<_> =
-        rows.windows(2).map(|two| (two[1].0 - two[0].0, two[0].1)).collect();
-    // Nothing ends the last row, so it lasts as long as the one before.
-    let last_seconds = intervals.last().map_or(1.0, |interval| interval.0);
-    intervals.extend(rows.last().map(|row| (last_seconds, row.1)));
+}
+
+/// A time with no offset is taken to be UTC.
+fn parse_iso_8601(text: &str) -> Option<Time> {
+    let text = text.replacen(' ', "T", 1);
+    // A time of day needs all three parts, since `05:30` could be minutes and seconds.
+    if text.matches(':').count() == 2
+        && let Ok(time) = text.parse::<NaiveTime>()
+    {
+        let fraction = f64::from(time.nanosecond()) / 1e9;
+        return Some(Time::OfDay(f64::from(time.num_seconds_from_midnight()) + fraction));
+    }
+    let moment = if let Ok(with_offset) = DateTime::parse_from_rfc3339(&text) {
+        with_offset.naive_utc()
+    } else if let Ok(moment) = text.parse::<NaiveDateTime>() {
+        moment
+    } else if text.find('-') == Some(4) {
+        // A date needs a year of four digits, since `01-02-03` could be in any order.
+        text.parse::<NaiveDate>().ok()?.into()
+    } else {
+        return None;
+    };
+    Some(Time::Absolute(moment.and_utc().timestamp_micros() as f64 / 1e6))
+}
+
+fn intervals_between(mut samples: Vec<Sample>) -> Result<Vec<RateInterval>, String> {
+    samples.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    let mut intervals = Vec::with_capacity(samples.len());
+    for (sample, next) in samples.iter().zip(samples.iter().skip(1)) {
+        if sample.seconds == next.seconds {
+            let fix = "pick one link's rows with COLUMN=VALUE, or name the rate alone";
+            return Err(format!("several rows have the time {}; {fix}", sample.seconds));
+        }
+        intervals.push(RateInterval { seconds: next.seconds - sample.seconds, mbps: sample.mbps });
+    }
+    if let Some(last) = samples.last() {
+        // Nothing ends the last row, so it lasts as long as the one before.
+        let seconds = intervals.last().map_or(1.0, |interval| interval.seconds);
+        intervals.push(RateInterval { seconds, mbps: last.mbps });
+    }
     Ok(intervals)
 }

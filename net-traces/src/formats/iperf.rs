@@ -6,7 +6,7 @@ use pregion_tables::{InputError, quoted};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::Intervals;
+use super::recording::{RateInterval, Recording};
 
 const ONLY_OFFERED: &str = "it has the rate that a UDP sender offered, and not the rate that \
     arrived; use the receiver's output, or run the client with --get-server-output";
@@ -73,8 +73,7 @@ struct Total {
     lost_percent: Option<f64>,
 }
 
-/// Also returns notes on what the file holds that the intervals do not show.
-pub(super) fn intervals(path: &Path, text: &str) -> Result<(Intervals, Vec<String>), InputError> {
+pub(crate) fn parse(path: &Path, text: &str) -> Result<Recording, InputError> {
     let output: Output = serde_json::from_str(text).map_err(|error| {
         InputError::at_line(path, error.line() as u64, format!("not iperf3's JSON: {error}"))
     })?;
@@ -89,19 +88,27 @@ pub(super) fn intervals(path: &Path, text: &str) -> Result<(Intervals, Vec<Strin
         notes.push("took only the direction from client to server of a --bidir test".to_owned());
     }
 
-    let own = measured(&output.intervals);
-    // TCP slows to what the link carries, but UDP is sent at the rate asked for, arrive or not.
-    if own.is_empty() || !output.is_udp() || are_of_udp_receiver(&output.intervals) {
-        return Ok((own, notes));
+    let intervals = received_intervals(&output, &mut notes)
+        .ok_or_else(|| InputError::in_file(path, ONLY_OFFERED))?;
+    Ok(Recording::new("iperf3", intervals).with_notes(notes))
+}
+
+/// The rates that arrived, if the output shows them. TCP slows to what the link carries, so either
+/// end knows them. UDP is sent at the rate asked for, so only the receiver's figures count.
+fn received_intervals(output: &Output, notes: &mut Vec<String>) -> Option<Vec<RateInterval>> {
+    let own = measured_intervals(&output.intervals);
+    if own.is_empty() || !output.is_udp() || is_from_udp_receiver(&output.intervals) {
+        return Some(own);
     }
-    let servers = output.server_output_json.as_ref().map(|server| &server.intervals);
-    if let Some(received) = servers.filter(|intervals| are_of_udp_receiver(intervals)) {
-        return Ok((measured(received), notes));
+    if let Some(server) = &output.server_output_json
+        && is_from_udp_receiver(&server.intervals)
+    {
+        return Some(measured_intervals(&server.intervals));
     }
-    let mbps =
-        output.mean_received_mbps().ok_or_else(|| InputError::in_file(path, ONLY_OFFERED))?;
+    let mbps = output.mean_received_mbps()?;
+    let seconds = own.iter().map(|interval| interval.seconds).sum();
     notes.push("a UDP sender knows only the mean rate that arrived, so it is constant".to_owned());
-    Ok((vec![(own.iter().map(|(seconds, _)| seconds).sum(), mbps)], notes))
+    Some(vec![RateInterval { seconds, mbps }])
 }
 
 impl Output {
@@ -125,12 +132,16 @@ impl Output {
     }
 }
 
-fn are_of_udp_receiver(intervals: &[Interval]) -> bool {
+fn is_from_udp_receiver(intervals: &[Interval]) -> bool {
     intervals.iter().any(|interval| interval.sum.lost_percent.is_some())
 }
 
-fn measured(intervals: &[Interval]) -> Intervals {
-    let sums = intervals.iter().map(|interval| &interval.sum);
-    let counted = sums.filter(|sum| !sum.omitted && sum.seconds != 0.0);
-    counted.map(|sum| (sum.seconds, sum.bits_per_second / 1e6)).collect()
+/// Leaves out the warm-up that `--omit` marks.
+fn measured_intervals(intervals: &[Interval]) -> Vec<RateInterval> {
+    intervals
+        .iter()
+        .map(|interval| &interval.sum)
+        .filter(|sum| !sum.omitted && sum.seconds != 0.0)
+        .map(|sum| RateInterval { seconds: sum.seconds, mbps: sum.bits_per_second / 1e6 })
+        .collect()
 }

@@ -24,45 +24,69 @@ const RATE_UNITS: [(&str, f64); 8] = [
     ("GB/s", 8e3),
 ];
 
+/// What the user's `--columns` say. With no entry at all, the file's header decides.
 #[derive(Default)]
 pub(super) struct Selection {
-    pub time: Option<Measure>,
-    /// `None` if the file's header is to say.
-    pub rate: Option<Measure>,
-    /// Columns, each with the value that it must hold.
-    pub filters: Vec<(String, String)>,
+    pub time: Option<NumericColumn>,
+    pub rate: Option<NumericColumn>,
+    pub filters: Vec<Filter>,
 }
 
-/// A column of numbers.
-pub(super) struct Measure {
+/// An entry `COLUMN` or `COLUMN:UNIT`.
+pub(super) struct NumericColumn {
     pub column: String,
-    /// What turns them into seconds or Mbit/s, if the user named a unit.
+    /// The factor that converts its numbers to seconds or Mbit/s, if the user named a unit.
     pub scale: Option<f64>,
+}
+
+/// An entry `COLUMN=VALUE`, which keeps only the rows that hold that value.
+pub(super) struct Filter {
+    pub column: String,
+    pub value: String,
 }
 
 impl Selection {
     pub fn parse(choices: &[String]) -> Result<Self, String> {
-        let filters = choices.iter().filter_map(|choice| choice.split_once('='));
-        let filters = filters.map(|(name, value)| (name.trim().into(), value.trim().into()));
-        let measures: Vec<_> = choices.iter().filter(|choice| !choice.contains('=')).collect();
-        let (time, rate) = match measures[..] {
-            [] if choices.is_empty() => return Ok(Self::default()),
+        if choices.is_empty() {
+            return Ok(Self::default());
+        }
+        let mut filters = Vec::new();
+        let mut numeric = Vec::new();
+        for choice in choices {
+            match choice.split_once('=') {
+                Some((column, value)) => {
+                    filters
+                        .push(Filter { column: column.trim().into(), value: value.trim().into() });
+                }
+                None => numeric.push(choice),
+            }
+        }
+        let (time, rate) = match numeric[..] {
             [rate] => (None, rate),
-            [time, rate] => (Some(Measure::parse(time, &TIME_UNITS)?), rate),
+            [time, rate] => (Some(NumericColumn::parse(time, &TIME_UNITS)?), rate),
             _ => return Err("name the columns of time and rate, or of the rate alone".to_owned()),
         };
-        let rate = Some(Measure::parse(rate, &RATE_UNITS)?);
-        Ok(Self { time, rate, filters: filters.collect() })
+        Ok(Self { time, rate: Some(NumericColumn::parse(rate, &RATE_UNITS)?), filters })
     }
 
-    /// The time, the rate and then the filters.
+    /// Whether the user chose the columns.
+    pub fn is_stated(&self) -> bool {
+        self.rate.is_some()
+    }
+
+    /// Without a column of times, each row lasts a second.
+    pub fn has_time(&self) -> bool {
+        self.time.is_some() || !self.is_stated()
+    }
+
+    /// The chosen columns: the time, the rate and then those of the filters.
     pub fn columns(&self) -> Vec<String> {
-        let measures = self.time.iter().chain(&self.rate).map(|measure| &measure.column);
-        measures.chain(self.filters.iter().map(|(column, _)| column)).cloned().collect()
+        let numeric = self.time.iter().chain(&self.rate).map(|chosen| &chosen.column);
+        numeric.chain(self.filters.iter().map(|filter| &filter.column)).cloned().collect()
     }
 }
 
-impl Measure {
+impl NumericColumn {
     fn parse(choice: &str, units: &[(&str, f64)]) -> Result<Self, String> {
         let Some((column, unit)) = choice.rsplit_once(':') else {
             return Ok(Self { column: choice.to_owned(), scale: None });

@@ -18,26 +18,35 @@ use self::values::{Annotation, push_quoted, write_int96};
 
 const BATCH_ROWS: usize = 1024;
 
+/// A stream of CSV text, made from a Parquet file one batch of rows at a time.
 pub(crate) struct ParquetText<R> {
     file: Arc<R>,
     footer: ParquetMetaData,
     next_group: usize,
+    /// How many rows of the current row group are still unread.
     rows_left: usize,
     /// The current row group's columns, less those that hold lists.
     columns: Vec<(ColumnDescPtr, ColumnReader)>,
+    /// The current batch.
     text: Cursor<Vec<u8>>,
 }
 
 /// One column's fields in a batch of rows.
-#[derive(Default)]
 struct Cells {
     text: Vec<u8>,
-    ends: Vec<usize>,
+    /// Where each field starts in `text`, and then where the last one ends.
+    offsets: Vec<usize>,
+}
+
+impl Cells {
+    fn get(&self, row: usize) -> &[u8] {
+        &self.text[self.offsets[row]..self.offsets[row + 1]]
+    }
 }
 
 impl<R: ChunkReader + 'static> ParquetText<R> {
     pub fn open(file: R) -> io::Result<Self> {
-        let footer = guarded(|| ParquetMetaDataReader::new().parse_and_finish(&file))?;
+        let footer = catch_decode_errors(|| ParquetMetaDataReader::new().parse_and_finish(&file))?;
         let mut header = Vec::new();
         let columns = footer.file_metadata().schema_descr().columns();
         for column in columns.iter().filter(|column| is_flat(column)) {
@@ -46,8 +55,14 @@ impl<R: ChunkReader + 'static> ParquetText<R> {
         }
         header.pop().ok_or_else(|| io::Error::other("every Parquet column holds lists"))?;
         header.push(b'\n');
-        let (file, text) = (Arc::new(file), Cursor::new(header));
-        Ok(Self { file, footer, next_group: 0, rows_left: 0, columns: Vec::new(), text })
+        Ok(Self {
+            file: Arc::new(file),
+            footer,
+            next_group: 0,
+            rows_left: 0,
+            columns: Vec::new(),
+            text: Cursor::new(header),
+        })
     }
 
     /// The next rows as text, which is empty at the end.
@@ -57,22 +72,24 @@ impl<R: ChunkReader + 'static> ParquetText<R> {
                 return Ok(Vec::new());
             };
             let rows = usize::try_from(group.num_rows())?;
-            self.columns = (group.columns().iter().filter(|chunk| is_flat(chunk.column_descr())))
-                .map(|chunk| {
-                    Ok((chunk.column_descr_ptr(), pages::open_column(&self.file, chunk, rows)?))
-                })
-                .collect::<Result<_>>()?;
+            self.columns.clear();
+            for chunk in group.columns().iter().filter(|chunk| is_flat(chunk.column_descr())) {
+                let reader = pages::open_column(&self.file, chunk, rows)?;
+                self.columns.push((chunk.column_descr_ptr(), reader));
+            }
             self.rows_left = rows;
             self.next_group += 1;
         }
         let rows = self.rows_left.min(BATCH_ROWS);
         self.rows_left -= rows;
-        let columns = self.columns.iter_mut().map(|(column, reader)| cells(column, reader, rows));
-        let columns = columns.collect::<Result<Vec<_>>>()?;
+        let mut columns = Vec::with_capacity(self.columns.len());
+        for (column, reader) in &mut self.columns {
+            columns.push(read_cells(column, reader, rows)?);
+        }
         let mut text = Vec::new();
         for row in 0..rows {
             for cells in &columns {
-                text.extend_from_slice(&cells.text[cells.ends[row]..cells.ends[row + 1]]);
+                text.extend_from_slice(cells.get(row));
                 text.push(b',');
             }
             text.pop();
@@ -85,14 +102,15 @@ impl<R: ChunkReader + 'static> ParquetText<R> {
 impl<R: ChunkReader + 'static> Read for ParquetText<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.text.position() == self.text.get_ref().len() as u64 {
-            self.text = Cursor::new(guarded(|| self.next_batch())?);
+            self.text = Cursor::new(catch_decode_errors(|| self.next_batch())?);
         }
         self.text.read(buffer)
     }
 }
 
-/// The decoders panic on some damaged files.
-fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> io::Result<T> {
+/// Runs a decoder, and rewords its errors for users. The `parquet` crate panics on some damaged
+/// files, so a panic becomes an error too.
+fn catch_decode_errors<T>(decode: impl FnOnce() -> Result<T>) -> io::Result<T> {
     let cause = match catch_unwind(AssertUnwindSafe(decode)) {
         Ok(Ok(decoded)) => return Ok(decoded),
         Ok(Err(ParquetError::General(cause))) if cause.contains("checksum") => {
@@ -106,59 +124,67 @@ fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> io::Result<T> {
     )))
 }
 
+/// Whether a column has one value to a row, and not a list.
 fn is_flat(column: &ColumnDescriptor) -> bool {
     column.max_rep_level() == 0
 }
 
-fn cells(column: &ColumnDescriptor, reader: &mut ColumnReader, rows: usize) -> Result<Cells> {
+fn read_cells(column: &ColumnDescriptor, reader: &mut ColumnReader, rows: usize) -> Result<Cells> {
     let annotation = Annotation::of(column);
-    let batch = Batch { rows, level_of_values: column.max_def_level() };
+    let cell_reader = CellReader { rows, non_null_level: column.max_def_level() };
     match reader {
-        ColumnReader::BoolColumnReader(reader) => batch.read(reader, |out, v| write!(out, "{v}")),
-        ColumnReader::FloatColumnReader(reader) => batch.read(reader, |out, v| write!(out, "{v}")),
-        ColumnReader::DoubleColumnReader(reader) => batch.read(reader, |out, v| write!(out, "{v}")),
-        ColumnReader::Int96ColumnReader(reader) => batch.read(reader, write_int96),
+        ColumnReader::BoolColumnReader(reader) => {
+            cell_reader.read(reader, |out, v| write!(out, "{v}"))
+        }
+        ColumnReader::FloatColumnReader(reader) => {
+            cell_reader.read(reader, |out, v| write!(out, "{v}"))
+        }
+        ColumnReader::DoubleColumnReader(reader) => {
+            cell_reader.read(reader, |out, v| write!(out, "{v}"))
+        }
+        ColumnReader::Int96ColumnReader(reader) => cell_reader.read(reader, write_int96),
         ColumnReader::Int32ColumnReader(reader) => {
-            batch.read(reader, |out, &value| annotation.write_int32(out, value))
+            cell_reader.read(reader, |out, &value| annotation.write_int32(out, value))
         }
         ColumnReader::Int64ColumnReader(reader) => {
-            batch.read(reader, |out, &value| annotation.write_int64(out, value))
+            cell_reader.read(reader, |out, &value| annotation.write_int64(out, value))
         }
         ColumnReader::ByteArrayColumnReader(reader) => {
-            batch.read(reader, |out, value| annotation.write_bytes(out, value.data()))
+            cell_reader.read(reader, |out, value| annotation.write_bytes(out, value.data()))
         }
         ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-            batch.read(reader, |out, value| annotation.write_fixed_bytes(out, value.data()))
+            cell_reader.read(reader, |out, value| annotation.write_fixed_bytes(out, value.data()))
         }
     }
 }
 
-struct Batch {
+struct CellReader {
     rows: usize,
     /// The definition level of a value that is not null.
-    level_of_values: i16,
+    non_null_level: i16,
 }
 
-impl Batch {
+impl CellReader {
     fn read<T: DataType>(
         &self,
         reader: &mut ColumnReaderImpl<T>,
         write: impl Fn(&mut Vec<u8>, &T::T) -> io::Result<()>,
     ) -> Result<Cells> {
-        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let mut levels = Vec::new();
+        let mut values = Vec::new();
         let (rows, ..) = reader.read_records(self.rows, Some(&mut levels), None, &mut values)?;
         if rows < self.rows {
             return Err(ParquetError::EOF("a column ends before its row group".to_owned()));
         }
-        let (mut cells, mut values) = (Cells::default(), values.iter());
-        cells.ends.push(0);
+        let mut cells = Cells { text: Vec::new(), offsets: vec![0] };
+        let mut values = values.iter();
         for row in 0..rows {
-            if levels.get(row).is_none_or(|&level| level == self.level_of_values)
+            if levels.get(row).is_none_or(|&level| level == self.non_null_level)
                 && let Some(value) = values.next()
             {
                 write(&mut cells.text, value)?;
             }
-            cells.ends.push(cells.text.len());
+            cells.offsets.push(cells.text.len());
         }
         Ok(cells)
     }

@@ -1,7 +1,7 @@
 //! Reads a column's pages, and takes none of their sizes on trust.
 //!
 //! The `parquet` crate allocates whatever a header claims, and a failed allocation cannot be caught.
-//! So it is handed only pages that are unpacked already, and whose counts have been checked.
+//! So it is handed only pages that are decompressed already, and whose counts have been checked.
 
 use std::io::Read;
 use std::sync::Arc;
@@ -15,14 +15,16 @@ use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, SerializedPageReader};
 
 /// The format's own limit.
-const MOST_PAGE_BYTES: u64 = i32::MAX as u64;
-/// At best, snappy packs 64 bytes into 3.
-const SNAPPY_RATIO: usize = 22;
-/// Their lengths are all decoded at once, and a few bytes can stand for any number of them.
-const MOST_DELTA_STRINGS: u64 = 1 << 24;
+const MAX_PAGE_BYTES: u64 = i32::MAX as u64;
+/// At best, snappy compresses 64 bytes into 3.
+const MAX_SNAPPY_RATIO: usize = 22;
+/// The most delta-encoded strings in a page. Their lengths are all decoded at once, and a few bytes
+/// can claim any number of them.
+const MAX_DELTA_STRINGS: u64 = 1 << 24;
 
 struct CheckedPages<R: ChunkReader> {
-    packed: SerializedPageReader<R>,
+    /// Yields the pages as they are stored, still compressed.
+    stored: SerializedPageReader<R>,
     compression: Compression,
     /// The bits in a definition level, or 0 if the column has no nulls.
     level_bits: usize,
@@ -35,12 +37,15 @@ pub(super) fn open_column<R: ChunkReader + 'static>(
     rows: usize,
 ) -> Result<ColumnReader> {
     let (start, length) = column.byte_range();
-    let as_stored = (column.clone().into_builder())
+    // Told that there is no compression, the library leaves decompressing to `CheckedPages`.
+    let as_stored = column
+        .clone()
+        .into_builder()
         .set_compression(Compression::UNCOMPRESSED)
         .set_total_compressed_size(length.min(file.len().saturating_sub(start)) as i64)
         .build()?;
     let pages = CheckedPages {
-        packed: SerializedPageReader::new(Arc::clone(file), &as_stored, rows, None)?,
+        stored: SerializedPageReader::new(Arc::clone(file), &as_stored, rows, None)?,
         compression: column.compression(),
         level_bits: (i16::BITS - column.column_descr().max_def_level().leading_zeros()) as usize,
     };
@@ -48,16 +53,16 @@ pub(super) fn open_column<R: ChunkReader + 'static>(
 }
 
 impl<R: ChunkReader> CheckedPages<R> {
-    fn unpack_and_check(&self, mut page: Page) -> Result<Page> {
+    fn decompress_and_check(&self, mut page: Page) -> Result<Page> {
         let values_start = match &mut page {
             Page::DictionaryPage { buf, num_values, .. } => {
-                *buf = self.unpack(buf, 0)?;
-                // Entries differ, so only the two booleans can take less than a byte each.
+                *buf = self.decompress(buf, 0)?;
+                // Entries are distinct, so each takes a byte or more, except for two booleans.
                 let fits = *num_values as usize <= buf.len() + 2;
-                return if fits { Ok(page) } else { Err(fault("a dictionary is cut short")) };
+                return if fits { Ok(page) } else { Err(page_error("a dictionary is cut short")) };
             }
             Page::DataPage { buf, num_values, def_level_encoding, .. } => {
-                *buf = self.unpack(buf, 0)?;
+                *buf = self.decompress(buf, 0)?;
                 match (self.level_bits, def_level_encoding) {
                     (0, _) => 0,
                     (_, Encoding::RLE) => {
@@ -76,7 +81,7 @@ impl<R: ChunkReader> CheckedPages<R> {
             } => {
                 let levels = *rep_levels_byte_len as usize + *def_levels_byte_len as usize;
                 if *is_compressed {
-                    *buf = self.unpack(buf, levels)?;
+                    *buf = self.decompress(buf, levels)?;
                 }
                 levels
             }
@@ -94,27 +99,30 @@ impl<R: ChunkReader> CheckedPages<R> {
         Ok(page)
     }
 
-    /// The first `plain_bytes` are not packed. Memory is taken only as the rest turn out to need it.
-    fn unpack(&self, stored: &Bytes, plain_bytes: usize) -> Result<Bytes> {
-        let (plain, packed) = stored.split_at_checked(plain_bytes).ok_or_else(cut_short)?;
-        if self.compression == Compression::UNCOMPRESSED || packed.is_empty() {
+    /// The first `plain_bytes` are not compressed. The output grows as it is decoded, whatever size
+    /// the page claims.
+    fn decompress(&self, stored: &Bytes, plain_bytes: usize) -> Result<Bytes> {
+        let (plain, compressed) = stored.split_at_checked(plain_bytes).ok_or_else(cut_short)?;
+        if self.compression == Compression::UNCOMPRESSED || compressed.is_empty() {
             return Ok(stored.clone());
         }
         let mut bytes = plain.to_vec();
         let mut read_all =
-            |source: &mut dyn Read| source.take(MOST_PAGE_BYTES).read_to_end(&mut bytes);
+            |source: &mut dyn Read| source.take(MAX_PAGE_BYTES).read_to_end(&mut bytes);
         match self.compression {
-            Compression::GZIP(_) => read_all(&mut flate2::bufread::MultiGzDecoder::new(packed))?,
-            Compression::ZSTD(_) => read_all(&mut zstd::Decoder::with_buffer(packed)?)?,
+            Compression::GZIP(_) => {
+                read_all(&mut flate2::bufread::MultiGzDecoder::new(compressed))?
+            }
+            Compression::ZSTD(_) => read_all(&mut zstd::Decoder::with_buffer(compressed)?)?,
             Compression::SNAPPY => {
-                let length = snap::raw::decompress_len(packed)?;
-                if length > packed.len().saturating_mul(SNAPPY_RATIO) {
+                let length = snap::raw::decompress_len(compressed)?;
+                if length > compressed.len().saturating_mul(MAX_SNAPPY_RATIO) {
                     return Err(cut_short());
                 }
                 bytes.resize(plain_bytes + length, 0);
-                snap::raw::Decoder::new().decompress(packed, &mut bytes[plain_bytes..])?
+                snap::raw::Decoder::new().decompress(compressed, &mut bytes[plain_bytes..])?
             }
-            other => return Err(fault(&format!("it is packed by {other}"))),
+            other => return Err(page_error(&format!("it is packed by {other}"))),
         };
         Ok(bytes.into())
     }
@@ -122,15 +130,15 @@ impl<R: ChunkReader> CheckedPages<R> {
 
 impl<R: ChunkReader> PageReader for CheckedPages<R> {
     fn get_next_page(&mut self) -> Result<Option<Page>> {
-        self.packed.get_next_page()?.map(|page| self.unpack_and_check(page)).transpose()
+        self.stored.get_next_page()?.map(|page| self.decompress_and_check(page)).transpose()
     }
 
     fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
-        self.packed.peek_next_page()
+        self.stored.peek_next_page()
     }
 
     fn skip_next_page(&mut self) -> Result<()> {
-        self.packed.skip_next_page()
+        self.stored.skip_next_page()
     }
 }
 
@@ -142,19 +150,21 @@ impl<R: ChunkReader> Iterator for CheckedPages<R> {
     }
 }
 
-/// Moves past strings' lengths in the encoding `DELTA_BINARY_PACKED`, unless they are too many.
+/// Skips a list of string lengths in the encoding `DELTA_BINARY_PACKED`, and refuses too long a one.
 fn skip_lengths(bytes: &mut &[u8]) -> Result<()> {
     let per_block = read_varint(bytes)?;
     let miniblocks = read_varint(bytes)?;
     let count = read_varint(bytes)?;
-    if count > MOST_DELTA_STRINGS {
-        return Err(fault(&format!("a page is past the limit of {MOST_DELTA_STRINGS} strings")));
+    if count > MAX_DELTA_STRINGS {
+        return Err(page_error(&format!(
+            "a page is past the limit of {MAX_DELTA_STRINGS} strings"
+        )));
     }
     let per_miniblock = per_block.checked_div(miniblocks).ok_or_else(cut_short)?;
     let _first_length = read_varint(bytes)?;
     let mut left = count.saturating_sub(1);
     while left > 0 {
-        let _least_difference = read_varint(bytes)?;
+        let _min_delta = read_varint(bytes)?;
         for &bits in take(bytes, miniblocks)? {
             // The last block may list widths for miniblocks that it does not have.
             if left > 0 {
@@ -175,7 +185,7 @@ fn read_varint(bytes: &mut &[u8]) -> Result<u64> {
             return Ok(number);
         }
     }
-    Err(fault("a number is too long"))
+    Err(page_error("a number is too long"))
 }
 
 fn take<'a>(bytes: &mut &'a [u8], length: u64) -> Result<&'a [u8]> {
@@ -183,9 +193,9 @@ fn take<'a>(bytes: &mut &'a [u8], length: u64) -> Result<&'a [u8]> {
 }
 
 fn cut_short() -> ParquetError {
-    fault("a page is cut short")
+    page_error("a page is cut short")
 }
 
-fn fault(cause: &str) -> ParquetError {
+fn page_error(cause: &str) -> ParquetError {
     ParquetError::General(cause.to_owned())
 }

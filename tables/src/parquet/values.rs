@@ -8,11 +8,12 @@ use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::data_type::Int96;
 use parquet::schema::types::ColumnDescriptor;
 
-/// A longer value is no id and no number. Cutting it keeps a batch small, and it is still refused.
-const MOST_VALUE_BYTES: usize = 8192;
+/// Longer values are truncated, which keeps a batch small. What is left is still too long to be an
+/// id, so it is refused all the same.
+const MAX_VALUE_BYTES: usize = 8192;
 /// Twice what Arrow's widest decimal needs. The format itself sets no limit.
-const MOST_DECIMAL_BYTES: usize = 64;
-const MOST_DECIMAL_PLACES: usize = 154;
+const MAX_DECIMAL_BYTES: usize = 64;
+const MAX_DECIMAL_PLACES: usize = 154;
 /// Stands for a byte that would end the line. As a control character, it is refused in an id.
 const SUBSTITUTE: u8 = 0x1a;
 const MILLIS_PER_SECOND: i64 = 1000;
@@ -90,9 +91,10 @@ impl Annotation {
             Self::Timestamp { ticks_per_second, is_utc } => {
                 let (seconds, nanos) = seconds_and_nanos(value, ticks_per_second);
                 let moment = DateTime::from_timestamp(seconds, nanos);
-                match is_utc {
-                    true => write_iso_8601(out, moment),
-                    false => write_iso_8601(out, moment.map(|moment| moment.naive_utc())),
+                if is_utc {
+                    write_iso_8601(out, moment)
+                } else {
+                    write_iso_8601(out, moment.map(|moment| moment.naive_utc()))
                 }
             }
             _ => write_integer(out, value),
@@ -118,7 +120,7 @@ impl Annotation {
     }
 }
 
-/// Spark, Hive and Impala store timestamps so.
+/// INT96 is the legacy timestamp of Spark, Hive and Impala.
 pub(super) fn write_int96(out: &mut Vec<u8>, value: &Int96) -> io::Result<()> {
     let moment = DateTime::from_timestamp_micros(value.to_micros());
     write_iso_8601(out, moment.map(|moment| moment.naive_utc()))
@@ -141,7 +143,7 @@ fn write_integer(out: &mut Vec<u8>, value: impl itoa::Integer) -> io::Result<()>
 /// Zeros at the end of the fraction are left out, as for floats, so that the id 1000.00 is the same
 /// vertex as 1000 in a column of integers.
 fn write_decimal(out: &mut Vec<u8>, unscaled: &str, places: usize) -> io::Result<()> {
-    if places > MOST_DECIMAL_PLACES {
+    if places > MAX_DECIMAL_PLACES {
         return Ok(());
     }
     let digits = unscaled.trim_start_matches('-');
@@ -155,26 +157,32 @@ fn write_decimal(out: &mut Vec<u8>, unscaled: &str, places: usize) -> io::Result
     }
 }
 
-/// `bytes` are in two's complement, highest first.
+/// `bytes` are in two's complement, big-endian.
 fn write_wide_decimal(out: &mut Vec<u8>, bytes: &[u8], places: usize) -> io::Result<()> {
     let Some((&highest, rest)) = bytes.split_first() else { return Ok(()) };
     let append = |value: i128, &byte| Some(value.checked_mul(256)? | i128::from(byte));
     match rest.iter().try_fold(i128::from(highest.cast_signed()), append) {
         Some(value) => write_decimal(out, itoa::Buffer::new().format(value), places),
-        None if bytes.len() > MOST_DECIMAL_BYTES => Ok(()),
+        None if bytes.len() > MAX_DECIMAL_BYTES => Ok(()),
         None => write_decimal(out, &BigInt::from_signed_bytes_be(bytes).to_string(), places),
     }
 }
 
 fn write_uuid(out: &mut Vec<u8>, bytes: &[u8]) -> io::Result<()> {
-    bytes.iter().enumerate().try_for_each(|(at, byte)| {
-        write!(out, "{}{byte:02x}", if matches!(at, 4 | 6 | 8 | 10) { "-" } else { "" })
-    })
+    for (index, byte) in bytes.iter().enumerate() {
+        if matches!(index, 4 | 6 | 8 | 10) {
+            out.push(b'-');
+        }
+        write!(out, "{byte:02x}")?;
+    }
+    Ok(())
 }
 
 fn write_text(out: &mut Vec<u8>, text: &[u8]) -> io::Result<()> {
-    let text = &text[..text.len().min(MOST_VALUE_BYTES)];
-    if text.iter().all(|byte| *byte > b' ' && !b",\"#%".contains(byte)) {
+    let text = &text[..text.len().min(MAX_VALUE_BYTES)];
+    // Unquoted, these would be read as padding, a delimiter, a quote or a comment.
+    let needs_quotes = text.iter().any(|byte| *byte <= b' ' || b",\"#%".contains(byte));
+    if !needs_quotes {
         return out.write_all(text);
     }
     push_quoted(out, text);

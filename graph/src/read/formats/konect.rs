@@ -2,15 +2,16 @@
 
 use pregion_tables::{Document, InputError};
 
-use super::{Declared, ReadOptions, words};
+use super::metadata::Metadata;
+use super::tokens::words;
+use crate::read::options::ReadOptions;
 
-pub(super) fn declare(
+pub(super) fn read_metadata(
     document: &Document,
     options: &ReadOptions,
-    declared: &mut Declared,
+    metadata: &mut Metadata,
 ) -> Result<(), InputError> {
     let comments = document.comments().iter().filter(|comment| comment.starts_with('%'));
-    let is_header = |words: &Vec<String>| matches!(&words[..], [kind] | [kind, _] if ["sym", "asym", "bip"].contains(&kind.as_str()));
     let mut lines = comments.map(|comment| words(comment)).skip_while(|words| !is_header(words));
     let Some(header) = lines.next() else { return Ok(()) };
     let refuse = |cause| Err(InputError::in_file(document.path(), cause));
@@ -20,8 +21,12 @@ pub(super) fn declare(
     if header[0] == "sym" && options.wants_sides() {
         return refuse("`% sym` declares one set of vertices, not users and items");
     }
-    declared.is_undirected = header[0] != "asym";
-    declared.has_sides = header[0] == "bip";
-    declared.edges = lines.next().and_then(|counts| counts.first()?.parse().ok());
+    metadata.is_undirected = header[0] != "asym";
+    metadata.has_sides = header[0] == "bip";
+    metadata.edge_count = lines.next().and_then(|counts| counts.first()?.parse().ok());
     Ok(())
+}
+
+fn is_header(words: &[String]) -> bool {
+    matches!(words.len(), 1 | 2) && matches!(words[0].as_str(), "sym" | "asym" | "bip")
 }

@@ -4,38 +4,41 @@ use std::path::{Path, PathBuf};
 
 use pregion_tables::{Document, InputError, read_text};
 
-use super::{Declared, ReadOptions, plain_name};
+use super::metadata::Metadata;
+use super::tokens::uncompressed_name;
+use crate::read::options::ReadOptions;
 
-pub(super) fn declare(
+pub(super) fn read_metadata(
     document: &Document,
     options: &ReadOptions,
-    declared: &mut Declared,
+    metadata: &mut Metadata,
 ) -> Result<(), InputError> {
-    let (name, path) = (plain_name(document), document.path());
-    if name.ends_with(".v") && beside(path, "e").is_some() {
+    let name = uncompressed_name(document);
+    let path = document.path();
+    if name.ends_with(".v") && sibling_file(path, "e").is_some() {
         return Err(InputError::in_file(path, "lists only vertices; name the .e file beside it"));
     }
     if !name.ends_with(".e") || options.wants_sides() {
         return Ok(());
     }
-    declared.vertex_list = beside(path, "v");
-    if let Some(properties) = beside(path, "properties") {
-        let says_undirected = |(key, value): (&str, &str)| {
-            key.starts_with("graph.")
-                && key.trim().ends_with(".directed")
-                && value.trim() == "false"
-        };
-        let text = read_text(&properties)?;
-        declared.is_undirected |=
-            text.lines().filter_map(|line| line.trim().split_once('=')).any(says_undirected);
+    metadata.vertex_list = sibling_file(path, "v");
+    if let Some(properties) = sibling_file(path, "properties") {
+        metadata.is_undirected |= read_text(&properties)?.lines().any(says_undirected);
     }
     Ok(())
 }
 
-/// The file of the same name with another `ending`, plain or compressed.
-fn beside(path: &Path, ending: &str) -> Option<PathBuf> {
-    let is_packed = path.extension().is_some_and(|last| last == "gz" || last == "zst");
-    let plain = if is_packed { path.with_extension("") } else { path.to_owned() };
-    let candidates = ["", ".gz", ".zst"].map(|last| plain.with_extension([ending, last].concat()));
+/// Whether a property is `graph.NAME.directed = false`.
+fn says_undirected(line: &str) -> bool {
+    let Some((key, value)) = line.trim().split_once('=') else { return false };
+    key.starts_with("graph.") && key.trim().ends_with(".directed") && value.trim() == "false"
+}
+
+/// The file of the same name with another `extension`, plain or compressed.
+fn sibling_file(path: &Path, extension: &str) -> Option<PathBuf> {
+    let is_compressed = path.extension().is_some_and(|last| last == "gz" || last == "zst");
+    let plain = if is_compressed { path.with_extension("") } else { path.to_owned() };
+    let candidates =
+        ["", ".gz", ".zst"].map(|suffix| plain.with_extension([extension, suffix].concat()));
     candidates.into_iter().find(|candidate| candidate.is_file())
 }

@@ -4,13 +4,13 @@ use pregion_tables::{
     Column, Delimiter, Document, InputError, Schema, Table, TableOptions, quoted,
 };
 
-use super::{Format, plain_name, vertex_count, vertex_number, words};
-use crate::Graph;
-use crate::build::Weight;
-use crate::read::ReadOptions;
-use crate::read::builder::{Builder, Part};
-
-pub(super) const FORMAT: Format = Format { name: "Matrix Market", is_marked, read };
+use super::tokens::{parse_vertex, parse_vertex_count, uncompressed_name, words};
+use crate::edge::Weight;
+use crate::graph::Graph;
+use crate::read::builder::GraphBuilder;
+use crate::read::chunk::{Chunk, count_edges};
+use crate::read::id_space::EndSpaces;
+use crate::read::options::ReadOptions;
 
 const COLUMNS: [Column; 3] = [
     Column { names: &["row"], required: true },
@@ -18,6 +18,7 @@ const COLUMNS: [Column; 3] = [
     Column { names: &["value"], required: true },
 ];
 
+/// The first line: `%%MatrixMarket matrix coordinate FIELD SYMMETRY`.
 struct Banner {
     /// How many numbers follow an entry's row and column.
     values: usize,
@@ -25,15 +26,16 @@ struct Banner {
     is_skew: bool,
 }
 
+/// The first line that is not a comment.
 struct Size {
     rows: u32,
     columns: u32,
     entries: usize,
 }
 
-/// The name counts too: without the banner, the size line would pass for an edge.
-fn is_marked(document: &Document) -> bool {
-    banner_words(document).is_some() || plain_name(document).ends_with(".mtx")
+/// The extension counts too, or the size line of a file without its banner would be read as an edge.
+pub(super) fn detect(document: &Document) -> bool {
+    banner_words(document).is_some() || uncompressed_name(document).ends_with(".mtx")
 }
 
 fn banner_words(document: &Document) -> Option<Vec<String>> {
@@ -41,20 +43,23 @@ fn banner_words(document: &Document) -> Option<Vec<String>> {
     document.comments().iter().map(|comment| words(comment)).find(is_banner)
 }
 
-fn read(mut document: Document, options: &ReadOptions) -> Result<Graph, InputError> {
+pub(super) fn read(mut document: Document, options: &ReadOptions) -> Result<Graph, InputError> {
     let path = document.path().to_owned();
+    let at_banner = |cause: &str| InputError::at_line(&path, 1, cause);
     let banner = Banner::parse(&banner_words(&document).unwrap_or_default())
-        .and_then(|banner| banner.suiting(options))
-        .map_err(|cause| InputError::at_line(&path, 1, cause))?;
+        .map_err(|cause| at_banner(&cause))?;
+    banner.check_against(options).map_err(at_banner)?;
     let (line, text) = document.next_row().unwrap_or_default();
     let size =
         Size::parse(text, &banner).map_err(|cause| InputError::at_line(&path, line, cause))?;
     document.skip_row()?;
-    let mut builder = Builder::new(&path, options, size.rows != size.columns, None)?;
+    let is_bipartite = size.rows != size.columns;
+    let mut builder = GraphBuilder::new(&path, options, is_bipartite, None)?;
     builder.is_undirected = banner.is_symmetric;
-    match options.rows.wants_weights() && banner.values > 0 {
-        true => read_entries::<f64>(document, &banner, &size, options, builder),
-        false => read_entries::<()>(document, &banner, &size, options, builder),
+    if options.rows.wants_weights() && banner.values > 0 {
+        read_entries::<f64>(document, &banner, &size, options, builder)
+    } else {
+        read_entries::<()>(document, &banner, &size, options, builder)
     }
 }
 
@@ -63,40 +68,43 @@ fn read_entries<W: Weight>(
     banner: &Banner,
     size: &Size,
     options: &ReadOptions,
-    mut builder: Builder,
+    mut builder: GraphBuilder,
 ) -> Result<Graph, InputError> {
-    let mut parts = Vec::new();
+    let mut chunks = Vec::new();
     if document.next_row().is_some() {
-        let mut layout = TableOptions::default();
-        layout.header = Some(false);
-        layout.delimiter = options.table.delimiter.or(Some(Delimiter::BLANKS));
-        let columns = &COLUMNS[..2 + usize::from(W::IS_KEPT)];
+        let mut table_options = TableOptions::default();
+        table_options.header = Some(false);
+        table_options.delimiter = options.table.delimiter.or(Some(Delimiter::BLANKS));
+        let columns = if W::IS_STORED { &COLUMNS[..] } else { &COLUMNS[..2] };
         let schema = Schema { columns, ragged: true, has_flags: false };
-        let mut table = Table::new(document, schema, &layout)?;
-        let ([sources, targets], width) = (builder.spaces(), 2 + banner.values);
-        parts = table.fold_blocks(|part: &mut Part<W>, row| {
+        let mut table = Table::new(document, schema, &table_options)?;
+        let EndSpaces { sources, targets } = builder.spaces();
+        let width = 2 + banner.values;
+        chunks = table.fold_blocks(|chunk: &mut Chunk<W>, row| {
             let found = row.fields().count();
             if found != width {
                 return Err(format!("{found} fields, but the banner calls for {width}"));
             }
-            let source = sources.key_of_number(vertex_number(row.field(0)?, size.rows)?)?;
-            let target = targets.key_of_number(vertex_number(row.field(1)?, size.columns)?)?;
-            let weight = if W::IS_KEPT { options.rows.checked(row.number(2)?)? } else { 1.0 };
-            part.push(source, target, weight, false);
+            let source = sources.key_of_number(parse_vertex(row.field(0)?, size.rows)?)?;
+            let target = targets.key_of_number(parse_vertex(row.field(1)?, size.columns)?)?;
+            let weight =
+                if W::IS_STORED { options.rows.checked_value(row.number(2)?)? } else { 1.0 };
+            chunk.push(source, target, weight, false);
             Ok(())
         })?;
         builder.notes.extend(table.notes());
     }
-    let (found, promised) = (parts.iter().map(|part| part.edges.len()).sum(), size.entries);
+    let found = count_edges(&chunks);
+    let promised = size.entries;
     if found != promised {
         let cause = format!("the size line promises {promised} entries, but {found} follow");
-        return Err(builder.fault(cause));
+        return Err(builder.error(cause));
     }
-    if !W::IS_KEPT && banner.values > 0 {
+    if !W::IS_STORED && banner.values > 0 {
         builder.notes.push("ignored the entries' values".to_owned());
     }
-    parts.push(builder.declared([1..size.rows + 1, 1..size.columns + 1], found)?);
-    builder.finish(parts)
+    chunks.push(builder.declare_vertices(1..size.rows + 1, 1..size.columns + 1, found)?);
+    builder.finish(chunks)
 }
 
 impl Banner {
@@ -123,22 +131,29 @@ impl Banner {
         if !["general", "symmetric", "skew-symmetric", "hermitian"].contains(&symmetry) {
             return Err(format!("unknown symmetry {}", quoted(symmetry)));
         }
-        let (is_symmetric, is_skew) = (symmetry != "general", symmetry == "skew-symmetric");
-        Ok(Self { values, is_symmetric, is_skew })
+        Ok(Self {
+            values,
+            is_symmetric: symmetry != "general",
+            is_skew: symmetry == "skew-symmetric",
+        })
     }
 
-    fn suiting(self, options: &ReadOptions) -> Result<Self, String> {
+    /// Refuses a kind of matrix that cannot give the graph that the options ask for.
+    fn check_against(&self, options: &ReadOptions) -> Result<(), &'static str> {
         let wants_weights = options.rows.wants_weights();
-        let cause = match self.values {
-            0 if options.rows.needs_weights() => "a pattern has no values, and this job needs them",
-            2 if wants_weights => "complex values cannot be weights",
-            1 if wants_weights && self.is_skew => "a skew-symmetric matrix has negative weights",
-            _ if self.is_symmetric && options.wants_sides() => {
-                "a symmetric matrix has one set of vertices, not users and items"
+        match self.values {
+            0 if options.rows.needs_weights() => {
+                Err("a pattern has no values, and this job needs them")
             }
-            _ => return Ok(self),
-        };
-        Err(cause.to_owned())
+            2 if wants_weights => Err("complex values cannot be weights"),
+            1 if wants_weights && self.is_skew => {
+                Err("a skew-symmetric matrix has negative weights")
+            }
+            _ if self.is_symmetric && options.wants_sides() => {
+                Err("a symmetric matrix has one set of vertices, not users and items")
+            }
+            _ => Ok(()),
+        }
     }
 }
 
@@ -148,7 +163,8 @@ impl Size {
         let [rows, columns, entries] = &words(&String::from_utf8_lossy(line))[..] else {
             return Err(expected());
         };
-        let (rows, columns) = (vertex_count(rows)?, vertex_count(columns)?);
+        let rows = parse_vertex_count(rows)?;
+        let columns = parse_vertex_count(columns)?;
         if banner.is_symmetric && rows != columns {
             return Err(format!("a symmetric matrix must be square, not {rows} by {columns}"));
         }

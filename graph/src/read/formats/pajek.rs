@@ -1,116 +1,135 @@
 //! Pajek's networks: `*Vertices`, and then any of `*Arcs`, `*Edges`, `*Arcslist` and `*Edgeslist`.
+//! Pajek calls a directed edge an arc, and a bipartite graph a two-mode network.
 
 use std::collections::HashSet;
 
 use pregion_tables::{Document, InputError, quoted};
 
-use super::{Format, vertex_count, vertex_number, words};
-use crate::Graph;
-use crate::build::{Edge, Weight};
-use crate::read::ReadOptions;
-use crate::read::builder::{Builder, Part};
-use crate::read::keys::{Key, checked_id};
-
-pub(super) const FORMAT: Format = Format { name: "Pajek", is_marked, read };
+use super::tokens::{parse_vertex, parse_vertex_count, words};
+use crate::edge::{Edge, Weight};
+use crate::graph::Graph;
+use crate::ids::checked_id;
+use crate::read::builder::GraphBuilder;
+use crate::read::chunk::Chunk;
+use crate::read::keys::Key;
+use crate::read::options::ReadOptions;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Section {
+    /// Before `*Vertices`.
     #[default]
     Title,
     Vertices,
-    Links {
-        is_list: bool,
+    /// Each line is a source, a target and perhaps a weight.
+    Pairs {
+        is_undirected: bool,
+    },
+    /// Each line is a source and all its targets.
+    Lists {
         is_undirected: bool,
     },
 }
 
-/// A file as it stands. Vertices have their numbers, which count from 1.
+/// The file as parsed so far. Vertices have Pajek's numbers, which count from 1.
 #[derive(Default)]
 struct Network {
     section: Section,
-    vertices: u32,
-    /// How many vertices the first side of a two-mode network has.
-    first_side: Option<u32>,
-    labels: Vec<(u32, Box<[u8]>)>,
-    links: Part<f64>,
+    vertex_count: u32,
+    /// How many of the vertices are users, if the graph is read as bipartite.
+    user_count: Option<u32>,
+    labels: Vec<Label>,
+    edges: Chunk<f64>,
     has_weights: bool,
 }
 
-fn is_marked(document: &Document) -> bool {
-    let row = document.next_row().unwrap_or_default().1.trim_ascii_start();
-    let starts = |mark: &[u8]| row.get(..mark.len()).is_some_and(|s| s.eq_ignore_ascii_case(mark));
-    starts(b"*vertices") || starts(b"*network")
+struct Label {
+    vertex: u32,
+    text: Box<[u8]>,
 }
 
-fn read(mut document: Document, options: &ReadOptions) -> Result<Graph, InputError> {
+pub(super) fn detect(document: &Document) -> bool {
+    let row = document.next_row().unwrap_or_default().1.trim_ascii_start();
+    let starts_with = |keyword: &[u8]| {
+        row.get(..keyword.len()).is_some_and(|start| start.eq_ignore_ascii_case(keyword))
+    };
+    starts_with(b"*vertices") || starts_with(b"*network")
+}
+
+pub(super) fn read(mut document: Document, options: &ReadOptions) -> Result<Graph, InputError> {
     let mut network = Network::default();
-    document.for_each_line(|line| network.add_line(line.trim_ascii(), options))?;
-    let mut builder = Builder::new(document.path(), options, false, None)?;
+    document.for_each_line(|line| network.parse_line(line.trim_ascii(), options))?;
+    let mut builder = GraphBuilder::new(document.path(), options, false, None)?;
     // Even a file with one kind of section: writers leave out a section that would be empty.
     builder.marks_each_edge = true;
     builder.notes.extend(document.notes());
     if network.has_weights && !options.rows.wants_weights() {
         builder.notes.push("ignored the links' weights".to_owned());
     }
-    // A link with no weight weighs 1 in Pajek.
-    match options.rows.needs_weights() || (options.rows.wants_weights() && network.has_weights) {
-        true => network.build::<f64>(builder, options),
-        false => network.build::<()>(builder, options),
+    // An edge with no weight weighs 1 in Pajek, so a file with none still has weights to give.
+    if options.rows.needs_weights() || (options.rows.wants_weights() && network.has_weights) {
+        network.build::<f64>(builder, options)
+    } else {
+        network.build::<()>(builder, options)
     }
 }
 
 impl Network {
-    fn add_line(&mut self, line: &[u8], options: &ReadOptions) -> Result<(), String> {
+    fn parse_line(&mut self, line: &[u8], options: &ReadOptions) -> Result<(), String> {
         if line.starts_with(b"*") {
             return self.start_section(line, options);
         }
-        let (first, rest) = first_word(line);
+        if self.section == Section::Title {
+            return Err(format!("{} comes before `*Vertices`", quoted(line)));
+        }
+        let (first, rest) = split_first_word(line);
+        let vertex = parse_vertex(first, self.vertex_count)?;
         match self.section {
-            Section::Title => Err(format!("{} comes before `*Vertices`", quoted(line))),
-            Section::Vertices => {
-                self.labels.push((vertex_number(first, self.vertices)?, label(rest)?.into()));
-                Ok(())
+            Section::Title | Section::Vertices => {
+                self.labels.push(Label { vertex, text: parse_label(rest)?.into() });
             }
-            Section::Links { is_list: true, is_undirected } => {
-                let source = vertex_number(first, self.vertices)?;
-                let mut targets = rest.split(u8::is_ascii_whitespace).filter(|t| !t.is_empty());
-                targets
-                    .try_for_each(|target| self.link(source, target, 1.0, is_undirected, options))
+            Section::Lists { is_undirected } => {
+                for target in rest.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
+                    self.add_edge(vertex, target, 1.0, is_undirected)?;
+                }
             }
-            Section::Links { is_list: false, is_undirected } => {
-                let (source, (target, rest)) =
-                    (vertex_number(first, self.vertices)?, first_word(rest));
-                let stated = weight(rest)?;
+            Section::Pairs { is_undirected } => {
+                let (target, rest) = split_first_word(rest);
+                let stated = parse_weight(rest)?;
                 self.has_weights |= stated.is_some();
                 let weight = match stated {
-                    Some(weight) if options.rows.wants_weights() => options.rows.checked(weight)?,
+                    Some(weight) if options.rows.wants_weights() => {
+                        options.rows.checked_value(weight)?
+                    }
                     _ => 1.0,
                 };
-                self.link(source, target, weight, is_undirected, options)
+                self.add_edge(vertex, target, weight, is_undirected)?;
             }
         }
+        Ok(())
     }
 
     fn start_section(&mut self, line: &[u8], options: &ReadOptions) -> Result<(), String> {
         let words = words(&String::from_utf8_lossy(line));
         let words: Vec<_> = words.iter().map(String::as_str).collect();
-        let links = |is_list, is_undirected| Section::Links { is_list, is_undirected };
         self.section = match (self.section, &words[..]) {
             (Section::Title, ["*network", ..]) => Section::Title,
-            (Section::Title, ["*vertices", count, first_side @ ..]) if first_side.len() < 2 => {
-                self.vertices = vertex_count(count)?;
-                self.first_side =
-                    first_side.first().map(|count| vertex_count(count)).transpose()?;
-                if options.wants_sides() && self.first_side.is_none_or(|n| n > self.vertices) {
-                    return Err("users and items need two modes: `*Vertices ALL USERS`".to_owned());
+            (Section::Title, ["*vertices", count, first_mode @ ..]) if first_mode.len() < 2 => {
+                self.vertex_count = parse_vertex_count(count)?;
+                let first_mode =
+                    first_mode.first().map(|count| parse_vertex_count(count)).transpose()?;
+                if options.wants_sides() {
+                    if first_mode.is_none_or(|users| users > self.vertex_count) {
+                        return Err("users and items need two modes: `*Vertices ALL USERS`".into());
+                    }
+                    self.user_count = first_mode;
                 }
                 Section::Vertices
             }
             (Section::Title, _) => return Err(format!("{} is not `*Vertices N`", quoted(line))),
-            (_, ["*arcs", ..]) => links(false, false),
-            (_, ["*edges", ..]) => links(false, true),
-            (_, ["*arcslist", ..]) => links(true, false),
-            (_, ["*edgeslist", ..]) => links(true, true),
+            (_, ["*arcs", ..]) => Section::Pairs { is_undirected: false },
+            (_, ["*edges", ..]) => Section::Pairs { is_undirected: true },
+            (_, ["*arcslist", ..]) => Section::Lists { is_undirected: false },
+            (_, ["*edgeslist", ..]) => Section::Lists { is_undirected: true },
             _ => {
                 let known = "one network, as *Arcs, *Edges, *Arcslist or *Edgeslist";
                 return Err(format!("{} cannot be read; save {known}", quoted(line)));
@@ -119,97 +138,121 @@ impl Network {
         Ok(())
     }
 
-    fn link(
+    fn add_edge(
         &mut self,
-        source: u32,
+        mut source: u32,
         target: &[u8],
         weight: f64,
         is_undirected: bool,
-        options: &ReadOptions,
     ) -> Result<(), String> {
-        let mut ends = [source, vertex_number(target, self.vertices)?];
-        if let Some(users) = self.first_side.filter(|_| options.wants_sides()) {
-            ends.sort_unstable();
-            if ends[0] > users || ends[1] <= users {
-                return Err(format!("{} and {} are on the same side", ends[0], ends[1]));
+        let mut target = parse_vertex(target, self.vertex_count)?;
+        if let Some(users) = self.user_count {
+            // Users have the lower numbers, and an edge must go from a user to an item.
+            if source > target {
+                std::mem::swap(&mut source, &mut target);
+            }
+            if source > users || target <= users {
+                return Err(format!("{source} and {target} are on the same side"));
             }
         }
-        self.links.push(Key(ends[0]), Key(ends[1]), weight, is_undirected);
+        self.edges.push(Key(source), Key(target), weight, is_undirected);
         Ok(())
     }
 
     fn build<W: Weight>(
         mut self,
-        mut builder: Builder,
+        mut builder: GraphBuilder,
         options: &ReadOptions,
     ) -> Result<Graph, InputError> {
-        let entries = self.labels.len() + self.links.edges.len();
-        self.labels.sort_by_key(|(number, _)| *number);
-        let has_labels = !options.ignores_labels && self.labels.iter().any(|l| !l.1.is_empty());
-        let unfit = if has_labels { self.check_labels().err() } else { None };
-        let uses_labels = has_labels && unfit.is_none();
-        builder.notes.extend(match unfit {
-            Some(cause) => Some(format!("the vertices' numbers are their ids, since {cause}")),
-            None => uses_labels.then(|| "the vertices' labels are their ids".to_owned()),
-        });
+        self.labels.sort_by_key(|label| label.vertex);
+        let uses_labels = !options.ignores_labels && self.labels_can_be_ids(&mut builder.notes);
 
-        let users = self.first_side.filter(|_| options.wants_sides()).unwrap_or(self.vertices);
-        let space_of = |number| builder.spaces()[usize::from(number > users)];
-        let mut lone = Part::<W>::default();
-        let mut labelled = Vec::new();
+        let users = self.user_count.unwrap_or(self.vertex_count);
+        let spaces = builder.spaces();
+        let space_of = |vertex: u32| if vertex > users { spaces.targets } else { spaces.sources };
+        let mut label_keys = Vec::new();
+        let mut chunk = Chunk::<W>::default();
         if uses_labels {
-            for (number, label) in &self.labels {
-                let key = space_of(*number).key(label).map_err(|cause| builder.fault(cause))?;
-                lone.lone[usize::from(*number > users)].push(key);
-                labelled.push(key);
+            for Label { vertex, text } in &self.labels {
+                label_keys.push(space_of(*vertex).key(text).map_err(|cause| builder.error(cause))?);
             }
+            let (sources, targets) = label_keys.split_at(users as usize);
+            chunk.declared_sources = sources.to_vec();
+            chunk.declared_targets = targets.to_vec();
         } else {
-            lone = builder.declared([1..users + 1, users + 1..self.vertices + 1], entries)?;
+            let entries = self.labels.len() + self.edges.edges.len();
+            let items = users + 1..self.vertex_count + 1;
+            chunk = builder.declare_vertices(1..users + 1, items, entries)?;
         }
-        let key = |number: u32| match uses_labels {
-            true => Ok(labelled[number as usize - 1].0),
-            false => space_of(number).key_of_number(number).map(|key| key.0),
+
+        let key_of = |vertex: u32| {
+            if uses_labels {
+                Ok(label_keys[vertex as usize - 1])
+            } else {
+                space_of(vertex).key_of_number(vertex)
+            }
         };
-        let edges = self.links.edges.into_iter().map(|Edge { source, target, weight }| {
-            Ok(Edge { source: key(source)?, target: key(target)?, weight: W::new(weight) })
+        let edges = self.edges.edges.into_iter().map(|edge| {
+            let source = key_of(edge.source)?.0;
+            let target = key_of(edge.target)?.0;
+            Ok(Edge { source, target, weight: W::new(edge.weight) })
         });
-        let edges = edges.collect::<Result<_, String>>().map_err(|cause| builder.fault(cause))?;
-        builder.finish(vec![Part { edges, mutual: self.links.mutual, lone: lone.lone }])
+        chunk.edges = edges.collect::<Result<_, String>>().map_err(|cause| builder.error(cause))?;
+        chunk.undirected = self.edges.undirected;
+        builder.finish(vec![chunk])
     }
 
-    /// Labels can be ids only if each vertex has one of its own. They are in order by now.
+    /// If the file has labels at all, a note says whether they were used.
+    fn labels_can_be_ids(&self, notes: &mut Vec<String>) -> bool {
+        if self.labels.iter().all(|label| label.text.is_empty()) {
+            return false;
+        }
+        let checked = self.check_labels();
+        notes.push(match &checked {
+            Ok(()) => "the vertices' labels are their ids".to_owned(),
+            Err(cause) => format!("the vertices' numbers are their ids, since {cause}"),
+        });
+        checked.is_ok()
+    }
+
+    /// Each vertex must have one label of its own. The labels are sorted by vertex.
     fn check_labels(&self) -> Result<(), String> {
-        if !self.labels.iter().map(|(number, _)| *number).eq(1..=self.vertices) {
+        if !self.labels.iter().map(|label| label.vertex).eq(1..=self.vertex_count) {
             return Err("not every vertex has one label".to_owned());
         }
         let mut seen = HashSet::with_capacity(self.labels.len());
-        self.labels.iter().try_for_each(|(_, label)| match seen.insert(checked_id(label)?) {
-            true => Ok(()),
-            false => Err(format!("the label {} is used twice", quoted(label))),
-        })
+        for label in &self.labels {
+            if !seen.insert(checked_id(&label.text)?) {
+                return Err(format!("the label {} is used twice", quoted(&label.text)));
+            }
+        }
+        Ok(())
     }
 }
 
 /// A line's first word, and the rest of it.
-fn first_word(line: &[u8]) -> (&[u8], &[u8]) {
+fn split_first_word(line: &[u8]) -> (&[u8], &[u8]) {
     let end = line.iter().position(u8::is_ascii_whitespace).unwrap_or(line.len());
     (&line[..end], line[end..].trim_ascii_start())
 }
 
-/// Coordinates and styles may follow a label.
-fn label(rest: &[u8]) -> Result<&[u8], String> {
-    let Some(inside) = rest.strip_prefix(b"\"") else { return Ok(first_word(rest).0) };
-    let ends_here =
+/// The label that starts `rest`, quoted or not. Coordinates and styles may follow it.
+fn parse_label(rest: &[u8]) -> Result<&[u8], String> {
+    let Some(inside) = rest.strip_prefix(b"\"") else { return Ok(split_first_word(rest).0) };
+    // Pajek has no escapes, so a quote closes the label only at the end of a word.
+    let closes_label =
         |&at: &usize| inside[at] == b'"' && inside.get(at + 1).is_none_or(u8::is_ascii_whitespace);
-    let end = (0..inside.len()).find(ends_here).ok_or("a quote is not closed on this line")?;
+    let end = (0..inside.len()).find(closes_label).ok_or("a quote is not closed on this line")?;
     Ok(inside[..end].trim_ascii())
 }
 
 /// The weight that starts `rest`, unless that is empty or is a style such as `c Blue`.
-fn weight(rest: &[u8]) -> Result<Option<f64>, String> {
-    let (word, after) = first_word(rest);
+fn parse_weight(rest: &[u8]) -> Result<Option<f64>, String> {
+    let (word, after) = split_first_word(rest);
+    if word.is_empty() {
+        return Ok(None);
+    }
     match String::from_utf8_lossy(word).parse::<f64>() {
-        _ if word.is_empty() => Ok(None),
         Ok(weight) if weight.is_finite() => Ok(Some(weight)),
         Err(_) if word[0].is_ascii_alphabetic() && !after.is_empty() => Ok(None),
         _ => Err(format!("the weight {} is not a finite number", quoted(word))),

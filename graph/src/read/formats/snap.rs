@@ -2,21 +2,23 @@
 
 use pregion_tables::{Document, InputError};
 
-use super::{Declared, ReadOptions, words};
+use super::metadata::Metadata;
+use super::tokens::words;
+use crate::read::options::ReadOptions;
 
-pub(super) fn declare(
+pub(super) fn read_metadata(
     document: &Document,
     _: &ReadOptions,
-    declared: &mut Declared,
+    metadata: &mut Metadata,
 ) -> Result<(), InputError> {
     for comment in document.comments() {
         let words = words(comment);
         let words: Vec<_> = words.iter().map(|word| word.trim_end_matches([':', '.'])).collect();
         match words[..] {
             ["undirected"] | ["undirected", "graph" | "network", ..] => {
-                declared.is_undirected = true;
+                metadata.is_undirected = true;
             }
-            ["nodes", _, "edges", edges] => declared.edges = edges.parse().ok(),
+            ["nodes", _, "edges", edges] => metadata.edge_count = edges.parse().ok(),
             _ => {}
         }
     }

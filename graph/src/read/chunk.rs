@@ -1,0 +1,54 @@
+//! What one thread parses from one stretch of a file.
+
+use super::keys::Key;
+use crate::edge::{Edge, Weight};
+
+#[derive(Default)]
+pub(super) struct Chunk<W> {
+    /// Their ends are keys, until the builder replaces them with vertex numbers.
+    pub edges: Vec<Edge<W>>,
+    /// The positions in `edges` of those that the file marks individually as undirected.
+    pub undirected: Vec<usize>,
+    /// Vertices that exist even if they have no edge, by the id space that they are in.
+    pub declared_sources: Vec<Key>,
+    pub declared_targets: Vec<Key>,
+}
+
+impl<W: Weight> Chunk<W> {
+    #[inline]
+    pub fn push(&mut self, source: Key, target: Key, weight: f64, is_undirected: bool) {
+        if is_undirected {
+            self.undirected.push(self.edges.len());
+        }
+        self.edges.push(Edge { source: source.0, target: target.0, weight: W::new(weight) });
+    }
+
+    pub fn source_keys(&self) -> impl Iterator<Item = Key> {
+        self.edges.iter().map(|edge| Key(edge.source)).chain(self.declared_sources.iter().copied())
+    }
+
+    pub fn target_keys(&self) -> impl Iterator<Item = Key> {
+        self.edges.iter().map(|edge| Key(edge.target)).chain(self.declared_targets.iter().copied())
+    }
+
+    /// Adds the reverse of each edge that is marked as undirected. It goes right after that edge,
+    /// so that the first of two weights in the file is still the one kept.
+    pub fn add_reverse_edges(&mut self) {
+        if self.undirected.is_empty() {
+            return;
+        }
+        let mut undirected = self.undirected.iter().copied().peekable();
+        let mut edges = Vec::with_capacity(self.edges.len() + self.undirected.len());
+        for (position, &edge) in self.edges.iter().enumerate() {
+            edges.push(edge);
+            if undirected.next_if_eq(&position).is_some() && edge.source != edge.target {
+                edges.push(edge.reversed());
+            }
+        }
+        self.edges = edges;
+    }
+}
+
+pub(super) fn count_edges<W>(chunks: &[Chunk<W>]) -> usize {
+    chunks.iter().map(|chunk| chunk.edges.len()).sum()
+}

@@ -1,0 +1,117 @@
+//! The ids that a graph may use, and the vertex list that can fix them beforehand.
+
+use std::path::Path;
+use std::slice::ChunksExact;
+
+use pregion_tables::{Encoding, InputError, Row, quoted};
+
+use super::columns::VERTEX;
+use super::keys::{Interner, Key};
+use super::numbering::Numbering;
+use super::vertex_table;
+use crate::side::Side;
+
+/// A namespace of ids. A bipartite graph has two, so that user 5 is not item 5. Any other has one.
+#[derive(Default)]
+pub(super) struct IdSpace {
+    /// What its ids start with in the finished graph.
+    pub prefix: &'static str,
+    pub interner: Interner,
+    /// The ids of the vertex list, if there is one. No other id is then allowed.
+    pub listed: Option<Numbering>,
+}
+
+/// The id spaces of an edge's two ends, which are the same one unless the graph is bipartite.
+#[derive(Clone, Copy)]
+pub(super) struct EndSpaces<'a> {
+    pub sources: &'a IdSpace,
+    pub targets: &'a IdSpace,
+}
+
+impl IdSpace {
+    pub fn of_side(side: Side) -> Self {
+        Self { prefix: side.prefix(), ..Self::default() }
+    }
+
+    #[inline]
+    pub fn key(&self, id: &[u8]) -> Result<Key, String> {
+        let key = self.interner.key(id)?;
+        if self.allows(key) { Ok(key) } else { Err(self.not_listed(id)) }
+    }
+
+    #[inline]
+    pub fn key_of_number(&self, number: u32) -> Result<Key, String> {
+        let key = self.interner.key_of_number(number)?;
+        if self.allows(key) { Ok(key) } else { Err(self.not_listed(number.to_string().as_bytes())) }
+    }
+
+    #[inline(always)]
+    pub fn allows(&self, key: Key) -> bool {
+        // Not `is_none_or`, which the compiler leaves as a call for each end of each edge.
+        let Some(listed) = &self.listed else { return true };
+        listed.number(key).is_some()
+    }
+
+    pub fn allows_id(&self, id: &str) -> bool {
+        self.key(id.as_bytes()).is_ok()
+    }
+
+    pub fn lists_id_with_space(&self) -> bool {
+        self.listed.as_ref().is_some_and(|listed| listed.ids.text.contains(' '))
+    }
+
+    #[cold]
+    fn not_listed(&self, id: &[u8]) -> String {
+        let id = quoted([self.prefix.as_bytes(), id].concat());
+        format!("the vertex {id} is not in the vertex list")
+    }
+}
+
+/// Fixes the ids of `spaces`, and returns notes for the user's summary.
+pub(super) fn read_vertex_list(
+    path: &Path,
+    encoding: Option<Encoding>,
+    spaces: &mut [IdSpace],
+) -> Result<Vec<String>, InputError> {
+    let mut table = vertex_table::open(path, encoding, &[VERTEX])?;
+    let add_row = |keys_by_space: &mut [Vec<Key>; 2], row: &Row| {
+        let (index, id) = strip_side(row.field(0)?, spaces)?;
+        keys_by_space[index].push(spaces[index].interner.key(id)?);
+        Ok(())
+    };
+    // A bare number has no side, so the fast path is only for a graph with one space.
+    let from_numbers = table.position(0).filter(|_| spaces.len() == 1).map(|position| {
+        move |rows: ChunksExact<u32>| {
+            Some([rows.map(|row| Key(row[position])).collect(), Vec::new()])
+        }
+    });
+    let chunks = table.fold_blocks_or_numbers(add_row, from_numbers)?;
+
+    let mut repeats: usize = chunks.iter().flatten().map(Vec::len).sum();
+    for (index, space) in spaces.iter_mut().enumerate() {
+        let listed = Numbering::new(&chunks, |keys| keys[index].iter().copied(), &space.interner)
+            .map_err(|cause| InputError::in_file(path, cause))?;
+        repeats -= listed.ids.len();
+        space.listed = Some(listed);
+    }
+    let mut notes = table.notes();
+    if repeats > 0 {
+        notes.push(format!("merged {repeats} repeated row(s)"));
+    }
+    Ok(notes.into_iter().map(|note| format!("vertex list: {note}")).collect())
+}
+
+/// Which of `spaces` an id is in, and the id without that space's prefix.
+#[inline]
+fn strip_side<'a>(id: &'a [u8], spaces: &[IdSpace]) -> Result<(usize, &'a [u8]), String> {
+    for (index, space) in spaces.iter().enumerate() {
+        // Comparing with an empty prefix is very slow on some processors.
+        if space.prefix.is_empty() {
+            return Ok((index, id));
+        }
+        if let Some(rest) = id.strip_prefix(space.prefix.as_bytes()) {
+            return Ok((index, rest));
+        }
+    }
+    Err(format!("{} must start with `user:` or `item:`", quoted(id)))
+}
