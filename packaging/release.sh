@@ -27,7 +27,7 @@ tree=$stage/$name
 install -Ds "$binary" "$tree/bin/pregion"
 install -Dm644 -t "$tree/lib/systemd/system" packaging/pregion-worker.service
 install -Dm644 -t "$tree/share/pregion/topologies" dc-config/presets/*.toml
-install -Dm644 -t "$tree/share/pregion/pipelines" engine/presets/*.toml
+install -Dm644 -t "$tree/share/pregion/pipelines" compute/presets/*.toml
 install -Dm644 -t "$tree/share/pregion/sweeps" bench/sweeps/*.toml
 install -Dm644 -t "$tree/share/doc/pregion" README.md SECURITY.md LICENSE-* packaging/debian/copyright
 python3 packaging/notices.py >"$tree/share/doc/pregion/THIRD-PARTY-NOTICES"

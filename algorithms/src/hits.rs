@@ -1,7 +1,7 @@
 //! Kleinberg's HITS: good authorities are linked from good hubs, and good hubs link to good
 //! authorities.
 
-use pregion_engine::{
+use pregion_compute::{
     Algorithm, Column, Direction, Max, Nominal, Program, Schedule, Step, Vertex, VertexProgram,
     Vote,
 };

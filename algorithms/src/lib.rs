@@ -29,12 +29,12 @@ fn finite(text: &str) -> Result<f64, &'static str> {
 }
 
 /// Keeps the lower of two values. A vertex has news to pass on only if that is the new one.
-fn keep_lower(kept: &mut f64, offered: f64) -> pregion_engine::Vote {
+fn keep_lower(kept: &mut f64, offered: f64) -> pregion_compute::Vote {
     if offered < *kept {
         *kept = offered;
-        return pregion_engine::Vote::Active;
+        return pregion_compute::Vote::Active;
     }
-    pregion_engine::Vote::Halt
+    pregion_compute::Vote::Halt
 }
 
 /// What to divide by in order to share a value among edges, so that with none the share is 0. A

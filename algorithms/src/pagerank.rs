@@ -1,7 +1,7 @@
 //! PageRank as LDBC Graphalytics defines it: from a vertex with no way out, the walk jumps.
 //! Each vertex that it can jump to brings a rank of 1. Ranks are reported as shares of the total.
 
-use pregion_engine::{
+use pregion_compute::{
     Algorithm, Column, Control, Direction, Input, Nominal, Program, Schedule, Step, Vertex,
     VertexProgram, Vote,
 };

@@ -1,6 +1,6 @@
 //! Shortest paths from one vertex. A vertex speaks only when its distance has just fallen.
 
-use pregion_engine::{
+use pregion_compute::{
     Algorithm, Column, Combiner, Direction, Input, Program, Schedule, Step, Vertex, VertexProgram,
     Vote,
 };

@@ -1,7 +1,7 @@
 //! Lempel and Moran's SALSA: two random walks that each go backward and forward along edges in
 //! turn. One starts evenly on the vertices with an edge in, and the other on those with an edge out.
 
-use pregion_engine::{
+use pregion_compute::{
     Algorithm, Column, Direction, Nominal, Program, Schedule, Step, Vertex, VertexProgram, Vote,
 };
 use serde::{Deserialize, Serialize};

@@ -1,6 +1,6 @@
 //! Weakly connected components: the lowest number in each spreads to all its vertices.
 
-use pregion_engine::{
+use pregion_compute::{
     Algorithm, Column, Combiner, Direction, Input, Program, Schedule, Step, Vertex, VertexProgram,
     Vote,
 };

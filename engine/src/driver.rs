@@ -2,17 +2,20 @@
 
 use std::time::{Duration, Instant};
 
-use crate::transport::Mesh;
-use crate::{
-    Capture, Error, Event, Host, Master, MasterAction, Outcome, Party, Worker, WorkerAction,
-};
+use pregion_common::Error;
+use pregion_transport::{Event, Mesh, Party};
 
-/// How long a master waits for the workers to take its last word.
-const LAST_WORD: Duration = Duration::from_secs(5);
+use crate::capture::Capture;
+use crate::failure::as_first_released;
+use crate::outcome::Outcome;
+use crate::protocol::{Host, Master, MasterAction, Worker, WorkerAction};
+
+/// How long a master waits for the workers to acknowledge that the job is closed.
+const CLOSE_TIMEOUT: Duration = Duration::from_secs(5);
 const CANCEL_INTERVAL: Duration = Duration::from_millis(50);
 const METRICS_INTERVAL: Duration = Duration::from_millis(500);
 
-/// Runs a job to its end. The master's clock must start now. `progress` hears how many supersteps
+/// Runs a job to its end. The master's clock must start now. `progress` is told how many supersteps
 /// every region has finished, which is fewer again after an interruption.
 ///
 /// A job that [ends](Master::has_ended) with an error is closed here. Any other is left to [`close`].
@@ -21,10 +24,11 @@ pub fn run_master(
     mesh: &mut Mesh,
     progress: impl FnMut(u32),
 ) -> Result<Outcome, Error> {
-    run_master_until(master, mesh, progress, || false)
+    run_master_until(master, mesh, progress, || false).map_err(as_first_released)
 }
 
 /// As [`run_master`], but it fails with [`Error::Cancelled`] soon after `is_cancelled` turns true.
+/// Refusals by a site's policy or budget are [`Error::Policy`] and [`Error::BudgetSpent`].
 pub fn run_master_until(
     master: &mut Master,
     mesh: &mut Mesh,
@@ -50,10 +54,10 @@ pub fn run_master_until(
             }
             Some(MasterAction::Finished(outcome)) => return Ok(*outcome),
             None => {
-                let patience =
+                let timeout =
                     master.deadline().saturating_sub(start.elapsed()).min(CANCEL_INTERVAL);
-                if let Some((Party::Region(from), event)) = mesh.receive(patience)
-                    && let Err(error) = master.receive(start.elapsed(), from, event)
+                if let Some((Party::Region(from), event)) = mesh.receive(timeout)
+                    && let Err(error) = master.handle(start.elapsed(), from, event)
                 {
                     if master.has_ended() {
                         send_close(master, mesh);
@@ -76,10 +80,10 @@ fn send_close(master: &mut Master, mesh: &Mesh) {
     while let Ok(Some(MasterAction::Send(to, frame))) = master.poll(Duration::ZERO) {
         mesh.send(Party::Region(to), frame);
     }
-    mesh.see_off(LAST_WORD);
+    mesh.see_off(CLOSE_TIMEOUT);
 }
 
-/// Serves job after job. It returns only if the `capture` cannot be written. `exchanging` hears
+/// Serves job after job. It returns only if the `capture` cannot be written. `exchanging` is told
 /// true when supersteps with peers begin, and false when they are over.
 pub fn run_worker(
     mut worker: Worker,
@@ -89,17 +93,18 @@ pub fn run_worker(
 ) -> Error {
     let mut was_exchanging = false;
     let start = Instant::now();
-    let (mut patience, mut next_metrics) = (Duration::ZERO, start);
+    let mut timeout = Duration::ZERO;
+    let mut next_metrics = start;
     loop {
-        // News comes first, so that no more work goes into an attempt that is over.
-        if let Some((from, event)) = mesh.receive(std::mem::take(&mut patience)) {
+        // Events come first, so that no more work goes into an attempt that is over.
+        if let Some((from, event)) = mesh.receive(std::mem::take(&mut timeout)) {
             if let Event::Frame(frame) = &event {
                 tracing::trace!(from = from.name(mesh.regions()), frame = %format_args!("{frame:x}"), "received");
             }
-            worker.receive(&Machine(start, &mesh), from, event);
+            worker.receive(&MeshHost { start, mesh: &mesh }, from, event);
         }
         mesh.dial(worker.wants_peers());
-        let action = worker.poll(&Machine(start, &mesh));
+        let action = worker.poll(&MeshHost { start, mesh: &mesh });
         mesh.limit_frames(|party| worker.frame_limit(party));
         if worker.is_exchanging() != was_exchanging {
             was_exchanging = !was_exchanging;
@@ -108,8 +113,8 @@ pub fn run_worker(
         match action {
             Some(WorkerAction::Send(to, frame)) => mesh.send(to, frame),
             Some(WorkerAction::SendPayload(to, superstep, frame)) => {
-                if let Some(Err(error)) =
-                    capture.as_mut().map(|capture| capture.record(to, superstep, &frame))
+                if let Some(capture) = &mut capture
+                    && let Err(error) = capture.record(to, superstep, &frame)
                 {
                     return Error::system("write the capture")(error);
                 }
@@ -117,7 +122,7 @@ pub fn run_worker(
             }
             Some(WorkerAction::Disconnect(party)) => mesh.disconnect(party),
             None => {
-                patience = worker.deadline().saturating_sub(start.elapsed()).min(METRICS_INTERVAL)
+                timeout = worker.deadline().saturating_sub(start.elapsed()).min(METRICS_INTERVAL)
             }
         }
         if Instant::now() >= next_metrics {
@@ -133,14 +138,17 @@ fn publish_metrics(mesh: &Mesh) {
     }
 }
 
-struct Machine<'a>(Instant, &'a Mesh);
+struct MeshHost<'a> {
+    start: Instant,
+    mesh: &'a Mesh,
+}
 
-impl Host for Machine<'_> {
+impl Host for MeshHost<'_> {
     fn now(&self) -> Duration {
-        self.0.elapsed()
+        self.start.elapsed()
     }
 
     fn wire_bytes(&self, to: Party) -> u64 {
-        self.1.wire_bytes(to)
+        self.mesh.wire_bytes(to)
     }
 }

@@ -1,14 +1,13 @@
-use std::collections::HashMap;
 use std::time::Duration;
 
+use pregion_common::Error;
+use pregion_compute::{Column, Ending, Release, Scores};
 use pregion_dc_config::{RegionId, Regions};
 use pregion_graph::{Ids, Placement};
 use pregion_tables::quoted;
 use serde::{Deserialize, Serialize};
 
-use crate::{Column, ColumnKind, Error, Release};
-
-/// What a finished job leaves with the master.
+/// What the master has when a job is finished.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -16,7 +15,7 @@ pub struct Outcome {
     pub supersteps: u32,
     /// How many iterations were applied in full.
     pub iterations: u32,
-    /// Why there were no more.
+    /// Why there were no used.
     pub ending: Ending,
     /// From the master's first grant until the last region was done.
     pub compute_time: Duration,
@@ -35,19 +34,6 @@ pub struct Outcome {
     pub(crate) ids: Vec<Ids>,
     /// For each region, its vertices' rows.
     pub(crate) rows: Vec<Vec<f64>>,
-}
-
-/// Why a job ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Ending {
-    /// Every iteration of the schedule ran.
-    Iterations,
-    /// The program's master step stopped it.
-    Converged,
-    /// Every vertex halted.
-    Halted,
 }
 
 /// What one region sent to another.
@@ -84,15 +70,8 @@ pub struct StepTime {
     pub waiting: Duration,
 }
 
-/// A row of values for each vertex, in the order of ids.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Scores {
-    columns: Vec<Column>,
-    values: Vec<f64>,
-}
-
 impl Outcome {
-    /// The account of no job at all.
+    /// The outcome of no job at all, to which others can be [added](Self::add).
     pub fn idle(regions: &Regions) -> Self {
         Self {
             supersteps: 0,
@@ -116,18 +95,17 @@ impl Outcome {
         self.iterations += later.iterations;
         self.compute_time += later.compute_time;
         self.recoveries.extend(later.recoveries);
-        for more in later.links {
-            let ends = (members[more.from.index()], members[more.to.index()]);
+        for used in later.links {
+            let ends = (members[used.from.index()], members[used.to.index()]);
             for link in self.links.iter_mut().filter(|link| (link.from, link.to) == ends) {
-                link.payload_bytes += more.payload_bytes;
-                link.wire_bytes += more.wire_bytes;
-                link.setup_bytes += more.setup_bytes;
+                link.payload_bytes += used.payload_bytes;
+                link.wire_bytes += used.wire_bytes;
+                link.setup_bytes += used.setup_bytes;
             }
         }
-        members
-            .iter()
-            .zip(later.timelines)
-            .for_each(|(region, steps)| self.timelines[region.index()].extend(steps));
+        for (region, timeline) in members.iter().zip(later.timelines) {
+            self.timelines[region.index()].extend(timeline);
+        }
     }
 
     /// The vertices whose ids were collected, and where each is.
@@ -140,64 +118,18 @@ impl Outcome {
 
     /// Merges the regions' rows, given where each vertex was, and finishes each column by its kind.
     pub fn scores(&self, placement: &Placement) -> Result<Scores, Error> {
+        let misfit = || Error::System("the regions' results do not match the placement".to_owned());
         let width = self.columns.len();
-        let mut rows: Vec<_> = self.rows.iter().map(|rows| rows.chunks_exact(width)).collect();
+        let mut rows_by_region: Vec<_> =
+            self.rows.iter().map(|rows| rows.chunks_exact(width)).collect();
         let mut values = Vec::with_capacity(placement.regions().len() * width);
         for region in placement.regions() {
-            values
-                .extend(rows.get_mut(region.index()).and_then(Iterator::next).unwrap_or_default());
+            let row = rows_by_region.get_mut(region.index()).and_then(Iterator::next);
+            values.extend(row.ok_or_else(misfit)?);
         }
-        if values.len() != placement.regions().len() * width
-            || rows.iter().any(|rest| rest.len() > 0)
-        {
-            return Err(Error::System(
-                "the regions' results do not match the placement".to_owned(),
-            ));
+        if rows_by_region.iter().any(|unused| unused.len() > 0) {
+            return Err(misfit());
         }
-        for (at, column) in self.columns.iter().enumerate() {
-            let total: f64 = values.iter().skip(at).step_by(width).sum();
-            if values.iter().skip(at).step_by(width).any(|value| value.is_nan())
-                || (column.kind == ColumnKind::Share && !total.is_finite())
-            {
-                return Err(Error::System(format!(
-                    "the column {} overflowed; try fewer iterations",
-                    column.name
-                )));
-            }
-            let cells = values.iter_mut().skip(at).step_by(width);
-            match column.kind {
-                ColumnKind::Share if total > 0.0 => cells.for_each(|value| *value /= total),
-                ColumnKind::Group => {
-                    let mut firsts = HashMap::new();
-                    cells.enumerate().for_each(|(vertex, value)| {
-                        *value = *firsts.entry(value.to_bits()).or_insert(vertex as f64)
-                    });
-                }
-                _ => {}
-            }
-        }
-        Ok(Scores { columns: self.columns.clone(), values })
-    }
-}
-
-impl Scores {
-    /// `values` holds one row after another.
-    pub fn new(columns: Vec<Column>, values: Vec<f64>) -> Self {
-        Self { columns, values }
-    }
-
-    /// The columns.
-    pub fn columns(&self) -> &[Column] {
-        &self.columns
-    }
-
-    /// One vertex's values.
-    pub fn row(&self, vertex: usize) -> &[f64] {
-        &self.values[vertex * self.columns.len()..][..self.columns.len()]
-    }
-
-    /// One column's values.
-    pub fn column(&self, column: usize) -> Vec<f64> {
-        self.values.chunks_exact(self.columns.len()).map(|row| row[column]).collect()
+        Scores::from_raw_rows(self.columns.clone(), values)
     }
 }

@@ -38,7 +38,7 @@ fn a_row_is_the_mean_and_deviation_of_single_runs() {
         Vec::from_iter(row.split(',').map(|number| number.parse::<f64>().unwrap()))
     };
 
-    let rate = include_str!("../../engine/presets/pgpregel.toml")
+    let rate = include_str!("../../compute/presets/pgpregel.toml")
         .replace("\"sample\"", "\"sample\", rate = 0.25");
     let sandbox = sandbox.with("quarter.toml", rate);
     for (flags, start) in [

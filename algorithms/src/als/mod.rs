@@ -7,7 +7,7 @@ mod recommender;
 
 use std::str::FromStr;
 
-use pregion_engine::{Algorithm, Input, Program};
+use pregion_compute::{Algorithm, Input, Program};
 use serde::{Deserialize, Serialize};
 
 use self::program::Factorise;

@@ -1,6 +1,6 @@
 use std::cell::RefCell;
 
-use pregion_engine::{
+use pregion_compute::{
     Column, Direction, Nominal, Schedule, Side, Step, Vertex, VertexProgram, Vote,
 };
 use serde::{Deserialize, Serialize};

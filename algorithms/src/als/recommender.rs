@@ -1,4 +1,4 @@
-use pregion_engine::Scores;
+use pregion_compute::Scores;
 
 use super::RatingRange;
 

@@ -1,9 +1,7 @@
 //! Peeling on a real cluster, where no one holds the whole graph to weigh it first.
 
-use pregion_dc_config::Topology;
-use pregion_engine::{
-    Algorithm, Catalog, Column, Handover, Input, Job, Pipeline, Program, Scores, Simulation,
-};
+use pregion_compute::internal::run_in_one_region;
+use pregion_compute::{Algorithm, Column, Handover, Input, Program, Scores};
 use pregion_graph::{Graph, Ids, Placement};
 use serde::{Deserialize, Serialize};
 
@@ -105,8 +103,9 @@ impl PeelShards {
             &Peeling { metric: self.metric, bipartite: self.bipartite, vertex_weights },
         )?;
         let (joined, origins) = public.joined(private)?;
-        let scores = peel_here(&joined, Thresholds::new(&public, self.eta)?)
-            .map_err(|error| error.to_string())?;
+        let peel = PeelRounds(Thresholds::new(&public, self.eta)?);
+        let scores =
+            run_in_one_region(&peel, joined.for_rounds()).map_err(|error| error.to_string())?;
         let rounds = Rounds::new(&scores);
         let (first_dense, density) = rounds.densest(&joined);
         let dense_vertices = rounds.rounds().iter().filter(|&&round| round >= first_dense).count();
@@ -118,14 +117,4 @@ impl PeelShards {
         };
         Ok((joined.graph.ids().clone(), origins.into_iter().enumerate().flat_map(row).collect()))
     }
-}
-
-fn peel_here(graph: &Weighed, thresholds: Thresholds) -> Result<Scores, pregion_engine::Error> {
-    let here = Topology::load("single")?;
-    let job = Job::new(&PeelRounds(thresholds), here.regions(), Pipeline::source("exact")?)?;
-    let placement = Placement::by_share(graph.graph.ids(), here.regions(), 0);
-    let shards = graph.for_rounds().into_shards(&placement, here.regions());
-    Simulation::new(&job, shards, &Catalog::default().with_algorithm::<PeelRounds>())?
-        .run()?
-        .scores(&placement)
 }

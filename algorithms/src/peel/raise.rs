@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use pregion_engine::{
+use pregion_compute::{
     Algorithm, Column, Direction, Input, Program, Schedule, Step, Vertex, VertexProgram, Vote,
 };
 use serde::{Deserialize, Serialize};

@@ -1,7 +1,7 @@
 //! PEVAL across regions. One vertex per superstep would never finish over a WAN, so each round
 //! removes every vertex at or below a threshold that slowly rises.
 
-use pregion_engine::{
+use pregion_compute::{
     Algorithm, Column, Direction, Input, Max, Program, Schedule, Step, Vertex, VertexProgram, Vote,
 };
 use serde::{Deserialize, Serialize};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pregion_engine::Scores;
+use pregion_compute::Scores;
 use pregion_graph::store::{Format, Store};
 use pregion_graph::{Graph, VertexData};
 use pregion_tables::InputError;

@@ -1,7 +1,7 @@
 //! Peeling in rounds, on edges that have not been weighed. The first supersteps find out what
 //! [`Weighed`](super::Weighed) and [`Thresholds`] take from the whole graph.
 
-use pregion_engine::{Column, Direction, Max, Schedule, Side, Step, Vertex, VertexProgram, Vote};
+use pregion_compute::{Column, Direction, Max, Schedule, Side, Step, Vertex, VertexProgram, Vote};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::rounds::{self, Peel};

@@ -1,32 +1,31 @@
-//! Searches what attackers saw for a test that tells the neighbours apart.
+//! Searches what attackers saw for a test that tells the two graphs apart.
 
 use rayon::prelude::*;
 
-use super::attack::Seen;
-use crate::Party;
+use super::attack::{FrameId, Observation};
 
-/// How much of each frame is searched for a telling number. Totals and the first values lie there.
+/// How much of each frame is searched for a number that tells the graphs apart. Totals and the first values lie there.
 const SEARCHED_BYTES: usize = 128;
 
-/// A number to read off what was seen.
+/// A number to read off an observation.
 #[derive(Clone, Copy)]
 enum Feature {
-    Evidence,
-    FrameLength((Party, Party, usize)),
+    LikelihoodRatio,
+    FrameLength(FrameId),
     /// The eight bytes of a frame that end at an offset. Whatever little-endian number ends there,
     /// these order runs as it does.
-    Bytes((Party, Party, usize), usize),
+    Bytes(FrameId, usize),
 }
 
 impl Feature {
-    fn read(self, seen: &Seen) -> f64 {
-        let frame = |key| seen.frames.get(&key).map_or(&[][..], |frame| frame);
+    fn read(self, observation: &Observation) -> f64 {
+        let frame = |id| observation.frames.get(&id).map_or(&[][..], |frame| frame);
         match self {
-            // Rounding lets equal evidence compare equal.
-            Self::Evidence => (seen.evidence * 1e4).round(),
-            Self::FrameLength(key) => frame(key).len() as f64,
-            Self::Bytes(key, end) => {
-                let bytes = frame(key).get(end.saturating_sub(8)..end).unwrap_or_default();
+            // Rounding lets equal ratios compare equal.
+            Self::LikelihoodRatio => (observation.log_likelihood_ratio * 1e4).round(),
+            Self::FrameLength(id) => frame(id).len() as f64,
+            Self::Bytes(id, end) => {
+                let bytes = frame(id).get(end.saturating_sub(8)..end).unwrap_or_default();
                 bytes.iter().rev().fold(0.0, |number, &byte| number * 256.0 + f64::from(byte))
             }
         }
@@ -34,43 +33,40 @@ impl Feature {
 }
 
 /// An event that is likelier on one graph than on the other.
-pub(super) struct Test {
+pub(super) struct Distinguisher {
     feature: Feature,
     /// The event is `sign · feature ≥ threshold`.
     sign: f64,
     threshold: f64,
     pub likely_graph: usize,
-    promise: f64,
+    /// A cautious estimate of the ratio of its chances on the two graphs.
+    score: f64,
 }
 
-impl Test {
+impl Distinguisher {
     /// The best test of the releases, and the best of the captures.
-    pub fn best(training: &[Vec<Seen>; 2]) -> [Self; 2] {
-        let features = training[0][0].frames.iter().flat_map(|(&key, frame)| {
+    pub fn best(training: &[Vec<Observation>; 2]) -> [Self; 2] {
+        let features = training[0][0].frames.iter().flat_map(|(&id, frame)| {
             let ends = 1..=frame.len().min(SEARCHED_BYTES);
-            ends.map(move |end| Feature::Bytes(key, end)).chain([Feature::FrameLength(key)])
+            ends.map(move |end| Feature::Bytes(id, end)).chain([Feature::FrameLength(id)])
         });
         let best_of = |features: Vec<Feature>| {
             let tests = features.into_par_iter().map(|feature| Self::best_on(feature, training));
             tests
-                .max_by(|a, b| a.promise.total_cmp(&b.promise))
-                .unwrap_or(Self::best_on(Feature::Evidence, training))
+                .max_by(|a, b| a.score.total_cmp(&b.score))
+                .unwrap_or(Self::best_on(Feature::LikelihoodRatio, training))
         };
-        [best_of(vec![Feature::Evidence]), best_of(features.collect())]
+        [best_of(vec![Feature::LikelihoodRatio]), best_of(features.collect())]
     }
 
-    fn best_on(feature: Feature, training: &[Vec<Seen>; 2]) -> Self {
-        let labelled =
-            |graph: usize| training[graph].iter().map(move |seen| (feature.read(seen), graph));
+    fn best_on(feature: Feature, training: &[Vec<Observation>; 2]) -> Self {
+        let labelled = |graph: usize| {
+            training[graph].iter().map(move |observation| (feature.read(observation), graph))
+        };
         let mut values: Vec<_> = labelled(0).chain(labelled(1)).collect();
         values.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let mut best = Self {
-            feature,
-            sign: 1.0,
-            threshold: f64::INFINITY,
-            likely_graph: 0,
-            promise: f64::MIN,
-        };
+        let mut best =
+            Self { feature, sign: 1.0, threshold: f64::INFINITY, likely_graph: 0, score: f64::MIN };
         for sign in [1.0, -1.0] {
             values.reverse();
             let mut hits = [0.0_f64; 2];
@@ -79,17 +75,17 @@ impl Test {
                 let likely_graph = usize::from(hits[1] > hits[0]);
                 // The ratio of the counts, each three standard deviations worse than it looks.
                 let (more, fewer) = (hits[likely_graph], hits[1 - likely_graph]);
-                let promise = (more - 3.0 * more.sqrt()) / (fewer + 3.0 * fewer.sqrt() + 6.0);
-                if promise > best.promise {
+                let score = (more - 3.0 * more.sqrt()) / (fewer + 3.0 * fewer.sqrt() + 6.0);
+                if score > best.score {
                     best =
-                        Self { feature, sign, threshold: sign * equal[0].0, likely_graph, promise };
+                        Self { feature, sign, threshold: sign * equal[0].0, likely_graph, score };
                 }
             }
         }
         best
     }
 
-    pub fn passes(&self, seen: &Seen) -> bool {
-        self.sign * self.feature.read(seen) >= self.threshold
+    pub fn passes(&self, observation: &Observation) -> bool {
+        self.sign * self.feature.read(observation) >= self.threshold
     }
 }

@@ -6,19 +6,21 @@
 mod attack;
 mod bound;
 mod distinguish;
-mod lab;
 mod neighbours;
 
+use pregion_common::Error;
+pub use pregion_compute::{AuditHooks, Flaw, RecordedRelease, Transcript};
+use pregion_compute::{Catalog, Input, Job};
 use pregion_dc_config::Level;
 use rayon::prelude::*;
 
 use self::attack::Attack;
 use self::bound::{Rate, epsilon_at_least};
-use self::distinguish::Test;
-pub use self::lab::{Drawn, Flaw, Lab, Transcript};
-use crate::{Catalog, Error, Input, Job};
+use self::distinguish::Distinguisher;
+#[doc(hidden)]
+pub use crate::compat::audit::*;
 
-const MOST_TRAINING_RUNS: usize = 1000;
+const MAX_TRAINING_RUNS: usize = 1000;
 
 /// How to audit a job. Its noise seed, if any, makes the audit repeatable.
 #[derive(Debug, Clone)]
@@ -83,37 +85,45 @@ impl Audit {
         let risk = (1.0 - self.confidence) / (2 * (levels.len() - 1)) as f64;
         let mut findings = Vec::new();
         for &level in &levels {
-            let Some(graphs) =
+            if let Some(graphs) =
                 neighbours::neighbours(&job.regions, level, self.input, self.undirected)
-            else {
-                continue;
-            };
-            let attack = Attack { job, catalog, flaw: self.flaw, level, graphs };
-            let observe = |graph, run| attack.observe(graph, run).inspect(|_| progress());
-            let training = |graph| -> Result<Vec<_>, Error> {
-                (0..self.training_runs()).into_par_iter().map(|run| observe(graph, run)).collect()
-            };
-            let tests = Test::best(&[training(0)?, training(1)?]);
-
-            let hits = |graph| {
-                let fresh = (0..self.runs)
-                    .into_par_iter()
-                    .map(|run| observe(graph, MOST_TRAINING_RUNS + run));
-                let passed = fresh.map(|seen| {
-                    seen.map(|seen| tests.each_ref().map(|test| usize::from(test.passes(&seen))))
-                });
-                passed.try_reduce(|| [0, 0], |a, b| Ok([a[0] + b[0], a[1] + b[1]]))
-            };
-            let hits = [hits(0)?, hits(1)?];
-            for (at, view) in [View::Releases, View::Captures].into_iter().enumerate() {
-                let rate = |graph: usize| Rate { hits: hits[graph][at], runs: self.runs };
-                let likely = tests[at].likely_graph;
-                findings.push(Finding {
-                    level,
-                    view,
-                    epsilon_at_least: epsilon_at_least(rate(likely), rate(1 - likely), risk),
-                });
+            {
+                let attack = Attack { job, catalog, flaw: self.flaw, level, graphs };
+                findings.extend(self.measure(&attack, risk, &progress)?);
             }
+        }
+        Ok(findings)
+    }
+
+    /// A finding for each view, which is too high with a chance of at most `risk`.
+    fn measure(
+        &self,
+        attack: &Attack,
+        risk: f64,
+        progress: &(dyn Fn() + Sync),
+    ) -> Result<Vec<Finding>, Error> {
+        let observe = |graph, run| attack.observe(graph, run).inspect(|_| progress());
+        let train_on = |graph| -> Result<Vec<_>, Error> {
+            (0..self.training_runs()).into_par_iter().map(|run| observe(graph, run)).collect()
+        };
+        let tests = Distinguisher::best(&[train_on(0)?, train_on(1)?]);
+
+        let count_passes = |graph| {
+            let passes = |run| {
+                let observation = observe(graph, MAX_TRAINING_RUNS + run)?;
+                Ok::<_, Error>(tests.each_ref().map(|test| usize::from(test.passes(&observation))))
+            };
+            let runs = (0..self.runs).into_par_iter().map(passes);
+            runs.try_reduce(|| [0, 0], |a, b| Ok([a[0] + b[0], a[1] + b[1]]))
+        };
+        let passes_by_graph = [count_passes(0)?, count_passes(1)?];
+
+        let mut findings = Vec::new();
+        for (test, view) in [View::Releases, View::Captures].into_iter().enumerate() {
+            let rate = |graph: usize| Rate { hits: passes_by_graph[graph][test], runs: self.runs };
+            let likely = tests[test].likely_graph;
+            let epsilon_at_least = epsilon_at_least(rate(likely), rate(1 - likely), risk);
+            findings.push(Finding { level: attack.level, view, epsilon_at_least });
         }
         Ok(findings)
     }
@@ -124,6 +134,6 @@ impl Audit {
     }
 
     fn training_runs(&self) -> usize {
-        self.runs.min(MOST_TRAINING_RUNS)
+        self.runs.min(MAX_TRAINING_RUNS)
     }
 }

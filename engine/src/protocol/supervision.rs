@@ -4,9 +4,8 @@ use std::num::NonZeroU32;
 use std::str::FromStr;
 use std::time::Duration;
 
+use pregion_common::JobId;
 use serde::{Deserialize, Serialize};
-
-use crate::JobId;
 
 /// How one master runs one job.
 #[derive(Debug, Clone, Copy, Default)]
@@ -14,12 +13,12 @@ use crate::JobId;
 pub struct Supervision {
     /// The job's id. Under one that the regions know, they resume.
     pub id: JobId,
-    /// Must differ for each master that takes up the job.
+    /// Must differ for each master that runs or resumes the job.
     pub master: JobId,
     /// What the master fetches at the end.
     pub collect: Collect,
     /// When regions save their state.
-    pub checkpoints: Cadence,
+    pub checkpoints: CheckpointInterval,
     /// How long anyone waits.
     pub deadlines: Deadlines,
 }
@@ -28,7 +27,7 @@ pub struct Supervision {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Collect {
-    /// Only an account of traffic, time and releases.
+    /// Only the counts of traffic and time, and the list of releases.
     Nothing,
     /// Also each vertex's row, for a master that knows the vertices.
     #[default]
@@ -56,7 +55,7 @@ impl Default for Deadlines {
 /// How often checkpoints are taken.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Cadence {
+pub enum CheckpointInterval {
     /// An interrupted job starts again from its first superstep.
     #[default]
     Never,
@@ -66,30 +65,30 @@ pub enum Cadence {
     About(Duration),
 }
 
-impl Cadence {
+impl CheckpointInterval {
     /// Every how many supersteps to save, given the `current` answer and how long one takes.
-    /// Regions hear of a change at different moments. Powers of two still bring them together.
     pub(super) fn stride(
         self,
         current: Option<NonZeroU32>,
-        pace: Option<Duration>,
+        per_superstep: Option<Duration>,
     ) -> Option<NonZeroU32> {
-        match self {
-            Self::Never => None,
-            Self::Supersteps(stride) => Some(stride),
-            Self::About(interval) => {
-                let Some(pace) = pace else { return current };
-                let ideal = (interval.div_duration_f64(pace) as u32).max(1);
-                let is_near = |stride: &NonZeroU32| {
-                    (stride.get() / 2..stride.get().saturating_mul(2)).contains(&ideal)
-                };
-                current.filter(is_near).or(NonZeroU32::new(1 << ideal.ilog2()))
-            }
-        }
+        let interval = match self {
+            Self::Never => return None,
+            Self::Supersteps(stride) => return Some(stride),
+            Self::About(interval) => interval,
+        };
+        let Some(per_superstep) = per_superstep else { return current };
+        let ideal = (interval.div_duration_f64(per_superstep) as u32).max(1);
+        let is_near = |stride: &NonZeroU32| {
+            (stride.get() / 2..stride.get().saturating_mul(2)).contains(&ideal)
+        };
+        // Regions hear of a new stride at different supersteps. With powers of two, they still save
+        // at some of the same ones.
+        current.filter(is_near).or(NonZeroU32::new(1 << ideal.ilog2()))
     }
 }
 
-impl FromStr for Cadence {
+impl FromStr for CheckpointInterval {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {

@@ -1,10 +1,11 @@
 //! What only a real cluster does, so that tests and fuzz targets can reach it without one.
 
+use pregion_common::Error;
 use pregion_dc_config::RegionId;
 use pregion_graph::Graph;
 
 use super::Simulation;
-use crate::{Collect, Error, Master};
+use crate::protocol::{Collect, Master};
 
 #[doc(hidden)]
 impl Simulation<'_> {

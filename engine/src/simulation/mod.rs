@@ -1,5 +1,6 @@
 mod cluster;
-mod mishap;
+mod fault;
+mod injection;
 mod network;
 mod storage;
 
@@ -8,20 +9,23 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
+use pregion_common::Error;
+use pregion_compute::{AuditHooks, Catalog, Epsilon, Job};
 use pregion_dc_config::{RegionId, Regions};
 use pregion_graph::Shard;
+use pregion_transport::Party;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-pub use self::mishap::Mishap;
+pub use self::fault::Fault;
 use self::network::Network;
 use self::storage::Storage;
-use crate::audit::Lab;
-use crate::site::Ledger;
-use crate::{
-    Cadence, Catalog, Epsilon, Error, Host, Job, Master, MasterAction, Outcome, Party, Site,
-    Supervision, Worker, WorkerAction,
+use crate::failure::as_first_released;
+use crate::outcome::Outcome;
+use crate::protocol::{
+    CheckpointInterval, Host, Master, MasterAction, Supervision, Worker, WorkerAction,
 };
+use crate::site::{Ledger, Site};
 
 /// The virtual time that passes with each delivery.
 const TICK: Duration = Duration::from_micros(1);
@@ -40,12 +44,12 @@ pub struct Simulation<'a> {
     storage: Vec<Storage>,
     network: Network,
     now: Duration,
-    /// How many events and actions there have been.
     moment: u32,
-    mishaps: Vec<(u32, Mishap)>,
+    /// Those still to come, with the next last.
+    faults: Vec<(u32, Fault)>,
     random: ChaCha8Rng,
     tap: Option<Tap<'a>>,
-    lab: Option<Arc<Lab>>,
+    hooks: Option<Arc<AuditHooks>>,
 }
 
 impl<'a> Simulation<'a> {
@@ -66,14 +70,14 @@ impl<'a> Simulation<'a> {
             network: Network::new(&parties(&job.regions)),
             now: Duration::ZERO,
             moment: 0,
-            mishaps: Vec::new(),
+            faults: Vec::new(),
             random: ChaCha8Rng::seed_from_u64(0),
             tap: None,
-            lab: None,
+            hooks: None,
         })
     }
 
-    /// Seeds the order in which links deliver their frames, and what a mishap destroys.
+    /// Seeds the order in which links deliver their frames, and what a fault destroys.
     pub fn with_delivery_seed(mut self, seed: u64) -> Self {
         self.random = ChaCha8Rng::seed_from_u64(seed);
         self
@@ -85,27 +89,27 @@ impl<'a> Simulation<'a> {
         self
     }
 
-    /// Has `lab` record, replay or break the job's releases.
-    pub fn with_lab(mut self, lab: &Arc<Lab>) -> Self {
-        self.lab = Some(Arc::clone(lab));
+    /// Has `hooks` record, replay or break the job's releases.
+    pub fn with_hooks(mut self, hooks: &Arc<AuditHooks>) -> Self {
+        self.hooks = Some(Arc::clone(hooks));
         self
     }
 
-    /// Takes `checkpoints`, and lets each mishap strike at its [moment](Self::moment).
-    pub fn with_mishaps(
+    /// Takes `checkpoints`, and injects each fault at its [moment](Self::moment).
+    pub fn with_faults(
         mut self,
-        checkpoints: Cadence,
-        mishaps: &[(u32, Mishap)],
+        checkpoints: CheckpointInterval,
+        faults: &[(u32, Fault)],
     ) -> Result<Self, Error> {
         self.supervision.checkpoints = checkpoints;
         self.master = Master::new(&self.job, &self.catalog, self.supervision, self.now)?;
-        self.mishaps = mishaps.to_vec();
-        self.mishaps.sort_by_key(|&(moment, _)| std::cmp::Reverse(moment));
+        self.faults = faults.to_vec();
+        self.faults.sort_by_key(|&(moment, _)| std::cmp::Reverse(moment));
         self.storage.iter().for_each(|storage| storage.contents().keeps_shard = true);
         Ok(self)
     }
 
-    /// How many times a party has heard or done something so far.
+    /// How many events and actions there have been so far. Faults are timed by this count.
     pub fn moment(&self) -> u32 {
         self.moment
     }
@@ -115,7 +119,7 @@ impl<'a> Simulation<'a> {
         self.storage[region.index()].contents().files.clone()
     }
 
-    /// Replaces them, so that the job is taken up from what an earlier run left.
+    /// Replaces them, so that the job resumes from what an earlier run left.
     pub fn set_files(&mut self, region: RegionId, files: BTreeMap<String, Vec<u8>>) {
         self.storage[region.index()].contents().files = files;
     }
@@ -128,7 +132,7 @@ impl<'a> Simulation<'a> {
 
     /// Runs the job to its end.
     pub fn run(&mut self) -> Result<Outcome, Error> {
-        self.run_until(|_| {}, || false)
+        self.run_until(|_| {}, || false).map_err(as_first_released)
     }
 
     /// As [`Simulation::run`], with `progress` and `is_cancelled` as in
@@ -138,7 +142,7 @@ impl<'a> Simulation<'a> {
         mut progress: impl FnMut(u32),
         is_cancelled: impl Fn() -> bool,
     ) -> Result<Outcome, Error> {
-        self.workers = self.job.regions.ids().map(|region| Some(self.worker(region))).collect();
+        self.workers = self.job.regions.ids().map(|region| Some(self.new_worker(region))).collect();
         loop {
             while let Some(action) = self.master.poll(self.now)? {
                 match action {
@@ -152,43 +156,48 @@ impl<'a> Simulation<'a> {
                     MasterAction::Progress(supersteps) => progress(supersteps),
                     MasterAction::Interrupted(_) => {}
                 }
-                self.pass_moment()?;
+                self.next_moment()?;
             }
             if is_cancelled() {
                 return Err(Error::Cancelled);
             }
             self.now += TICK;
-            match self.network.deliver(self.now, &mut self.random) {
-                Some((Party::Region(from), Party::Master, event)) => {
-                    self.master.receive(self.now, from, event)?
-                }
-                Some((from, Party::Region(region), event)) => {
-                    if let Some(worker) = &mut self.workers[region.index()] {
-                        worker.receive(&Clock(self.now), from, event);
-                    }
-                    self.work(region)?;
-                }
-                _ => {
-                    let deadlines = self.workers.iter().flatten().map(Worker::deadline);
-                    self.now = self.now.max(deadlines.fold(
-                        self.master.deadline().min(self.network.next_change()),
-                        Duration::min,
-                    ));
-                    self.job.regions.ids().try_for_each(|region| self.work(region))?;
-                }
-            }
-            self.pass_moment()?;
+            self.deliver_or_wait()?;
+            self.next_moment()?;
         }
     }
 
-    fn worker(&self, region: RegionId) -> Worker {
-        let storage = || Box::new(self.storage[region.index()].clone());
-        let site =
-            Site::on_disk((&self.job.regions, region), self.catalog.clone(), storage(), storage());
-        Worker::new(site).with_lab(self.lab.clone())
+    /// Delivers one event. If there is none, the clock jumps to when something next happens.
+    fn deliver_or_wait(&mut self) -> Result<(), Error> {
+        match self.network.deliver(self.now, &mut self.random) {
+            Some((Party::Region(from), Party::Master, event)) => {
+                self.master.handle(self.now, from, event)
+            }
+            Some((from, Party::Region(region), event)) => {
+                if let Some(worker) = &mut self.workers[region.index()] {
+                    worker.receive(&Clock(self.now), from, event);
+                }
+                self.run_worker(region)
+            }
+            _ => {
+                let mut next = self.master.deadline().min(self.network.next_change());
+                for worker in self.workers.iter().flatten() {
+                    next = next.min(worker.deadline());
+                }
+                self.now = self.now.max(next);
+                self.job.regions.ids().try_for_each(|region| self.run_worker(region))
+            }
+        }
     }
 
-    fn work(&mut self, region: RegionId) -> Result<(), Error> {
+    fn new_worker(&self, region: RegionId) -> Worker {
+        let storage = || Box::new(self.storage[region.index()].clone());
+        let site =
+            Site::on_disk(&self.job.regions, region, self.catalog.clone(), storage(), storage());
+        Worker::new(site).with_hooks(self.hooks.clone())
+    }
+
+    fn run_worker(&mut self, region: RegionId) -> Result<(), Error> {
         let here = Party::Region(region);
         loop {
             let action = self.workers[region.index()]
@@ -204,11 +213,11 @@ impl<'a> Simulation<'a> {
                     self.send(here, Party::Region(to), frame)
                 }
                 Some(WorkerAction::Disconnect(party)) => {
-                    self.network.cut([here, party], self.now + TICK, &mut self.random);
+                    self.network.disconnect([here, party], self.now + TICK, &mut self.random);
                     self.network.discard(party, here);
                 }
             }
-            self.pass_moment()?;
+            self.next_moment()?;
         }
     }
 
@@ -219,10 +228,10 @@ impl<'a> Simulation<'a> {
         self.network.send(from, to, frame);
     }
 
-    fn pass_moment(&mut self) -> Result<(), Error> {
+    fn next_moment(&mut self) -> Result<(), Error> {
         self.moment = self.moment.saturating_add(1);
-        while let Some((_, mishap)) = self.mishaps.pop_if(|(moment, _)| *moment <= self.moment) {
-            self.suffer(mishap)?;
+        while let Some((_, fault)) = self.faults.pop_if(|(moment, _)| *moment <= self.moment) {
+            self.inject(fault)?;
         }
         Ok(())
     }

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use pregion_compute::Input;
 use pregion_graph::{Graph, Shard};
 
-use crate::site::Disk;
-use crate::{Holdings, Input};
+use crate::site::{CHECKPOINT_SUFFIX, DataSource, Disk};
 
 #[derive(Clone)]
 pub(super) struct Storage(Arc<Mutex<Contents>>);
@@ -27,15 +27,14 @@ pub(super) struct Contents {
 
 impl Storage {
     pub fn new(shard: Shard) -> Self {
-        let (files, shard) = (BTreeMap::new(), Some(shard));
         let contents = Contents {
-            files,
+            files: BTreeMap::new(),
             full_for: 0,
             changes_left: None,
             is_killed: false,
             keeps_shard: false,
             private_edges: None,
-            shard,
+            shard: Some(shard),
         };
         Self(Arc::new(Mutex::new(contents)))
     }
@@ -56,7 +55,7 @@ impl Storage {
     }
 }
 
-impl Holdings for Storage {
+impl DataSource for Storage {
     fn shard(&mut self, _: &str, _: Input) -> Result<(Shard, [u8; 32]), String> {
         let mut contents = self.contents();
         let shard =
@@ -76,7 +75,7 @@ impl Disk for Storage {
 
     fn write(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
         self.change(|contents| {
-            if name.ends_with(crate::site::CHECKPOINT_SUFFIX) && contents.full_for > 0 {
+            if name.ends_with(CHECKPOINT_SUFFIX) && contents.full_for > 0 {
                 contents.full_for -= 1;
                 return Err(io::ErrorKind::StorageFull.into());
             }
@@ -103,7 +102,7 @@ impl Disk for Storage {
         self.contents().files.keys().cloned().collect()
     }
 
-    fn locate(&self, name: &str) -> String {
+    fn display_path(&self, name: &str) -> String {
         name.to_owned()
     }
 }

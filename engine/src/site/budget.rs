@@ -6,11 +6,11 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use pregion_compute::Epsilon;
 use pregion_dc_config::Policy;
 use pregion_tables::quoted;
 
 use super::Ledger;
-use crate::Epsilon;
 
 pub(super) struct Budget<'a> {
     ledger: &'a Ledger,
@@ -28,7 +28,8 @@ impl<'a> Budget<'a> {
             Vec::from_iter(earlier.chain(policy.files.get(name).map(|path| resolved(path))))
         };
         let mut others = BTreeSet::from_iter(policy.files.keys().chain(ledger.paths.keys()));
-        let (mut names, mut paths) = (BTreeSet::from([data]), paths_of(data));
+        let mut names = BTreeSet::from([data]);
+        let mut paths = paths_of(data);
         while let Some(&alias) = others.iter().find(|other| any_overlap(&paths, &paths_of(other))) {
             others.remove(alias);
             names.insert(alias);
@@ -47,7 +48,9 @@ impl<'a> Budget<'a> {
         if self.ledger.can_pay(&self.names, cost, self.total) {
             return Ok(());
         }
-        let (data, spent, total) = (quoted(self.data), self.spent(), self.total);
+        let data = quoted(self.data);
+        let spent = self.spent();
+        let total = self.total;
         let mut cause = format!(
             "ε = {cost} is past the remaining budget of {data}: {spent} of {total} is spent"
         );

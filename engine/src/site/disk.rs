@@ -1,4 +1,4 @@
-//! The few operations on files that a region's records rest on.
+//! The few operations on files that a region's records need.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, SystemTime};
 
-const UNFINISHED: &str = "unfinished";
+const TEMPORARY_FILE: &str = "unfinished";
 
 /// Named files. Whatever has been reported as written survives a crash.
 pub(crate) trait Disk: Send {
@@ -24,7 +24,7 @@ pub(crate) trait Disk: Send {
     fn list(&self) -> Vec<String>;
 
     /// What to call a file in a message.
-    fn locate(&self, name: &str) -> String;
+    fn display_path(&self, name: &str) -> String;
 
     /// How long ago a file was written or touched, if the disk can tell.
     fn age(&self, _name: &str) -> Option<Duration> {
@@ -45,7 +45,7 @@ pub(super) struct Folder {
 
 impl Folder {
     /// Makes the folder if need be, and keeps other workers out of it.
-    pub fn claim(path: &Path, syncs: bool) -> io::Result<Self> {
+    pub fn lock(path: &Path, syncs: bool) -> io::Result<Self> {
         let mut builder = std::fs::DirBuilder::new();
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
@@ -59,7 +59,7 @@ impl Folder {
     }
 
     /// For reading, while a worker may be running.
-    pub fn visit(path: &Path) -> Self {
+    pub fn unlocked(path: &Path) -> Self {
         Self { path: path.to_owned(), syncs: true, _lock: None }
     }
 
@@ -85,21 +85,21 @@ impl Disk for Folder {
     }
 
     fn write(&self, name: &str, contents: &[u8]) -> io::Result<()> {
-        let unfinished = self.path.join(UNFINISHED);
+        let temporary = self.path.join(TEMPORARY_FILE);
         let write = || {
-            let mut file = private_file().write(true).truncate(true).open(&unfinished)?;
+            let mut file = private_file().write(true).truncate(true).open(&temporary)?;
             file.write_all(contents)?;
             self.sync(&file)?;
-            std::fs::rename(&unfinished, self.path.join(name))?;
+            std::fs::rename(&temporary, self.path.join(name))?;
             if cfg!(unix) { self.sync(&File::open(&self.path)?) } else { Ok(()) }
         };
-        write().inspect_err(|_| self.remove(UNFINISHED))
+        write().inspect_err(|_| self.remove(TEMPORARY_FILE))
     }
 
     fn append(&self, name: &str, contents: &[u8]) -> io::Result<()> {
         // The network's thread appends too, and undoing one thread's line must not cut the other's.
         static APPENDING: Mutex<()> = Mutex::new(());
-        let _turn = APPENDING.lock();
+        let _guard = APPENDING.lock();
         let mut file = private_file().append(true).open(self.path.join(name))?;
         let length = file.metadata()?.len();
         // Half a line would spoil the next one.
@@ -116,7 +116,7 @@ impl Disk for Folder {
         entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect()
     }
 
-    fn locate(&self, name: &str) -> String {
+    fn display_path(&self, name: &str) -> String {
         self.path.join(name).display().to_string()
     }
 

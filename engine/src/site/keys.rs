@@ -2,32 +2,38 @@
 
 use std::time::Duration;
 
+use pregion_common::JobId;
+use pregion_compute::Epsilon;
+use pregion_compute::internal::NoiseKey;
 use serde::{Deserialize, Serialize};
 
 use super::Disk;
-use super::sealed::Format;
-use crate::privacy::NoiseKey;
-use crate::protocol::Fault;
-use crate::{Epsilon, JobId};
+use super::record::RecordFormat;
+use crate::failure::WorkerFailure;
 
-const FORMAT: Format = Format { magic: *b"PRGNOISE", version: 1 };
+const FORMAT: RecordFormat = RecordFormat { magic: *b"PRGNOISE", version: 1 };
 const SUFFIX: &str = ".key";
 
-/// What ties a job's noise to its inputs.
+/// A job's noise key, and the inputs that it may be used on.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Ticket {
+pub(crate) struct JobKey {
     pub id: JobId,
     pub noise: NoiseKey,
     pub(super) data: String,
     pub(super) cost: Epsilon,
+    /// A hash of the job, the region's data and the program.
     pub(super) fingerprint: [u8; 32],
 }
 
-/// The job's stored ticket, or else the `fresh` one.
-pub(super) fn store(disk: &dyn Disk, fresh: Ticket, is_paid: bool) -> Result<Ticket, Fault> {
+/// The job's stored key, or else the `fresh` one. A job that `is_paid` for never gets a fresh one.
+pub(super) fn load_or_store(
+    disk: &dyn Disk,
+    fresh: JobKey,
+    is_paid: bool,
+) -> Result<JobKey, WorkerFailure> {
     let name = file_name(fresh.id);
-    let changed = |cause: &str| Err(Fault::Changed(cause.to_owned()));
-    match FORMAT.read::<Ticket>(disk, &name) {
+    let changed = |cause: &str| Err(WorkerFailure::Changed(cause.to_owned()));
+    match FORMAT.read::<JobKey>(disk, &name) {
         Ok(Some(stored)) if stored.fingerprint == fresh.fingerprint => {
             disk.touch(&name);
             Ok(stored)
@@ -37,18 +43,22 @@ pub(super) fn store(disk: &dyn Disk, fresh: Ticket, is_paid: bool) -> Result<Tic
             changed("it has finished the job, or its key for it is lost or has expired")
         }
         Err(cause) if is_paid => changed(&cause),
-        _ => FORMAT.write(disk, &name, &fresh).map(|()| fresh).map_err(Fault::Broke),
+        _ => FORMAT.write(disk, &name, &fresh).map(|()| fresh).map_err(WorkerFailure::Other),
     }
 }
 
-/// The jobs whose keys have been left alone for longer than `lifetime`. That of the job `in_hand`
+/// The jobs whose keys have been left alone for longer than `lifetime`. That of the `current_job`
 /// starts its lifetime anew.
-pub(super) fn expired(disk: &dyn Disk, lifetime: Duration, in_hand: Option<JobId>) -> Vec<String> {
-    let in_hand = in_hand.map(file_name);
-    in_hand.iter().for_each(|name| disk.touch(name));
+pub(super) fn expired(
+    disk: &dyn Disk,
+    lifetime: Duration,
+    current_job: Option<JobId>,
+) -> Vec<String> {
+    let current_job = current_job.map(file_name);
+    current_job.iter().for_each(|name| disk.touch(name));
     let mut names = disk.list();
     names.retain(|name| {
-        Some(name) != in_hand.as_ref() && disk.age(name).is_some_and(|age| age > lifetime)
+        Some(name) != current_job.as_ref() && disk.age(name).is_some_and(|age| age > lifetime)
     });
     names
         .iter()

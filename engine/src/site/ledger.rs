@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use pregion_common::JobId;
+use pregion_compute::Epsilon;
 use serde::{Deserialize, Serialize};
 
-use super::sealed::Format;
-use super::{Disk, journal};
-use crate::{Epsilon, JobId};
+use super::record::RecordFormat;
+use super::{Disk, job_log};
 
 const FILE: &str = "ledger";
-const FORMAT: Format = Format { magic: *b"PRGLEDGR", version: 1 };
+const FORMAT: RecordFormat = RecordFormat { magic: *b"PRGLEDGR", version: 1 };
 /// Sums are taken in whole steps of ε, so that ten jobs at 0.1 fit a total of 1.
 const STEPS_PER_EPSILON: f64 = 1e9;
 
@@ -27,8 +28,10 @@ pub(crate) struct Debit {
     pub job: String,
     pub data: String,
     pub epsilon: Epsilon,
-    /// A hash of every region's stamp: the one set of shards and keys that the debit pays for.
-    pub lineup: String,
+    /// A hash of the ids of all regions' keys, which names the one set of shards and keys that the
+    /// debit pays for. It is empty if the debit was recovered from the log or from a copy.
+    #[serde(rename = "lineup")]
+    pub inputs_hash: String,
     #[serde(skip)]
     pub is_logged: bool,
 }
@@ -37,28 +40,28 @@ impl Ledger {
     /// A region with a log but no ledger has lost it, and must not start again from nothing.
     pub fn read(disk: &dyn Disk) -> Result<Self, String> {
         let read = FORMAT.read(disk, FILE).and_then(|ledger| match ledger {
-            None if journal::exists(disk) => Err(format!("{} is missing", disk.locate(FILE))),
+            None if job_log::exists(disk) => Err(format!("{} is missing", disk.display_path(FILE))),
             ledger => Ok(ledger.unwrap_or_default()),
         });
         let mut ledger: Self = read.map_err(|cause| {
             format!("{cause}, so the budget left is unknown; restore it from the kit's ledger-copy folder")
         })?;
-        ledger.catch_up_with(journal::debits(disk)?);
+        ledger.catch_up_with(job_log::debits(disk)?);
         Ok(ledger)
     }
 
     /// An old copy of the ledger must not refund what was spent since. Those jobs cannot be resumed.
-    fn catch_up_with(&mut self, logged: Vec<journal::Debited>) {
+    fn catch_up_with(&mut self, logged: Vec<job_log::Debited>) {
         let mut logged =
             BTreeMap::from_iter(logged.into_iter().map(|debit| (debit.job.clone(), debit)));
-        self.debits
-            .iter_mut()
-            .for_each(|debit| debit.is_logged = logged.remove(&debit.job).is_some());
-        let lost = |journal::Debited { job, data, epsilon }| Debit {
+        for debit in &mut self.debits {
+            debit.is_logged = logged.remove(&debit.job).is_some();
+        }
+        let lost = |job_log::Debited { job, data, epsilon }| Debit {
             job,
             data,
             epsilon,
-            lineup: String::new(),
+            inputs_hash: String::new(),
             is_logged: true,
         };
         self.debits.extend(logged.into_values().map(lost));
@@ -69,7 +72,7 @@ impl Ledger {
         let known = BTreeSet::from_iter(self.debits.iter().map(|debit| debit.job.clone()));
         let lost = copy.debits.into_iter().filter(|debit| !known.contains(&debit.job));
         self.debits.extend(lost.map(|debit| Debit {
-            lineup: String::new(),
+            inputs_hash: String::new(),
             is_logged: true,
             ..debit
         }));
@@ -87,7 +90,7 @@ impl Ledger {
     }
 
     /// Makes sure that there is a sound ledger on the disk.
-    pub(super) fn establish(disk: &dyn Disk) -> Result<(), String> {
+    pub(super) fn create_if_missing(disk: &dyn Disk) -> Result<(), String> {
         let ledger = Self::read(disk)?;
         if Self::exists(disk) { Ok(()) } else { ledger.write(disk) }
     }

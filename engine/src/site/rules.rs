@@ -1,9 +1,8 @@
 //! A site's policy, applied to a job.
 
+use pregion_compute::{Epsilon, Job, Pipeline};
 use pregion_dc_config::{Policy, TomlFile};
 use pregion_tables::{InputError, quoted};
-
-use crate::{Epsilon, Job, Pipeline};
 
 pub(super) struct Rules {
     pub policy: Policy,
@@ -12,7 +11,7 @@ pub(super) struct Rules {
 }
 
 /// What a job asks of one region.
-pub(super) struct Demand<'a> {
+pub(super) struct JobRequest<'a> {
     pub job: &'a Job,
     pub pipeline: &'a Pipeline,
     pub cost: Epsilon,
@@ -27,7 +26,7 @@ pub(super) enum Role<'a> {
     /// It sends its shard.
     HandsOver,
     /// It is sent all shards, joins them with the private edges of this name, and sends nothing.
-    Gathers(&'a str),
+    Owner(&'a str),
 }
 
 impl Rules {
@@ -36,10 +35,8 @@ impl Rules {
         Ok(Self { pipelines: policy.pipelines.iter().map(load).collect::<Result<_, _>>()?, policy })
     }
 
-    pub fn check(
-        &self,
-        &Demand { job, pipeline, cost, collects, role }: &Demand,
-    ) -> Result<(), String> {
+    pub fn check(&self, request: &JobRequest) -> Result<(), String> {
+        let &JobRequest { job, pipeline, cost, collects, role } = request;
         let policy = &self.policy;
         let Some(terms) = policy.data.get(&job.data) else {
             let known = Vec::from_iter(policy.data.keys().map(quoted)).join(", ");
@@ -47,14 +44,15 @@ impl Rules {
         };
         let protects_nothing = job.regions.count() > 1 && !job.regions.has_downward_links();
         if !self.allows(&job.pipeline) {
-            let (name, allowed) = (quoted(&job.pipeline.name), policy.pipelines.join(", "));
+            let name = quoted(&job.pipeline.name);
+            let allowed = policy.pipelines.join(", ");
             Err(format!("the pipeline {name} is not among its `pipelines`: [{allowed}]"))
         } else if protects_nothing && pipeline.needs_levels() && !self.allows_exact() {
             Err(format!(
                 "all regions have one level, so {} would protect nothing, and `exact` is not among its `pipelines`",
                 quoted(&job.pipeline.name)
             ))
-        } else if let Role::Gathers(name) = role
+        } else if let Role::Owner(name) = role
             && !policy.shares_private_ids.contains_key(name)
         {
             Err(format!("it has no data set {} with `private_edges`", quoted(name)))

@@ -1,10 +1,10 @@
 //! All-distances sketches (Cohen). Vertices are ranked, and a vertex's sketch holds each *centre*
 //! that fewer than k better ones are as near to. Two sketches that share a centre give a path.
 
-use pregion_dc_config::Topology;
-use pregion_engine::{Catalog, Error, Job, Pipeline, Simulation};
+use pregion_compute::Error;
+use pregion_compute::internal::run_in_one_region;
 use pregion_graph::store::Lists;
-use pregion_graph::{Adjacency, Graph, Placement};
+use pregion_graph::{Adjacency, Graph};
 
 use super::ball::{self, Ball};
 use super::length::{Length, PackedReach, Reach};
@@ -188,14 +188,7 @@ fn ranked(graph: &Graph, centres: Centres) -> Result<Vec<u32>, Error> {
 
 /// Every edge counts alike, since a long one is no likelier to be walked.
 fn page_ranks(graph: &Graph) -> Result<Vec<f64>, Error> {
-    let topology = Topology::load("single")?;
-    let placement = Placement::by_share(graph.ids(), topology.regions(), 0);
     let settings = PageRank { weighted: true, ..PageRank::default() };
-    let job = Job::new(&settings, topology.regions(), Pipeline::source("exact")?)?;
-    let shards = graph
-        .reweighed(|from, to, _| (from != to).then_some(1.0))
-        .into_shards(&placement, topology.regions());
-    let outcome =
-        Simulation::new(&job, shards, &Catalog::default().with_algorithm::<PageRank>())?.run()?;
-    Ok(outcome.scores(&placement)?.column(0))
+    let without_loops = graph.reweighed(|from, to, _| (from != to).then_some(1.0));
+    Ok(run_in_one_region(&settings, without_loops)?.column(0))
 }

@@ -1,27 +1,32 @@
+//! A worker's life between attempts: what it does with each event, and how an attempt ends.
+
+mod abort;
+mod attempt;
+mod host;
 mod meter;
 mod peer;
-mod run;
-mod task;
+mod resources;
+mod supersteps;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bytes::Bytes;
+use pregion_common::codec::{self, Malformed};
+use pregion_compute::AuditHooks;
 use pregion_dc_config::RegionId;
+use pregion_transport::{Event, Party, SMALL_FRAME_BYTES};
 
-use self::meter::Meter;
-use self::peer::{Link, Peer};
-use self::task::Task;
-use super::frames::{Fault, OUT_OF_TURN, Offer, Order, Status};
-use super::{Blame, Event, Party, SMALL_FRAME_BYTES};
-use crate::audit::Lab;
-use crate::codec::{self, Malformed};
-use crate::site::Entry;
-use crate::{JobId, Site};
+use self::abort::Abort;
+use self::attempt::Attempt;
+pub use self::host::{Host, WorkerAction};
+use self::peer::ConnectionState;
+use self::resources::WorkerResources;
+use super::messages::{OUT_OF_TURN, Offer, Order, Status};
+use crate::failure::{WorkerFailure, protocol_error};
+use crate::site::{LogEvent, Site};
 
 /// A master that has no job under way here may keep others waiting for no longer than this.
-const IDLE_MASTER: Duration = Duration::from_secs(60);
+const IDLE_MASTER_TIMEOUT: Duration = Duration::from_secs(60);
 const KEY_CHECK_INTERVAL: Duration = Duration::from_secs(60);
 
 /// Carries out job after job for one region.
@@ -30,324 +35,263 @@ const KEY_CHECK_INTERVAL: Duration = Duration::from_secs(60);
 /// [`poll`](Self::poll), a piece at a time, so that each frame can leave as soon as it is ready.
 /// Whatever goes wrong ends a job or a connection, and never the worker.
 pub struct Worker {
-    post: Post,
-    duty: Duty,
-    /// When it last had anything to do.
-    last_active: Duration,
-    next_key_check: Duration,
+    resources: WorkerResources,
+    state: WorkerState,
+    last_active_at: Duration,
+    next_key_check_at: Duration,
 }
 
-/// What a worker may ask of the machine that it runs on.
-pub trait Host {
-    /// The time, from any fixed moment.
-    fn now(&self) -> Duration;
-
-    /// How many bytes the transport has ever sent to a party.
-    fn wire_bytes(&self, to: Party) -> u64;
-}
-
-/// What a worker wants done.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum WorkerAction {
-    /// Deliver a frame that belongs to no superstep.
-    Send(Party, Bytes),
-    /// Deliver this superstep's frame to a peer.
-    SendPayload(RegionId, u32, Bytes),
-    /// End the connection, and pass on no more of its frames.
-    Disconnect(Party),
-}
-
-/// What outlasts a job.
-struct Post {
-    site: Site,
-    peers: Vec<Peer>,
-    meter: Meter,
-    actions: VecDeque<WorkerAction>,
-    lab: Option<Arc<Lab>>,
-}
-
-enum Duty {
+enum WorkerState {
     NoMaster,
     /// A master is connected, and has offered nothing yet.
-    Free,
-    /// With whether it keeps its connections to peers from an earlier attempt.
-    Offered(Box<Offer>, bool),
-    Working(Box<Task>),
+    Idle,
+    Offered {
+        offer: Box<Offer>,
+        /// Whether connections to peers remain from an earlier attempt.
+        keeps_peers: bool,
+    },
+    Working(Box<Attempt>),
     /// The attempt has failed or was interrupted. Orders that were on their way are ignored.
-    Halted {
+    Aborted {
         may_resume: bool,
     },
 }
 
-/// Why an attempt ends early.
-enum Stop {
-    /// For want of this region.
-    Interrupted(RegionId),
-    Failed(Fault),
-    Violated(Party, Malformed),
-}
-
-impl From<Fault> for Stop {
-    fn from(fault: Fault) -> Self {
-        Self::Failed(fault)
+impl WorkerState {
+    fn attempt(&self) -> Option<&Attempt> {
+        match self {
+            Self::Working(attempt) => Some(attempt),
+            _ => None,
+        }
     }
 }
 
 impl Worker {
     /// A worker that waits for a master.
     pub fn new(site: Site) -> Self {
-        let post = Post {
-            peers: site.regions.peers(site.region).map(Peer::new).collect(),
-            meter: Meter::new(&site.regions, site.region),
-            site,
-            actions: VecDeque::new(),
-            lab: None,
-        };
         Self {
-            post,
-            duty: Duty::NoMaster,
-            last_active: Duration::ZERO,
-            next_key_check: Duration::ZERO,
+            resources: WorkerResources::new(site),
+            state: WorkerState::NoMaster,
+            last_active_at: Duration::ZERO,
+            next_key_check_at: Duration::ZERO,
         }
     }
 
-    pub(crate) fn with_lab(mut self, lab: Option<Arc<Lab>>) -> Self {
-        self.post.lab = lab;
+    pub(crate) fn with_hooks(mut self, hooks: Option<Arc<AuditHooks>>) -> Self {
+        self.resources.hooks = hooks;
         self
     }
 
-    /// Takes note of news about a party.
+    /// Takes note of an event on a party's connection.
     pub fn receive(&mut self, host: &dyn Host, from: Party, event: Event) {
         if !matches!(event, Event::Frame(_)) {
-            self.post.actions.retain(|action| action.party() != from);
+            // What was meant for the old connection must not reach the new one.
+            self.resources.actions.retain(|action| action.party() != from);
         }
-        let noted = match from {
-            Party::Master => self.hear_master(host, event),
-            Party::Region(region) => self.hear_peer(region, event),
+        let handled = match from {
+            Party::Master => self.handle_master(host, event),
+            Party::Region(region) => self.handle_peer(region, event),
         };
-        if let Err(stop) = noted {
-            self.stop(host, stop);
+        if let Err(abort) = handled {
+            self.abort(host, abort);
         }
     }
 
     /// Works until there is something to do, or nothing to work on.
     pub fn poll(&mut self, host: &dyn Host) -> Option<WorkerAction> {
-        if host.now() >= self.next_key_check {
-            self.next_key_check = host.now().saturating_add(KEY_CHECK_INTERVAL);
-            let in_hand = if let Duty::Working(task) = &self.duty { Some(task.id()) } else { None };
-            self.post.site.expire_keys(in_hand);
+        if host.now() >= self.next_key_check_at {
+            self.next_key_check_at = host.now().saturating_add(KEY_CHECK_INTERVAL);
+            self.resources.site.expire_keys(self.state.attempt().map(Attempt::job_id));
         }
-        while self.post.actions.is_empty() {
-            let worked = match &mut self.duty {
-                Duty::Offered(offer, _) => Task::join(Offer::clone(offer), &mut self.post, host)
-                    .map(|task| {
-                        self.duty = Duty::Working(Box::new(task));
-                        true
-                    }),
-                Duty::Working(task) => task.advance(&mut self.post, host),
-                _ => Ok(false),
-            };
-            match worked {
+        while self.resources.actions.is_empty() {
+            match self.work(host) {
                 Ok(true) => {}
                 Ok(false) if host.now() < self.deadline() => break,
-                Ok(false) => self.give_up_waiting(host),
-                Err(stop) => self.stop(host, stop),
+                Ok(false) => self.time_out(host),
+                Err(abort) => self.abort(host, abort),
             }
-            self.last_active = host.now();
+            self.last_active_at = host.now();
         }
-        self.post.actions.pop_front()
+        self.resources.actions.pop_front()
     }
 
     /// When to call [`Worker::poll`] if nothing happens sooner.
     pub fn deadline(&self) -> Duration {
-        self.last_active.saturating_add(match &self.duty {
-            Duty::NoMaster => Duration::MAX,
-            Duty::Working(task) => task.awaited(&self.post).1,
-            _ => IDLE_MASTER,
-        })
-    }
-
-    pub(crate) fn is_exchanging(&self) -> bool {
-        matches!(&self.duty, Duty::Working(task) if task.is_exchanging())
+        match self.state {
+            WorkerState::NoMaster => Duration::MAX,
+            _ => self.last_active_at.saturating_add(self.waiting_for().1),
+        }
     }
 
     /// Whether it needs connections to the other regions.
     pub fn wants_peers(&self) -> bool {
-        match &self.duty {
-            Duty::Offered(_, keeps_peers) => *keeps_peers,
-            Duty::Working(task) => task.has_peers(),
-            Duty::Halted { may_resume } => *may_resume,
-            Duty::NoMaster | Duty::Free => false,
+        match &self.state {
+            WorkerState::Offered { keeps_peers, .. } => *keeps_peers,
+            WorkerState::Working(attempt) => attempt.has_peers(),
+            WorkerState::Aborted { may_resume } => *may_resume,
+            WorkerState::NoMaster | WorkerState::Idle => false,
         }
     }
 
     /// The largest frame that a party has reason to send now.
     pub fn frame_limit(&self, from: Party) -> u64 {
         match from {
-            Party::Region(region) => self.post.peer(region).map_or(0, |peer| peer.frame_limit),
+            Party::Region(region) => self.resources.peer(region).map_or(0, |peer| peer.frame_limit),
             Party::Master => SMALL_FRAME_BYTES,
         }
     }
 
-    fn hear_master(&mut self, host: &dyn Host, event: Event) -> Result<(), Stop> {
-        self.last_active = host.now();
+    pub(crate) fn is_exchanging(&self) -> bool {
+        self.state.attempt().is_some_and(Attempt::is_exchanging)
+    }
+
+    /// Does one piece of work, and says whether there was any.
+    fn work(&mut self, host: &dyn Host) -> Result<bool, Abort> {
+        match &mut self.state {
+            WorkerState::Offered { offer, .. } => {
+                let attempt = Attempt::join(Offer::clone(offer), &mut self.resources, host)?;
+                self.state = WorkerState::Working(Box::new(attempt));
+                Ok(true)
+            }
+            WorkerState::Working(attempt) => attempt.advance(&mut self.resources, host),
+            _ => Ok(false),
+        }
+    }
+
+    /// Whom it is waiting for, and for how long it will.
+    fn waiting_for(&self) -> (Party, Duration) {
+        match self.state.attempt() {
+            Some(attempt) => attempt.waiting_for(&self.resources),
+            None => (Party::Master, IDLE_MASTER_TIMEOUT),
+        }
+    }
+
+    fn handle_master(&mut self, host: &dyn Host, event: Event) -> Result<(), Abort> {
+        self.last_active_at = host.now();
         let Event::Frame(frame) = event else {
-            let next = if event == Event::Connected { Duty::Free } else { Duty::NoMaster };
-            self.leave(host, &Entry::Interrupted { cause: "the master went away" }, next);
+            let next =
+                if event == Event::Connected { WorkerState::Idle } else { WorkerState::NoMaster };
+            self.drop_job(host, &LogEvent::Interrupted { cause: "the master went away" }, next);
             return Ok(());
         };
-        let violated = |cause| Stop::Violated(Party::Master, cause);
-        match (codec::read(&mut &frame[..]).map_err(violated)?, &mut self.duty) {
-            (_, Duty::NoMaster) => {}
+        let violation = |cause| Abort::ProtocolViolation(Party::Master, cause);
+        match (codec::read(&mut &frame[..]).map_err(violation)?, &mut self.state) {
+            (_, WorkerState::NoMaster) => {}
             (Order::Offer(offer), _) => {
                 let cause = "the master began another attempt";
-                self.leave(
-                    host,
-                    &Entry::Interrupted { cause },
-                    Duty::Offered(offer, self.wants_peers()),
-                );
+                let next = WorkerState::Offered { offer, keeps_peers: self.wants_peers() };
+                self.drop_job(host, &LogEvent::Interrupted { cause }, next);
             }
-            (Order::Close, Duty::Working(task)) if task.has_reported() => {
-                self.post.site.forget(&task.id().to_string());
-                self.leave(host, &Entry::Finished, Duty::NoMaster);
-                self.post.actions.push_back(WorkerAction::Disconnect(Party::Master));
+            (Order::Close, WorkerState::Working(attempt)) if attempt.has_reported() => {
+                self.resources.site.remove_job_files(&attempt.job_id().to_string());
+                self.drop_job(host, &LogEvent::Finished, WorkerState::NoMaster);
+                self.resources.disconnect(Party::Master);
             }
-            (order, Duty::Working(task)) => task.obey(&order).map_err(violated)?,
-            (_, Duty::Halted { .. }) => {}
-            _ => return Err(violated(OUT_OF_TURN)),
+            (order, WorkerState::Working(attempt)) => {
+                attempt.handle_order(&order).map_err(violation)?
+            }
+            (_, WorkerState::Aborted { .. }) => {}
+            _ => return Err(violation(OUT_OF_TURN)),
         }
         Ok(())
     }
 
-    fn hear_peer(&mut self, region: RegionId, event: Event) -> Result<(), Stop> {
-        let Some(at) = self.post.peers.iter().position(|peer| peer.region == region) else {
-            return Ok(());
-        };
-        let task = if let Duty::Working(task) = &self.duty { Some(task) } else { None };
-        let peer = &mut self.post.peers[at];
-        peer.set_link(match event {
+    fn handle_peer(&mut self, region: RegionId, event: Event) -> Result<(), Abort> {
+        let Some(position) = self.resources.peer_position(region) else { return Ok(()) };
+        let peer = &mut self.resources.peers[position];
+        let attempt = self.state.attempt();
+        let connection = match event {
             Event::Frame(frame) => {
-                let taken = peer.take_in(&frame, task.and_then(|task| task.attempt()));
-                return taken.map_err(|cause| Stop::Violated(Party::Region(region), cause));
+                return peer
+                    .receive(&frame, attempt.and_then(Attempt::id))
+                    .map_err(|cause| Abort::ProtocolViolation(Party::Region(region), cause));
             }
-            Event::Connected => Link::Up,
-            Event::Lost(cause) => Link::Down(cause),
-            Event::Refused(cause) => Link::Refused(cause),
+            Event::Connected => ConnectionState::Up,
+            Event::Lost(cause) => ConnectionState::Down(cause),
+            Event::Refused(cause) => ConnectionState::Refused(cause),
             _ => return Ok(()),
-        });
-        if task.is_some_and(|task| task.relies_on(at)) {
-            Err(Stop::Interrupted(region))
-        } else {
-            Ok(())
+        };
+        peer.set_connection(connection);
+        if attempt.is_some_and(|attempt| attempt.relies_on(position)) {
+            return Err(Abort::Interrupted(region));
         }
+        Ok(())
     }
 
-    fn give_up_waiting(&mut self, host: &dyn Host) {
-        let (party, waited) = match &self.duty {
-            Duty::Working(task) => task.awaited(&self.post),
-            _ => (Party::Master, IDLE_MASTER),
-        };
-        let (name, waited) = (party.name(&self.post.site.regions), waited.as_secs());
+    fn time_out(&mut self, host: &dyn Host) {
+        let (party, waited) = self.waiting_for();
+        let waited = waited.as_secs();
         let Party::Region(region) = party else {
-            let cause = format!("no order from the master in {waited} s");
-            self.leave(host, &Entry::Interrupted { cause: &cause }, Duty::NoMaster);
-            return self.post.actions.push_back(WorkerAction::Disconnect(Party::Master));
+            let cause = &format!("no order from the master in {waited} s");
+            self.drop_job(host, &LogEvent::Interrupted { cause }, WorkerState::NoMaster);
+            return self.resources.disconnect(Party::Master);
         };
-        let cause = match self.post.peer(region).map(|peer| &peer.link) {
-            Some(Link::Down(cause)) => {
+        let name = party.name(&self.resources.site.regions);
+        let cause = match self.resources.peer(region).map(|peer| &peer.connection) {
+            Some(ConnectionState::Down(cause)) => {
                 format!("no connection to {name}: {cause} (waited {waited} s)")
             }
             _ => format!("nothing came from {name} in {waited} s"),
         };
-        self.stop(host, Fault::Broke(cause).into());
+        self.fail(host, WorkerFailure::Other(cause));
     }
 
-    fn stop(&mut self, host: &dyn Host, stop: Stop) {
-        let regions = &self.post.site.regions;
-        let fault = match stop {
-            Stop::Failed(fault) => fault,
-            Stop::Interrupted(by) => {
-                let cause = match by == self.post.site.region {
-                    true => "its checkpoint cannot be used".to_owned(),
-                    false => format!("the connection to {} ended", regions[by].name),
-                };
-                self.leave(
-                    host,
-                    &Entry::Interrupted { cause: &cause },
-                    Duty::Halted { may_resume: true },
-                );
-                return self.post.tell(&Status::Interrupted(by));
-            }
-            Stop::Violated(party, cause) => {
-                let cause = party.blame(regions, cause).to_string();
-                tracing::warn!("{cause}");
-                self.post.actions.push_back(WorkerAction::Disconnect(party));
-                let Party::Region(region) = party else {
-                    return self.leave(host, &Entry::Failed { cause: &cause }, Duty::NoMaster);
-                };
-                let peers = self.post.peers.iter_mut();
-                peers
-                    .filter(|peer| peer.region == region)
-                    .for_each(|peer| peer.set_link(Link::Down(cause.clone())));
-                if !matches!(self.duty, Duty::Working(_)) {
-                    return;
-                }
-                Fault::Broke(cause)
-            }
-        };
-        let cause = &fault.describe(&self.post.site.regions);
-        let entry = match fault {
-            Fault::Refused(_) | Fault::Changed(_) => Entry::Refused { cause },
-            Fault::Broke(_) | Fault::Disagrees(_) => Entry::Failed { cause },
-        };
-        self.leave(host, &entry, Duty::Halted { may_resume: false });
-        self.post.tell(&Status::Failed(fault));
+    fn abort(&mut self, host: &dyn Host, abort: Abort) {
+        match abort {
+            Abort::Failed(failure) => self.fail(host, failure),
+            Abort::Interrupted(lost) => self.interrupt(host, lost),
+            Abort::ProtocolViolation(party, cause) => self.reject(host, party, cause),
+        }
     }
 
-    /// Drops the job in hand, if any, and logs why.
-    fn leave(&mut self, host: &dyn Host, why: &Entry, next: Duty) {
-        let job = match std::mem::replace(&mut self.duty, next) {
-            Duty::Offered(offer, _) => offer.id,
-            Duty::Working(task) => task.id(),
+    fn fail(&mut self, host: &dyn Host, failure: WorkerFailure) {
+        let cause = &failure.describe(&self.resources.site.regions);
+        let event = if failure.is_refusal() {
+            LogEvent::Refused { cause }
+        } else {
+            LogEvent::Failed { cause }
+        };
+        self.drop_job(host, &event, WorkerState::Aborted { may_resume: false });
+        self.resources.send_status(&Status::Failed(failure));
+    }
+
+    fn interrupt(&mut self, host: &dyn Host, lost: RegionId) {
+        let site = &self.resources.site;
+        let cause = &if lost == site.region {
+            "its checkpoint cannot be used".to_owned()
+        } else {
+            format!("the connection to {} ended", site.regions[lost].name)
+        };
+        let next = WorkerState::Aborted { may_resume: true };
+        self.drop_job(host, &LogEvent::Interrupted { cause }, next);
+        self.resources.send_status(&Status::Interrupted(lost));
+    }
+
+    /// Disconnects a party that broke the protocol, and fails the job if there is one.
+    fn reject(&mut self, host: &dyn Host, party: Party, cause: Malformed) {
+        let cause = protocol_error(party, &self.resources.site.regions, cause).to_string();
+        tracing::warn!("{cause}");
+        self.resources.disconnect(party);
+        let Party::Region(region) = party else {
+            return self.drop_job(host, &LogEvent::Failed { cause: &cause }, WorkerState::NoMaster);
+        };
+        if let Some(position) = self.resources.peer_position(region) {
+            self.resources.peers[position].set_connection(ConnectionState::Down(cause.clone()));
+        }
+        if self.state.attempt().is_some() {
+            self.fail(host, WorkerFailure::Other(cause));
+        }
+    }
+
+    /// Moves to the `next` state. If there was a job, logs the `event` that ends it here.
+    fn drop_job(&mut self, host: &dyn Host, event: &LogEvent, next: WorkerState) {
+        let job = match std::mem::replace(&mut self.state, next) {
+            WorkerState::Offered { offer, .. } => offer.id,
+            WorkerState::Working(attempt) => attempt.job_id(),
             _ => return,
         };
-        self.post.peers.iter_mut().for_each(|peer| peer.inbox.clear());
-        self.post.note(host, job, why);
-        self.last_active = host.now();
-    }
-}
-
-impl Post {
-    fn peer(&self, region: RegionId) -> Option<&Peer> {
-        self.peers.iter().find(|peer| peer.region == region)
-    }
-
-    fn tell(&mut self, status: &Status) {
-        self.actions.push_back(WorkerAction::Send(Party::Master, codec::to_vec(status).into()));
-    }
-
-    /// Adds a line to the log that the job must not go on without.
-    fn log(&mut self, host: &dyn Host, job: JobId, entry: &Entry) -> Result<(), Fault> {
-        let named =
-            |(party, bytes): (Party, u64)| (party.name(&self.site.regions).to_owned(), bytes);
-        let sent = self.meter.read(host).into_iter().map(named).collect();
-        self.site.log(job, entry, &sent).map_err(Fault::Broke)
-    }
-
-    /// Adds a line to the log, if there is room.
-    fn note(&mut self, host: &dyn Host, job: JobId, entry: &Entry) {
-        if let Err(Fault::Broke(cause)) = self.log(host, job, entry) {
-            tracing::warn!("{cause}");
-        }
-    }
-}
-
-impl WorkerAction {
-    fn party(&self) -> Party {
-        match *self {
-            Self::Send(party, _) | Self::Disconnect(party) => party,
-            Self::SendPayload(region, ..) => Party::Region(region),
-        }
+        self.resources.peers.iter_mut().for_each(|peer| peer.queue.clear());
+        self.resources.log_or_warn(host, job, event);
+        self.last_active_at = host.now();
     }
 }

@@ -3,34 +3,34 @@
 use std::collections::VecDeque;
 
 use bytes::Bytes;
+use pregion_common::codec::{self, Malformed};
 use pregion_dc_config::RegionId;
+use pregion_transport::SMALL_FRAME_BYTES;
 
-use crate::codec::{self, Malformed};
-use crate::protocol::SMALL_FRAME_BYTES;
-use crate::protocol::frames::{Attempt, Exchange, OUT_OF_TURN};
+use crate::protocol::messages::{AttemptId, OUT_OF_TURN, PeerHello, PeerMessage};
 
 /// A peer cannot get further ahead than one superstep, since it needs this region's frames.
-const MOST_FRAMES_AHEAD: usize = 2;
+const MAX_QUEUED_FRAMES: usize = 2;
 
 pub(super) struct Peer {
     pub region: RegionId,
-    pub link: Link,
-    /// The attempt that its frames on this connection belong to, and the hash of its plans.
-    opening: Option<(Attempt, [u8; 32])>,
-    /// Each superstep's number, and the rest of its frame.
-    pub inbox: VecDeque<(u32, Bytes)>,
-    /// What the last job called for, since its frames may still be on their way.
+    pub connection: ConnectionState,
+    /// Its latest on this connection, which says what attempt its frames belong to.
+    hello: Option<PeerHello>,
+    /// For each frame that is waiting, its superstep and the rest of its bytes.
+    pub queue: VecDeque<(u32, Bytes)>,
+    /// It stays after a job ends, since that job's frames may still be on their way.
     pub frame_limit: u64,
 }
 
 #[derive(PartialEq, Eq)]
-pub(super) enum Link {
+pub(super) enum ConnectionState {
     Up,
     Down(String),
     Refused(String),
 }
 
-impl Link {
+impl ConnectionState {
     pub fn untried() -> Self {
         Self::Down("it has not answered".to_owned())
     }
@@ -40,40 +40,49 @@ impl Peer {
     pub fn new(region: RegionId) -> Self {
         Self {
             region,
-            link: Link::untried(),
-            opening: None,
-            inbox: VecDeque::new(),
+            connection: ConnectionState::untried(),
+            hello: None,
+            queue: VecDeque::new(),
             frame_limit: SMALL_FRAME_BYTES,
         }
     }
 
-    /// The hash of its plans, once it has opened this attempt.
-    pub fn plans(&self, attempt: Attempt) -> Option<[u8; 32]> {
-        self.opening.filter(|opening| opening.0 == attempt).map(|opening| opening.1)
+    pub fn is_connected(&self) -> bool {
+        self.connection == ConnectionState::Up
     }
 
-    pub fn set_link(&mut self, link: Link) {
-        (self.link, self.opening) = (link, None);
-        self.inbox.clear();
+    /// The hash of its link plans, once it has sent its hello for this attempt.
+    pub fn plan_digest(&self, attempt: AttemptId) -> Option<[u8; 32]> {
+        self.hello.filter(|hello| hello.attempt == attempt).map(|hello| hello.plan_digest)
+    }
+
+    pub fn set_connection(&mut self, connection: ConnectionState) {
+        self.connection = connection;
+        self.hello = None;
+        self.queue.clear();
     }
 
     /// Keeps a superstep's frame only if it is of the `current` attempt.
-    pub fn take_in(&mut self, frame: &Bytes, current: Option<Attempt>) -> Result<(), Malformed> {
+    pub fn receive(&mut self, frame: &Bytes, current: Option<AttemptId>) -> Result<(), Malformed> {
         let mut rest = &frame[..];
-        match (codec::read(&mut rest)?, self.opening) {
-            (Exchange::Opening(attempt, _), Some((earlier, _))) if attempt == earlier => {
-                return Err(OUT_OF_TURN);
-            }
-            (Exchange::Opening(attempt, plans), _) => {
+        let peers_attempt = self.hello.map(|hello| hello.attempt);
+        match codec::read(&mut rest)? {
+            PeerMessage::Hello(hello) => {
+                if peers_attempt == Some(hello.attempt) {
+                    return Err(OUT_OF_TURN);
+                }
                 codec::expect_end(rest)?;
-                self.opening = Some((attempt, plans));
-                self.inbox.clear();
+                self.hello = Some(hello);
+                self.queue.clear();
             }
-            (Exchange::Step(_), Some((attempt, _))) if Some(attempt) != current => {}
-            (Exchange::Step(superstep), Some(_)) if self.inbox.len() < MOST_FRAMES_AHEAD => {
-                self.inbox.push_back((superstep, frame.slice_ref(rest)));
+            PeerMessage::Superstep(_) if peers_attempt.is_none() => return Err(OUT_OF_TURN),
+            PeerMessage::Superstep(_) if peers_attempt != current => {}
+            PeerMessage::Superstep(superstep) => {
+                if self.queue.len() >= MAX_QUEUED_FRAMES {
+                    return Err(OUT_OF_TURN);
+                }
+                self.queue.push_back((superstep, frame.slice_ref(rest)));
             }
-            (Exchange::Step(_), _) => return Err(OUT_OF_TURN),
         }
         Ok(())
     }
