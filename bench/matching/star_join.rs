@@ -1,183 +1,212 @@
-//! The baseline of Chang, Zou and Li: cut the pattern into stars, list each star's matches, and join.
+//! The baseline of Chang, Zou and Li: decompose the pattern into stars, list each star's matches, and
+//! join those tables.
 //!
-//! It gets PGP's candidate filter. Its tables hold one of each k shifts, and its join is pipelined,
-//! so that it can stop at a limit.
+//! To be fair to it, it gets the same filter on rows as the server's own search. Its tables hold one
+//! of every k shifts, and its join is pipelined, so that it can stop at a limit.
 
-use pregion_outsource::internals::{Pattern, Succinct, candidates};
+use std::cmp::Reverse;
 
-/// A gigabyte. Past it the query counts as out of time.
-const MOST_WORDS: usize = 1 << 28;
+use pregion_outsource::internals::{Pattern, SuccinctGraph, Visitor, compatible_vertices};
+
+/// A gigabyte of tables. Past that, the query counts as out of time.
+const MAX_TABLE_WORDS: usize = 1 << 28;
 const STEPS_BETWEEN_POLLS: usize = 1 << 12;
+/// The image of a pattern vertex that is not matched yet.
+const UNMATCHED: u32 = u32::MAX;
 
-pub type Visit<'a> = &'a mut dyn FnMut(Option<&[u32]>) -> bool;
-
+/// A star of the pattern, and the table of its matches.
 struct Star {
     /// The root, and then its leaves.
     vertices: Vec<usize>,
-    /// Each match is as long as `vertices`.
+    /// One after another. Each has an image for each of `vertices`.
     matches: Vec<u32>,
-    /// The places of the vertices that earlier stars have.
+    /// The positions in `vertices` of those that earlier stars have too. The join is on these.
     shared: Vec<usize>,
-    /// A hash of each match's shared vertices, and the match's number.
-    keys: Vec<(u32, u32)>,
+    /// Sorted, so that the matches with one key are together.
+    index: Vec<IndexEntry>,
 }
 
-struct Join<'a, 'b> {
-    graph: Succinct<'a>,
-    visit: Visit<'b>,
-    steps: usize,
-    words: usize,
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct IndexEntry {
+    /// A hash of the images of the shared vertices.
+    key: u32,
+    match_number: u32,
 }
 
-/// Returns whether it listed all candidates.
-pub fn search(graph: Succinct, pattern: &Pattern, visit: Visit) -> bool {
-    let (fits, mut join) = (candidates(graph, pattern), Join { graph, visit, steps: 0, words: 0 });
-    let Some(stars) =
-        stars(pattern).into_iter().map(|vertices| join.matched(vertices, &fits)).collect()
-    else {
-        return false;
-    };
-    join.ordered(stars)
-        .and_then(|stars| join.extend(&stars, &mut vec![u32::MAX; pattern.neighbours.len()]))
-        .is_some()
+/// Its methods return `None` when the search must stop.
+struct StarJoin<'a, 'v> {
+    graph: SuccinctGraph<'a>,
+    visit: Visitor<'v>,
+    step_count: usize,
+    table_words: usize,
 }
 
-/// Each edge is in one star. The vertex with the most edges left is the next root.
-fn stars(pattern: &Pattern) -> Vec<Vec<usize>> {
-    let (mut left, mut stars) = (pattern.neighbours.clone(), Vec::new());
-    while let Some(root) = (0..left.len())
-        .filter(|&vertex| left[vertex] != 0)
-        .max_by_key(|&vertex| left[vertex].count_ones())
+/// Lists the candidates for `pattern`, and returns whether it got to the end.
+pub fn search(graph: SuccinctGraph, pattern: &Pattern, visit: Visitor) -> bool {
+    StarJoin { graph, visit, step_count: 0, table_words: 0 }.run(pattern).is_some()
+}
+
+/// Puts each edge in one star. The vertex with the most edges left is always the next root.
+fn decompose(pattern: &Pattern) -> Vec<Vec<usize>> {
+    let vertices = 0..pattern.vertex_count();
+    let mut edges_left = pattern.neighbours.clone();
+    let mut stars = Vec::new();
+    while let Some(root) = vertices.clone().max_by_key(|&vertex| edges_left[vertex].count_ones())
+        && edges_left[root] != 0
     {
-        let leaves = std::mem::take(&mut left[root]);
-        left.iter_mut().for_each(|edges| *edges &= !(1 << root));
-        stars.push(
-            [root]
-                .into_iter()
-                .chain((0..left.len()).filter(|leaf| leaves >> leaf & 1 == 1))
-                .collect(),
-        );
+        let leaves = std::mem::take(&mut edges_left[root]);
+        let mut star = vec![root];
+        for vertex in vertices.clone() {
+            if (leaves >> vertex) & 1 == 1 {
+                star.push(vertex);
+                edges_left[vertex] &= !(1 << root);
+            }
+        }
+        stars.push(star);
     }
     stars
 }
 
-impl Join<'_, '_> {
-    fn step(&mut self) -> Option<()> {
-        self.steps += 1;
-        (self.words < MOST_WORDS
-            && (!self.steps.is_multiple_of(STEPS_BETWEEN_POLLS) || (self.visit)(None)))
-        .then_some(())
-    }
-
-    fn matched(&mut self, vertices: Vec<usize>, fits: &[u64]) -> Option<Star> {
-        let (graph, mut matches) = (self.graph, Vec::new());
-        let can_take =
-            |image: u32, vertex: usize| fits[Succinct::row(image) as usize] >> vertex & 1 == 1;
-        for row in
-            (0..fits.len() as u32).filter(|&row| can_take(Succinct::vertex(row, 0), vertices[0]))
-        {
-            let choices = |&leaf: &usize| {
-                Vec::from_iter(
-                    graph.neighbours.get(row).iter().copied().filter(|&next| can_take(next, leaf)),
-                )
-            };
-            self.product(
-                &Vec::from_iter(vertices[1..].iter().map(choices)),
-                &mut vec![Succinct::vertex(row, 0)],
-                &mut matches,
-            )?;
+impl StarJoin<'_, '_> {
+    fn run(&mut self, pattern: &Pattern) -> Option<()> {
+        let compatible = compatible_vertices(self.graph, pattern);
+        let mut stars = Vec::new();
+        for vertices in decompose(pattern) {
+            stars.push(self.match_star(vertices, &compatible)?);
         }
-        Some(Star { vertices, matches, shared: Vec::new(), keys: Vec::new() })
+        let stars = self.order_and_index(stars)?;
+        self.join(&stars, &mut vec![UNMATCHED; pattern.vertex_count()])
     }
 
-    fn product(
+    /// Counts one step of work, and checks the limits on memory and time.
+    fn count_step(&mut self) -> Option<()> {
+        self.step_count += 1;
+        if self.table_words >= MAX_TABLE_WORDS {
+            return None;
+        }
+        if self.step_count.is_multiple_of(STEPS_BETWEEN_POLLS) && !(self.visit)(None) {
+            return None;
+        }
+        Some(())
+    }
+
+    /// Lists the matches of one star that have its root in column 0.
+    fn match_star(&mut self, vertices: Vec<usize>, compatible: &[u64]) -> Option<Star> {
+        let is_compatible = |row: u32, vertex: usize| (compatible[row as usize] >> vertex) & 1 == 1;
+        let mut matches = Vec::new();
+        for row in 0..compatible.len() as u32 {
+            if !is_compatible(row, vertices[0]) {
+                continue;
+            }
+            let images_of = |&leaf: &usize| -> Vec<u32> {
+                let neighbours = self.graph.neighbours.get(row).iter().copied();
+                neighbours.filter(|&image| is_compatible(SuccinctGraph::row(image), leaf)).collect()
+            };
+            let leaf_images: Vec<Vec<u32>> = vertices[1..].iter().map(images_of).collect();
+            let mut chosen = vec![SuccinctGraph::vertex(row, 0)];
+            self.list_combinations(&leaf_images, &mut chosen, &mut matches)?;
+        }
+        Some(Star { vertices, matches, shared: Vec::new(), index: Vec::new() })
+    }
+
+    /// Adds to `matches` every way to extend `chosen` with a distinct image for each remaining leaf.
+    fn list_combinations(
         &mut self,
-        choices: &[Vec<u32>],
+        leaf_images: &[Vec<u32>],
         chosen: &mut Vec<u32>,
         matches: &mut Vec<u32>,
     ) -> Option<()> {
-        self.step()?;
-        let Some((first, rest)) = choices.split_first() else {
-            matches.extend(&*chosen);
-            self.words += chosen.len();
+        self.count_step()?;
+        let Some((images, later_leaves)) = leaf_images.split_first() else {
+            matches.extend_from_slice(chosen);
+            self.table_words += chosen.len();
             return Some(());
         };
-        for &image in first {
+        for &image in images {
             if !chosen.contains(&image) {
                 chosen.push(image);
-                self.product(rest, chosen, matches)?;
+                self.list_combinations(later_leaves, chosen, matches)?;
                 chosen.pop();
             }
         }
         Some(())
     }
 
-    /// The star with the most vertices in place is next, and of those the smallest.
-    fn ordered(&mut self, mut stars: Vec<Star>) -> Option<Vec<Star>> {
+    /// Picks the join order: next is the star that shares the most vertices with those before it,
+    /// and of equals the one with the smallest table.
+    fn order_and_index(&mut self, mut remaining: Vec<Star>) -> Option<Vec<Star>> {
         let mut ordered: Vec<Star> = Vec::new();
-        while !stars.is_empty() {
-            for star in &mut stars {
-                let is_placed = |at: &usize| {
-                    ordered.iter().any(|earlier| earlier.vertices.contains(&star.vertices[*at]))
-                };
-                star.shared = (0..star.vertices.len()).filter(is_placed).collect();
+        while !remaining.is_empty() {
+            let is_placed = |vertex| ordered.iter().any(|star| star.vertices.contains(&vertex));
+            for star in &mut remaining {
+                let positions = 0..star.vertices.len();
+                star.shared = positions.filter(|&at| is_placed(star.vertices[at])).collect();
             }
-            stars.sort_by_key(|star| (star.shared.len(), usize::MAX - star.matches.len()));
-            let mut star = stars.pop()?;
-            for (number, images) in (0..).zip(star.matches.chunks(star.vertices.len())) {
-                star.keys.push((self.key(star.shared.iter().map(|&at| images[at])), number));
-                self.step()?;
-            }
-            star.keys.sort_unstable();
+            remaining.sort_by_key(|star| (star.shared.len(), Reverse(star.matches.len())));
+            let mut star = remaining.pop()?;
+            self.build_index(&mut star)?;
             ordered.push(star);
         }
         Some(ordered)
     }
 
-    /// The same for all k shifts.
-    fn key(&self, images: impl Iterator<Item = u32> + Clone) -> u32 {
-        let back = images.clone().next().map_or(0, |first| self.graph.k - Succinct::column(first));
-        images.fold(0, |key, image| {
-            (key.rotate_left(5) ^ self.graph.shifted(image, back)).wrapping_mul(0x9e37_79b9)
+    fn build_index(&mut self, star: &mut Star) -> Option<()> {
+        for (number, images) in star.matches.chunks(star.vertices.len()).enumerate() {
+            let key = self.join_key(star.shared.iter().map(|&position| images[position]));
+            star.index.push(IndexEntry { key, match_number: number as u32 });
+            self.count_step()?;
+        }
+        star.index.sort_unstable();
+        Some(())
+    }
+
+    /// Hashes `images` after shifting the first to column 0, so that all k shifts have one key.
+    fn join_key(&self, images: impl Iterator<Item = u32> + Clone) -> u32 {
+        let Some(first) = images.clone().next() else { return 0 };
+        let shift = self.graph.k - SuccinctGraph::column(first);
+        images.fold(0, |hash, image| {
+            (hash.rotate_left(5) ^ self.graph.shifted(image, shift)).wrapping_mul(0x9e37_79b9)
         })
     }
 
-    fn extend(&mut self, stars: &[Star], images: &mut [u32]) -> Option<()> {
-        let Some((star, rest)) = stars.split_first() else {
+    /// Extends the partial match in `images` with each match of the first of `stars`, recursively.
+    fn join(&mut self, stars: &[Star], images: &mut [u32]) -> Option<()> {
+        let Some((star, later_stars)) = stars.split_first() else {
             return (self.visit)(Some(images)).then_some(());
         };
-        let (graph, width) = (self.graph, star.vertices.len());
-        let key = self.key(star.shared.iter().map(|&at| images[star.vertices[at]]));
-        for &(_, number) in star.keys[star.keys.partition_point(|entry| entry.0 < key)..]
-            .iter()
-            .take_while(|entry| entry.0 == key)
-        {
-            self.step()?;
-            let stored = &star.matches[number as usize * width..][..width];
-            let columns = |&at: &usize| {
-                (Succinct::column(images[star.vertices[at]]) + graph.k
-                    - Succinct::column(stored[at]))
-                    % graph.k
-            };
-            let columns = star.shared.first().map_or(0, columns);
-            let pairs = || {
-                star.vertices
-                    .iter()
-                    .zip(stored.iter().map(|&image| graph.shifted(image, columns)))
-                    .enumerate()
-            };
-            if pairs().all(|(at, (&vertex, image))| {
-                if star.shared.contains(&at) {
-                    images[vertex] == image
+        let graph = self.graph;
+        let width = star.vertices.len();
+        let key = self.join_key(star.shared.iter().map(|&at| images[star.vertices[at]]));
+        let first_entry = star.index.partition_point(|entry| entry.key < key);
+
+        for entry in star.index[first_entry..].iter().take_while(|entry| entry.key == key) {
+            self.count_step()?;
+            let stored = &star.matches[entry.match_number as usize * width..][..width];
+            // The shift that puts the first shared vertex in the column where it already is.
+            let shift = star.shared.first().map_or(0, |&position| {
+                let column = SuccinctGraph::column(images[star.vertices[position]]);
+                (column + graph.k - SuccinctGraph::column(stored[position])) % graph.k
+            });
+            let is_consistent = (0..width).all(|position| {
+                let image = graph.shifted(stored[position], shift);
+                if star.shared.contains(&position) {
+                    images[star.vertices[position]] == image
                 } else {
                     !images.contains(&image)
                 }
-            }) {
-                pairs().for_each(|(_, (&vertex, image))| images[vertex] = image);
-                self.extend(rest, images)?;
-                pairs()
-                    .filter(|(at, _)| !star.shared.contains(at))
-                    .for_each(|(_, (&vertex, _))| images[vertex] = u32::MAX);
+            });
+            if !is_consistent {
+                continue;
+            }
+
+            for (&vertex, &image) in star.vertices.iter().zip(stored) {
+                images[vertex] = graph.shifted(image, shift);
+            }
+            self.join(later_stars, images)?;
+            for (position, &vertex) in star.vertices.iter().enumerate() {
+                if !star.shared.contains(&position) {
+                    images[vertex] = UNMATCHED;
+                }
             }
         }
         Some(())

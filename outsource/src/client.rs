@@ -1,130 +1,196 @@
+//! The owner's side of a query: sends the request, and hands the reply to the scheme that reads it.
+
 use std::path::Path;
+use std::time::Instant;
 
+use pregion_common::Error;
 use pregion_dc_config::Address;
-use pregion_engine::Error;
-use pregion_engine::transport::service::{Caller, Parts};
 use pregion_tables::quoted;
+use pregion_transport::service::{Caller, Parts};
 
-use crate::folders::Owned;
-use crate::protocol::{ANSWER, END, Query, REFUSAL};
-use crate::{Scheme, Server, matching, nearest};
+use crate::folders::OwnerFolder;
+use crate::matching::{Attributed, FilterError, Limits, MatchFilter, MatchReader, Matches};
+use crate::nearest::{Nearest, NearestLookup, Ranking};
+use crate::reach::{self, FlagKey, PairTokens};
+use crate::reply::{self, ReplyError};
+use crate::request::{self, Query};
+use crate::scheme::{Scheme, WrongScheme};
+use crate::server::Server;
+use crate::validate::open_owner_folder;
 
-/// Asks a server, and decrypts its replies with the owner's folder.
+/// Sends queries to a server, and decrypts its replies with the owner's folder.
 ///
-/// A query that is at fault fails with [`Error::Refused`], and the client stays usable.
+/// An invalid query fails with [`Error::Refused`], and the client stays usable.
 pub struct Client {
-    pub(crate) owned: Owned,
-    pub(crate) link: Link,
+    owner: OwnerFolder,
+    pub(crate) round_trip: RoundTrip,
 }
 
-/// Takes a request to the server, and brings back the parts of its reply.
-pub(crate) type Link = Box<dyn Fn(&[u8], Parts) -> Result<(), Error> + Send + Sync>;
+/// Sends one request to the server, and passes each part of the reply to a callback.
+pub(crate) type RoundTrip = Box<dyn Fn(&[u8], Parts) -> Result<(), Error> + Send + Sync>;
 
 impl Client {
-    /// With a server in this process.
+    /// Opens both folders, and runs the server in this process.
     pub fn local(owner: &Path, server: &Path) -> Result<Self, Error> {
         let server = Server::open(server)?;
-        let owned = open_for(owner, &server)?;
-        Ok(Self::in_process(owned, server))
+        let owner = open_owner_folder(owner)?;
+        owner.check_index(&server.folder)?;
+        Ok(Self::in_process(owner, server))
     }
 
-    pub(crate) fn in_process(owned: Owned, server: Server) -> Self {
-        let link: Link = Box::new(move |request, parts| {
+    pub(crate) fn in_process(owner: OwnerFolder, server: Server) -> Self {
+        let round_trip: RoundTrip = Box::new(move |request, parts| {
             server.answer(request, parts);
             Ok(())
         });
-        Self { owned, link }
+        Self { owner, round_trip }
     }
 
-    /// With a server at `address`, which is a host and a port.
+    /// Opens the owner's folder, and connects to a server at `address`, which is a host and a port.
     pub fn remote(owner: &Path, address: &str) -> Result<Self, Error> {
-        let (address, owned): (Address, _) =
-            (address.parse().map_err(Error::Refused)?, open(owner)?);
-        let caller =
-            Caller::connect(&address, &owned.client_identity()?).map_err(|error| match error {
-                Error::Refused(cause) => Error::Refused(format!(
-                    "cannot query with the key in {}: {cause}",
-                    owner.display()
-                )),
-                other => other,
-            })?;
-        Ok(Self { owned, link: Box::new(move |request, parts| caller.ask(request, parts)) })
+        let address: Address = address.parse().map_err(Error::Refused)?;
+        let folder = open_owner_folder(owner)?;
+        let caller = match Caller::connect(&address, &folder.client_identity()?) {
+            Err(Error::Refused(cause)) => {
+                let path = owner.display();
+                return Err(Error::Refused(format!(
+                    "cannot query with the key in {path}: {cause}"
+                )));
+            }
+            connected => connected?,
+        };
+        let round_trip: RoundTrip = Box::new(move |request, parts| caller.ask(request, parts));
+        Ok(Self { owner: folder, round_trip })
     }
 
-    /// What the index answers.
+    /// The kind of query that the index answers.
     pub fn scheme(&self) -> Scheme {
-        self.owned.scheme
+        self.owner.scheme
     }
 
-    pub(crate) fn expect(&self, scheme: Scheme) -> Result<(), Error> {
-        crate::require(self.scheme() == scheme, || {
-            "the index is for another kind of query".to_owned()
-        })
+    /// The `count` vertices with `keyword` that have the shortest paths from `vertex`.
+    pub fn nearest(
+        &self,
+        vertex: &str,
+        keyword: &str,
+        count: usize,
+        ranking: Ranking,
+    ) -> Result<Nearest, Error> {
+        self.check_scheme(Scheme::Nearest)?;
+        let Some(mut lookup) = NearestLookup::new(&self.owner, vertex, keyword, count, ranking)?
+        else {
+            return Ok(Nearest::for_unknown_keyword(keyword, ranking));
+        };
+        self.send(&Query::Nearest(lookup.query()), |part| {
+            lookup.read_part(part)?;
+            Ok(true)
+        })?;
+        Ok(lookup.finish())
     }
 
-    /// Hands each part of the reply to `take`, for as long as that wants more. Fails if the reply
-    /// stops before then without its end marker.
-    pub(crate) fn ask(
+    /// Whether there is a path from each pair's first vertex to its second. A pair with an unknown
+    /// vertex gets an error of its own.
+    pub fn reachable(&self, pairs: &[[&str; 2]]) -> Result<Vec<Result<bool, Error>>, Error> {
+        self.check_scheme(Scheme::Reach)?;
+        let key = FlagKey::new(&self.owner.secret);
+        let tokens: Vec<Result<PairTokens, Error>> =
+            pairs.iter().map(|&[from, to]| reach::pair_tokens(&self.owner, from, to)).collect();
+        let known_pairs: Vec<PairTokens> = tokens.iter().flatten().copied().collect();
+
+        let mut answers = Vec::new();
+        for batch in known_pairs.chunks(reach::MAX_PAIRS_PER_REQUEST) {
+            let expected = answers.len() + batch.len();
+            self.send(&Query::Reach(batch.to_vec()), |part| {
+                answers.extend(reach::decrypt_answers(&key, part)?);
+                Ok(answers.len() <= expected)
+            })?;
+            if answers.len() != expected {
+                return Err(ReplyError::WrongLength.into());
+            }
+        }
+
+        // Each pair that was sent takes the next answer, and each of the others keeps its error.
+        let mut answers = answers.into_iter();
+        Ok(tokens.into_iter().map(|pair| pair.map(|_| answers.next() == Some(true))).collect())
+    }
+
+    /// Finds `pattern` in the graph, and calls `on_match` with each match: the ids of the vertices
+    /// that the pattern's vertices map to, in the order of [`Attributed::ids`].
+    pub fn matches(
+        &self,
+        pattern: &Attributed,
+        limits: Limits,
+        mut on_match: impl FnMut(&mut dyn Iterator<Item = &str>),
+    ) -> Result<Matches, Error> {
+        let start = Instant::now();
+        let filter = match self.match_filter(pattern) {
+            Ok(filter) => filter,
+            Err(FilterError::Refused(error)) => return Err(error),
+            Err(unknown @ FilterError::UnknownLabel(_)) => {
+                return Ok(Matches { notes: vec![unknown.to_string()], ..Matches::default() });
+            }
+        };
+        let mut reader = MatchReader::new(filter, self.owner.vertex_ids(), limits, start);
+        self.send(&Query::Match(reader.query()), |part| reader.read_part(part, &mut on_match))?;
+        Ok(reader.finish()?)
+    }
+
+    /// The client's half of matching, for a benchmark that runs the server's half itself.
+    #[doc(hidden)]
+    pub fn match_filter(&self, pattern: &Attributed) -> Result<MatchFilter<'_>, FilterError> {
+        self.check_scheme(Scheme::Match)?;
+        MatchFilter::new(&self.owner, pattern)
+    }
+
+    fn check_scheme(&self, scheme: Scheme) -> Result<(), Error> {
+        if self.scheme() == scheme { Ok(()) } else { Err(Error::Refused(WrongScheme.to_string())) }
+    }
+
+    /// Sends `query`, and passes the data in each part of the reply to `read_data`, which returns
+    /// whether it wants more. A reply that stops before then without its end marker is an error.
+    fn send(
         &self,
         query: &Query,
-        mut take: impl FnMut(&[u8]) -> Result<bool, Error>,
+        mut read_data: impl FnMut(&[u8]) -> Result<bool, ReplyError>,
     ) -> Result<(), Error> {
-        let mut state = Ok(Reply::Open);
-        let mut receive = |part: &[u8]| {
-            state = match part {
-                _ if state != Ok(Reply::Open) => Err(broken("its reply goes on past its end")),
-                // An empty answer would let a reply go on for ever.
-                [ANSWER, bytes @ ..] if !bytes.is_empty() => take(bytes)
-                    .map(|wants_more| if wants_more { Reply::Open } else { Reply::Abandoned }),
-                [END] => Ok(Reply::Ended),
-                [REFUSAL, cause @ ..] => {
-                    Err(broken(&format!("it refused a request: {}", quoted(cause))))
-                }
-                _ => Err(broken("its reply is malformed")),
+        let request = request::encode(query, &self.owner.index_id());
+        let mut state = Ok(ReplyState::Open);
+        (self.round_trip)(&request, &mut |part| {
+            state = match state {
+                Ok(ReplyState::Open) => read_part(part, &mut read_data),
+                _ => Err(ReplyError::PartAfterEnd),
             };
-            matches!(state, Ok(Reply::Open | Reply::Ended))
-        };
-        (self.link)(&query.encode(&self.owned.index_id()), &mut receive)?;
+            // Reading on after the end marker is what catches a part that follows it.
+            matches!(state, Ok(ReplyState::Open | ReplyState::Ended))
+        })?;
         match state? {
-            Reply::Open => Err(broken("its reply is cut short")),
-            Reply::Ended | Reply::Abandoned => Ok(()),
+            ReplyState::Open => Err(ReplyError::Truncated.into()),
+            ReplyState::Ended | ReplyState::Abandoned => Ok(()),
         }
     }
 }
 
-#[derive(PartialEq)]
-enum Reply {
+enum ReplyState {
+    /// More parts must follow.
     Open,
+    /// The end marker has arrived.
     Ended,
-    /// The client wants no more of it.
+    /// The client wants no more of the reply.
     Abandoned,
 }
 
-/// The owner's folder, if it goes with `server`.
-pub(crate) fn open_for(folder: &Path, server: &Server) -> Result<Owned, Error> {
-    let owned = open(folder)?;
-    owned.check_index(&server.0)?;
-    Ok(owned)
-}
-
-pub(crate) fn open(folder: &Path) -> Result<Owned, Error> {
-    let owned = Owned::open(folder)?;
-    let is_consistent = match owned.scheme {
-        Scheme::Nearest => nearest::Vocabulary::of(&owned).is_consistent(),
-        Scheme::Reach => true,
-        Scheme::Match => matching::Original::of(&owned).is_consistent(owned.vertices().count()),
-    };
-    if is_consistent { Ok(owned) } else { Err(owned.misfit().into()) }
-}
-
-pub(crate) fn broken(cause: &str) -> Error {
-    Error::Protocol { party: "the server".to_owned(), cause: cause.to_owned() }
-}
-
-/// A part that must be a whole number of records.
-pub(crate) fn records<const N: usize>(part: &[u8]) -> Result<&[[u8; N]], Error> {
-    match part.as_chunks() {
-        (records, []) => Ok(records),
-        _ => Err(broken("its reply is cut short")),
+fn read_part(
+    part: &[u8],
+    read_data: &mut impl FnMut(&[u8]) -> Result<bool, ReplyError>,
+) -> Result<ReplyState, ReplyError> {
+    match part {
+        // Allowing empty data would let a reply go on for ever.
+        [reply::DATA, data @ ..] if !data.is_empty() => {
+            let wants_more = read_data(data)?;
+            Ok(if wants_more { ReplyState::Open } else { ReplyState::Abandoned })
+        }
+        [reply::END] => Ok(ReplyState::Ended),
+        [reply::REFUSAL, reason @ ..] => Err(ReplyError::Refused(quoted(reason))),
+        _ => Err(ReplyError::Malformed),
     }
 }

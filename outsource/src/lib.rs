@@ -1,40 +1,44 @@
 //! Queries on a graph that an untrusted server holds.
 //!
-//! The owner builds an [`Outsourced`] graph and keeps one of its two folders. A [`Server`] answers
-//! from the other, and a [`Client`] with the owner's folder makes sense of the replies.
+//! The owner of a graph builds an [`Outsourced`] graph and writes it as two folders: one to keep,
+//! and one to hand to the server. A [`Server`] answers queries from its folder alone, and a
+//! [`Client`] with the owner's folder turns the replies into answers.
+//!
+//! Each [`Scheme`] answers one kind of query, and has a module of its own here: `nearest`, `reach`
+//! and `matching`. A scheme builds its index, searches it, and reads the reply, all without any
+//! networking. `request` and `reply` define the messages that `client` and `server` exchange.
 
+mod bits;
 mod client;
 mod folders;
 #[cfg(any(test, feature = "fuzzing"))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod hops;
 mod matching;
 mod multimap;
 mod nearest;
-mod protocol;
 mod reach;
+mod reply;
+mod request;
+mod scheme;
 mod secret;
 mod server;
+#[cfg(test)]
+mod testing;
+mod two_hop;
+mod validate;
 
 pub use client::Client;
-pub use folders::{Outsourced, Scheme};
+pub use folders::Outsourced;
 pub use matching::{Anonymity, Attributed, Label, LabelFile, Limits, Matches};
 pub use nearest::{MAX_NEAREST, Nearest, Ranking};
+pub use scheme::Scheme;
 pub use server::Server;
 
-/// For the benchmark of matching, and no part of the interface.
+/// What the benchmark of matching needs. It is no part of the public interface.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::matching::{Filter, Pattern, Succinct, candidates, search};
-}
-
-fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Result<(), pregion_engine::Error> {
-    if holds { Ok(()) } else { Err(pregion_engine::Error::Refused(otherwise())) }
-}
-
-#[cfg(test)]
-fn seeded(cases: u32) -> proptest::test_runner::Config {
-    use proptest::test_runner::{Config, RngSeed};
-    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(cases) }
+    pub use crate::matching::{
+        FilterError, MatchFilter, Pattern, SuccinctGraph, Visitor, compatible_vertices, search,
+    };
 }

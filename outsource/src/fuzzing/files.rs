@@ -1,83 +1,117 @@
-//! Changes to the owner's key and the server's index, under a right checksum.
+//! Edits the owner's store or the server's, and gives the result a valid checksum.
 
 use std::path::Path;
 
 use pregion_graph::store::Store;
 
-use super::edit;
-use super::samples::{self, QUERIES};
-use crate::folders::{HOSTED_FILE, Hosted, OWNER_FILE, Owned};
-use crate::{Client, Scheme, Server, client, matching};
+use super::edit::apply_edits;
+use super::fixtures::{self, Fixture, QUERY_COUNT};
+use crate::client::Client;
+use crate::folders::layout::{OWNER_STORE_FILE, SERVER_STORE_FILE};
+use crate::folders::{OwnerFolder, ServerFolder};
+use crate::matching;
+use crate::scheme::Scheme;
+use crate::server::Server;
+use crate::validate::open_owner_folder;
 
-/// The first byte picks the sample, and the second the file and how it is changed.
+/// The input's first byte picks the fixture, and its second picks the store and how it is edited.
 pub fn files(input: &[u8]) {
-    answers_after(input);
+    answers_after_edits(input);
 }
 
-/// `None` if anything is refused.
-pub(super) fn answers_after(input: &[u8]) -> Option<Vec<String>> {
-    let [sample, mode, edits @ ..] = input else { return None };
-    let sample = samples::choose(*sample);
-    let scratch = tempfile::tempdir().expect("a temporary folder");
-    let (alters_key, alters_framing) = (mode & 1 == 1, mode & 6 == 6);
-    let rewrite = |store: &Store, file: &str| {
-        let bytes =
-            if alters_framing { with_bytes(store, edits) } else { with_arrays(store, edits) };
-        std::fs::write(scratch.path().join(file), &bytes).expect("room for the file");
-        bytes != contents(store)
+/// The answers to all of the fixture's queries, or `None` if anything is refused.
+pub(super) fn answers_after_edits(input: &[u8]) -> Option<Vec<String>> {
+    let [fixture, mode, edits @ ..] = input else { return None };
+    let fixture = fixtures::choose(*fixture);
+    let edits_owner_store = mode & 1 == 1;
+    let edits_raw_bytes = mode & 6 == 6;
+    let edit = |store: &Store| {
+        if edits_raw_bytes { edit_raw_bytes(store, edits) } else { edit_sections(store, edits) }
     };
-
-    if alters_key {
-        rewrite(&Owned::open(&sample.owner).expect("the fixture opens").store, OWNER_FILE);
-        let server = Server::open(&sample.server).expect("the fixture opens");
-        server.verify(scratch.path()).ok();
-        client::open(scratch.path()).ok()?.client_identity().ok();
-        return query(scratch.path(), server);
+    let scratch = tempfile::tempdir().expect("a temporary folder");
+    if edits_owner_store {
+        with_edited_owner(fixture, scratch.path(), edit)
+    } else {
+        with_edited_server(fixture, scratch.path(), edit)
     }
-    let hosted = Hosted::open(&sample.server).expect("the fixture opens");
-    let is_altered = rewrite(&hosted.store, HOSTED_FILE);
-    for entry in sample.server.read_dir().expect("the fixture opens").flatten() {
-        if entry.file_name() != HOSTED_FILE {
-            std::fs::copy(entry.path(), scratch.path().join(entry.file_name())).expect("room");
+}
+
+fn with_edited_owner(
+    fixture: &Fixture,
+    scratch: &Path,
+    edit: impl Fn(&Store) -> Vec<u8>,
+) -> Option<Vec<String>> {
+    let original = OwnerFolder::open(&fixture.owner).expect("the fixture opens");
+    std::fs::write(scratch.join(OWNER_STORE_FILE), edit(&original.store)).expect("room");
+
+    let server = Server::open(&fixture.server).expect("the fixture opens");
+    server.verify(scratch).ok();
+    open_owner_folder(scratch).ok()?.client_identity().ok();
+    run_all_queries(scratch, server)
+}
+
+fn with_edited_server(
+    fixture: &Fixture,
+    scratch: &Path,
+    edit: impl Fn(&Store) -> Vec<u8>,
+) -> Option<Vec<String>> {
+    let original = ServerFolder::open(&fixture.server).expect("the fixture opens");
+    let edited = edit(&original.store);
+    let is_changed = edited != to_bytes(&original.store);
+    std::fs::write(scratch.join(SERVER_STORE_FILE), edited).expect("room");
+    for entry in fixture.server.read_dir().expect("the fixture opens").flatten() {
+        if entry.file_name() != SERVER_STORE_FILE {
+            std::fs::copy(entry.path(), scratch.join(entry.file_name())).expect("room");
         }
     }
-    let server = Server::open(scratch.path()).ok()?;
-    assert_eq!(server.verify(&sample.owner).is_err(), is_altered, "only the original may verify");
-    query(&sample.owner, server)
+
+    let server = Server::open(scratch).ok()?;
+    assert_eq!(server.verify(&fixture.owner).is_err(), is_changed, "only the original may verify");
+    run_all_queries(&fixture.owner, server)
 }
 
-/// Skips the owner's check of the index, as a client of a remote server must.
-fn query(owner: &Path, server: Server) -> Option<Vec<String>> {
-    let owned = client::open(owner).ok()?;
-    if [owned.scheme, server.0.scheme] == [Scheme::Match; 2] {
-        matching::verify(&owned, &server.0).ok();
+/// Skips the owner's check of the index, which the client of a remote server cannot make either.
+fn run_all_queries(owner: &Path, server: Server) -> Option<Vec<String>> {
+    let owner = open_owner_folder(owner).ok()?;
+    if owner.scheme == Scheme::Match && server.folder.scheme == Scheme::Match {
+        matching::verify(&owner, &server.folder).ok();
     }
-    let client = Client::in_process(owned, server);
-    let answers = Vec::from_iter((0..QUERIES).map(|query| samples::ask(&client, query).ok()));
-    Some(answers.into_iter().collect::<Option<Vec<_>>>()?.concat())
+    let client = Client::in_process(owner, server);
+    let mut answers = Vec::new();
+    let mut all_succeeded = true;
+    // A refusal does not end the loop, since a later query might still panic.
+    for query in 0..QUERY_COUNT {
+        match fixtures::run_query(&client, query) {
+            Ok(lines) => answers.extend(lines),
+            Err(_) => all_succeeded = false,
+        }
+    }
+    all_succeeded.then_some(answers)
 }
 
-fn contents(store: &Store) -> Vec<u8> {
+fn to_bytes(store: &Store) -> Vec<u8> {
     let mut bytes = Vec::new();
     store.write(&mut bytes).expect("memory takes every write");
     bytes
 }
 
-/// The file once its arrays are edited, with their lengths put right.
-fn with_arrays(store: &Store, edits: &[u8]) -> Vec<u8> {
-    let mut arrays = Vec::from_iter(store.arrays().map(<[u8]>::to_vec));
-    edit::apply(edits, &mut arrays);
-    let mut altered = Store::new(store.format());
-    arrays.into_iter().for_each(|array| altered.push(array));
-    contents(&altered)
+/// Edits the contents of the sections, and keeps the file's header and lengths valid.
+fn edit_sections(store: &Store, edits: &[u8]) -> Vec<u8> {
+    let mut sections: Vec<Vec<u8>> = store.arrays().map(<[u8]>::to_vec).collect();
+    apply_edits(edits, &mut sections);
+    let mut edited = Store::new(store.format());
+    for section in sections {
+        edited.push(section);
+    }
+    to_bytes(&edited)
 }
 
-/// The file once it is edited anywhere, its header and lengths included.
-fn with_bytes(store: &Store, edits: &[u8]) -> Vec<u8> {
-    let mut body = contents(store);
+/// Edits the file anywhere, its header and lengths included.
+fn edit_raw_bytes(store: &Store, edits: &[u8]) -> Vec<u8> {
+    let mut body = to_bytes(store);
     body.truncate(body.len() - blake3::OUT_LEN);
     let mut pieces = vec![body];
-    edit::apply(edits, &mut pieces);
+    apply_edits(edits, &mut pieces);
     let body = pieces.concat();
     [&body[..], blake3::hash(&body).as_bytes()].concat()
 }

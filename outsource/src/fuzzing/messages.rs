@@ -1,49 +1,76 @@
-//! Changes to a query on its way to the server, or to the reply on its way back.
+//! Edits a request on its way to the server, or the reply on its way back.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{edit, samples};
-use crate::protocol::END;
-use crate::{Client, Scheme};
+use super::edit::apply_edits;
+use super::fixtures;
+use crate::client::{Client, RoundTrip};
+use crate::reply;
+use crate::scheme::Scheme;
 
-/// The first byte picks the sample, and the second the query and the direction.
+/// The input's first byte picks the fixture, and its second picks the query and the direction.
 pub fn messages(input: &[u8]) {
-    let [sample, mode, edits @ ..] = input else { return };
-    let sample = samples::choose(*sample);
-    let (alters_request, query) = (mode & 1 == 1, mode >> 1);
-    let mut client = Client::local(&sample.owner, &sample.server).expect("the fixture opens");
-    let honest = samples::ask(&client, query).expect("the fixture answers");
+    let [fixture, mode, edits @ ..] = input else { return };
+    let fixture = fixtures::choose(*fixture);
+    let query = mode >> 1;
+    let mut client = Client::local(&fixture.owner, &fixture.server).expect("the fixture opens");
+    let honest_answer = fixtures::run_query(&client, query).expect("the fixture answers");
 
-    let has_end = Arc::new(AtomicBool::new(false));
-    let (link, edits, saw_end) = (client.link, edits.to_vec(), Arc::clone(&has_end));
-    client.link = Box::new(move |request, take| {
-        let mut request = vec![request.to_vec()];
-        if alters_request {
-            edit::apply(&edits, &mut request);
-        }
-        let mut reply = Vec::new();
-        link(&request.concat(), &mut |part| {
-            reply.push(part.to_vec());
-            true
-        })?;
-        if !alters_request {
-            edit::apply(&edits, &mut reply);
-        }
-        saw_end.store(reply.last().is_some_and(|last| *last == [END]), Ordering::Relaxed);
-        reply.iter().all(|part| take(part));
-        Ok(())
-    });
-    let Ok(answer) = samples::ask(&client, query) else { return };
+    let reply_had_end = Arc::new(AtomicBool::new(false));
+    let tamperer = Tamperer {
+        edits: edits.to_vec(),
+        edits_request: mode & 1 == 1,
+        reply_had_end: Arc::clone(&reply_had_end),
+    };
+    client.round_trip = tamperer.wrap(client.round_trip);
+    let Ok(answer) = fixtures::run_query(&client, query) else { return };
 
     if client.scheme() == Scheme::Match {
-        // It may say that it ran out of time, and needs no end marker then.
-        assert!(answer.iter().all(|found| honest.contains(found)), "a match was made up");
+        // A reply that says that the search ran out of time needs no end marker.
+        assert!(answer.iter().all(|line| honest_answer.contains(line)), "a match was made up");
     } else {
-        assert!(has_end.load(Ordering::Relaxed), "a reply with no end was taken");
+        assert!(reply_had_end.load(Ordering::Relaxed), "a reply with no end was taken");
     }
     if client.scheme() != Scheme::Reach {
-        assert_eq!(BTreeSet::from_iter(&answer).len(), answer.len(), "an answer has a repeat");
+        let distinct: BTreeSet<&String> = answer.iter().collect();
+        assert_eq!(distinct.len(), answer.len(), "an answer has a repeat");
+    }
+}
+
+/// Stands between the client and the server.
+struct Tamperer {
+    edits: Vec<u8>,
+    /// If false, it edits the reply.
+    edits_request: bool,
+    /// Whether the reply that the client was given had an end marker as its last part.
+    reply_had_end: Arc<AtomicBool>,
+}
+
+impl Tamperer {
+    fn wrap(self, round_trip: RoundTrip) -> RoundTrip {
+        Box::new(move |request, deliver| {
+            let mut request = vec![request.to_vec()];
+            if self.edits_request {
+                apply_edits(&self.edits, &mut request);
+            }
+            let mut parts = Vec::new();
+            round_trip(&request.concat(), &mut |part| {
+                parts.push(part.to_vec());
+                true
+            })?;
+            if !self.edits_request {
+                apply_edits(&self.edits, &mut parts);
+            }
+            let has_end = parts.last().is_some_and(|last| *last == [reply::END]);
+            self.reply_had_end.store(has_end, Ordering::Relaxed);
+            for part in &parts {
+                if !deliver(part) {
+                    break;
+                }
+            }
+            Ok(())
+        })
     }
 }

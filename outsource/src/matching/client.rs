@@ -1,15 +1,16 @@
+//! The client's side of a query: reads the server's candidates, and reports the real matches.
+
 use std::time::{Duration, Instant};
 
-use pregion_engine::Error;
+use pregion_graph::store::Names;
 use serde::Serialize;
 
-use super::pattern::{members, set_of};
+use super::filter::MatchFilter;
+use super::messages::{Query, Status, decode_part};
 use super::repeats::RepeatCheck;
-use super::{Attributed, COMPLETE, MORE, OUT_OF_TIME, Original, Pattern, Query};
-use crate::client::broken;
-use crate::{Client, Scheme, protocol, require};
+use crate::reply::ReplyError;
 
-/// When a query ends early.
+/// When a search for a pattern ends early.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Limits {
@@ -26,148 +27,120 @@ impl Default for Limits {
     }
 }
 
-/// How a search for a pattern went.
+/// The outcome of a search for a pattern.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Matches {
-    /// How many ways were found to map the pattern's vertices to different ones of the graph, so
-    /// that each keeps its labels and each edge is there.
+    /// How many matches were found. A match maps the pattern's vertices to distinct vertices that
+    /// have their labels, and its edges to edges.
     pub count: u64,
-    /// Whether a limit ended the search, so that there may be more.
+    /// Whether a limit ended the search, so that there may be more matches.
     pub partial: bool,
-    /// How many matches in the published graph the client checked.
+    /// How many matches in the anonymised graph the client checked against the real one.
     pub candidates: u64,
-    /// Why there are none, or why the search ended.
+    /// Why there are no matches, or why the search ended early.
     pub notes: Vec<String>,
 }
 
-/// Tells a pattern's real matches from the rest.
-pub struct Filter<'a> {
-    original: Original<'a>,
-    /// The real labels that each pattern vertex needs.
-    labels: Vec<Vec<u32>>,
-    /// What the server is asked for.
-    pub pattern: Pattern,
+/// One query, from its request to its outcome.
+pub(crate) struct MatchReader<'a> {
+    filter: MatchFilter<'a>,
+    vertex_ids: Names<'a>,
+    limits: Limits,
+    start: Instant,
+    progress: Progress,
+    /// `None` until the reply's first part has given the matching order.
+    repeats: Option<RepeatCheck>,
+    found: Matches,
+    /// Scratch space for the vertices of one match.
+    images: Vec<u32>,
 }
 
-impl Filter<'_> {
-    /// Whether the candidate is real once it is shifted by so many `columns`. If so, `real` has it.
-    pub fn is_match(&self, candidate: &[u32], columns: u32, real: &mut Vec<u32>) -> bool {
-        let Original { edges, held, .. } = self.original;
-        real.clear();
-        candidate.iter().zip(&self.labels).zip(&self.pattern.neighbours).all(
-            |((&image, labels), &neighbours)| {
-                let Some(vertex) = self.original.real(image, columns) else { return false };
-                let fits = labels.iter().all(|label| held.get(vertex).binary_search(label).is_ok())
-                    && members(neighbours)
-                        .map_while(|other| real.get(other))
-                        .all(|other| edges.get(vertex).binary_search(other).is_ok())
-                    && !real.contains(&vertex);
-                real.push(vertex);
-                fits
-            },
-        )
-    }
+#[derive(PartialEq)]
+enum Progress {
+    Searching,
+    Complete,
+    ReachedMatchLimit,
+    ReachedTimeLimit,
 }
 
-impl Client {
-    /// Finds `pattern`, and hands `take` each match: the ids that its vertices go to, in their order.
-    pub fn matches(
-        &self,
-        pattern: &Attributed,
+impl<'a> MatchReader<'a> {
+    /// The time limit counts from `start`.
+    pub fn new(
+        filter: MatchFilter<'a>,
+        vertex_ids: Names<'a>,
         limits: Limits,
-        mut take: impl FnMut(&mut dyn Iterator<Item = &str>),
-    ) -> Result<Matches, Error> {
-        let (start, mut found) = (Instant::now(), Matches::default());
-        let filter = match self.filter(pattern)? {
-            Ok(filter) => filter,
-            Err(unknown) => return Ok(Matches { notes: vec![unknown], ..found }),
-        };
-        let (ids, width, k) = (self.owned.vertices(), pattern.ids.len(), filter.original.k);
-        let query = Query { pattern: filter.pattern.clone(), patience: limits.time };
-        let malformed = || broken("its reply is malformed");
-        let mut repeats = None;
-        let mut real = Vec::new();
-        let mut has_ended = false;
-        let mut stop = None;
-        self.ask(&protocol::Query::Match(query), |part| {
-            let Some(repeats) = &mut repeats else {
-                repeats = Some(RepeatCheck::new(part, width, k).ok_or_else(malformed)?);
-                return Ok(true);
-            };
-            let (status, images) =
-                decode(part, width).filter(|_| !has_ended).ok_or_else(malformed)?;
-            for candidate in images.chunks_exact(width) {
-                if !repeats.is_new(candidate) {
-                    return Err(broken("its reply repeats a candidate, or is out of order"));
-                }
-                for columns in 0..k {
-                    found.candidates += 1;
-                    if !filter.is_match(candidate, columns, &mut real) {
-                        continue;
-                    }
-                    if found.count == limits.matches {
-                        stop = Some(format!("stopped at {} match(es)", limits.matches));
-                        return Ok(false);
-                    }
-                    found.count += 1;
-                    take(&mut real.iter().map(|&vertex| ids.get(vertex)));
-                }
-            }
-            has_ended = status == COMPLETE;
-            if status == OUT_OF_TIME || (status == MORE && start.elapsed() >= limits.time) {
-                stop = Some(format!("stopped after {:?}", limits.time));
-            }
-            Ok(stop.is_none())
-        })?;
-        if !has_ended && stop.is_none() {
-            return Err(broken("its reply is cut short"));
+        start: Instant,
+    ) -> Self {
+        Self {
+            filter,
+            vertex_ids,
+            limits,
+            start,
+            progress: Progress::Searching,
+            repeats: None,
+            found: Matches::default(),
+            images: Vec::new(),
         }
-        Ok(Matches { partial: stop.is_some(), notes: stop.into_iter().collect(), ..found })
     }
 
-    /// The inner error says which label no vertex has.
-    #[doc(hidden)]
-    pub fn filter(&self, pattern: &Attributed) -> Result<Result<Filter<'_>, String>, Error> {
-        self.expect(Scheme::Match)?;
-        let (original, count) = (Original::of(&self.owned), pattern.ids.len());
-        Pattern::check_size(count).map_err(Error::Refused)?;
-        require(pattern.loops == 0, || "the pattern has a loop".to_owned())?;
-        let neighbours =
-            Vec::from_iter((0..count).map(|vertex| {
-                set_of(pattern.edges.row(vertex).iter().map(|&other| other as usize))
-            }));
-        let held = Vec::from_iter((0..count).map(|vertex| pattern.held.row(vertex).to_vec()));
-        let mut shape = Pattern { labels: held, neighbours };
-        shape.check().map_err(Error::Refused)?;
+    pub fn query(&self) -> Query {
+        Query { pattern: self.filter.pattern.clone(), time_limit: self.limits.time }
+    }
 
-        let numbers = pattern.labels.iter().map(|label| {
-            let found = original.find(&label.normalised(self.owned.normalisation()));
-            found.ok_or_else(|| format!("no vertex has {label}"))
-        });
-        Ok(numbers.collect::<Result<Vec<_>, _>>().map(|numbers| {
-            let mut labels = shape.labels.clone();
-            for (real, published) in labels.iter_mut().zip(&mut shape.labels) {
-                // A type selects less than a group. Beyond that, the order must not tell labels apart.
-                let is_type = |label: u32| pattern.labels[label as usize].is_type();
-                let mut ids = Vec::from_iter(real.iter().map(|&label| {
-                    (is_type(label), original.published(numbers[label as usize]).id)
-                }));
-                ids.sort_unstable();
-                ids.dedup();
-                *published = ids.into_iter().map(|(_, id)| id).collect();
-                real.iter_mut().for_each(|label| *label = numbers[*label as usize]);
+    /// Calls `on_match` with each real match in one part of the reply. Returns whether to read on.
+    pub fn read_part(
+        &mut self,
+        part: &[u8],
+        on_match: &mut impl FnMut(&mut dyn Iterator<Item = &str>),
+    ) -> Result<bool, ReplyError> {
+        let pattern_size = self.filter.pattern.vertex_count();
+        let k = self.filter.original.k;
+        let Some(repeats) = &mut self.repeats else {
+            let repeats = RepeatCheck::new(part, pattern_size, k).ok_or(ReplyError::Malformed)?;
+            self.repeats = Some(repeats);
+            return Ok(true);
+        };
+        if self.progress == Progress::Complete {
+            return Err(ReplyError::Malformed);
+        }
+
+        let (status, candidates) = decode_part(part, pattern_size).ok_or(ReplyError::Malformed)?;
+        for candidate in candidates.chunks_exact(pattern_size) {
+            if !repeats.is_new(candidate) {
+                return Err(ReplyError::RepeatedCandidate);
             }
-            Filter { original, labels, pattern: shape }
-        }))
-    }
-}
+            // The server sends one candidate for all of its k shifts.
+            for shift in 0..k {
+                self.found.candidates += 1;
+                if !self.filter.is_match(candidate, shift, &mut self.images) {
+                    continue;
+                }
+                if self.found.count == self.limits.matches {
+                    self.progress = Progress::ReachedMatchLimit;
+                    return Ok(false);
+                }
+                self.found.count += 1;
+                on_match(&mut self.images.iter().map(|&vertex| self.vertex_ids.get(vertex)));
+            }
+        }
 
-/// A part's status and its images, if those make whole candidates of `width` each.
-fn decode(part: &[u8], width: usize) -> Option<(u8, Vec<u32>)> {
-    let (&status @ (MORE | COMPLETE | OUT_OF_TIME), bytes) = part.split_first()? else {
-        return None;
-    };
-    let images = bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes);
-    bytes.len().is_multiple_of(width * size_of::<u32>()).then(|| (status, images.collect()))
+        self.progress = match status {
+            Status::Complete => Progress::Complete,
+            Status::More if self.start.elapsed() < self.limits.time => Progress::Searching,
+            Status::More | Status::OutOfTime => Progress::ReachedTimeLimit,
+        };
+        Ok(self.progress != Progress::ReachedTimeLimit)
+    }
+
+    /// The outcome, once no more parts will come.
+    pub fn finish(self) -> Result<Matches, ReplyError> {
+        let note = match self.progress {
+            Progress::Searching => return Err(ReplyError::Truncated),
+            Progress::Complete => return Ok(self.found),
+            Progress::ReachedMatchLimit => format!("stopped at {} match(es)", self.limits.matches),
+            Progress::ReachedTimeLimit => format!("stopped after {:?}", self.limits.time),
+        };
+        Ok(Matches { partial: true, notes: vec![note], ..self.found })
+    }
 }

@@ -1,71 +1,87 @@
-//! The published graph, of which one column is stored.
+//! The published graph, stored in a k-th of its size.
 //!
-//! A vertex's id is its row and its column in the alignment table, so the ids are the table. Moving
-//! every vertex on by a column is the automorphism, and gives the other columns' edges.
+//! A published vertex's id encodes its row and its column in the alignment table. Moving every
+//! vertex one column along, which is called a *shift*, is an automorphism. So only the edges of
+//! column 0 are stored, and those of the other columns are their shifts.
 
 use pregion_graph::store::{Lists, Store};
 
-pub(super) const MOST_COLUMNS: u32 = 32;
+use crate::folders::ServerFolder;
+use crate::folders::layout::server_section;
+
+/// The largest k. Ids leave room for so many columns whatever k is, so decoding needs no division.
+pub(super) const MAX_COLUMNS: u32 = 32;
 
 /// A k-automorphic graph, as the server holds it.
 #[derive(Clone, Copy)]
-pub struct Succinct<'a> {
+pub struct SuccinctGraph<'a> {
     /// The number of columns.
     pub k: u32,
-    /// How many groups and types there are.
-    pub label_count: u32,
-    /// For each row, the neighbours of its first vertex, in order.
+    /// How many groups of labels there are. Each type of vertex is a group too.
+    pub group_count: u32,
+    /// For each row, the neighbours of its vertex in column 0, sorted.
     pub neighbours: Lists<'a, u32>,
-    /// For each row, its type and groups, in order.
-    pub labels: Lists<'a, u32>,
+    /// For each row, the groups that all its vertices have, sorted.
+    pub groups: Lists<'a, u32>,
 }
 
-impl<'a> Succinct<'a> {
-    /// How many of a store's sections it takes.
-    pub(super) const SECTIONS: usize = 5;
+impl<'a> SuccinctGraph<'a> {
+    /// One section has `[k, group_count]`, and `neighbours` and `groups` take two each.
+    pub(super) const SECTION_COUNT: usize = 5;
 
-    /// From `[k, label_count]` and the two lists, in the sections from `first` on.
-    pub fn read(store: &'a Store, first: usize) -> Self {
-        let [k, label_count] = store.get(first).try_into().unwrap_or([0_u32; 2]);
-        Self { k, label_count, neighbours: store.lists(first + 1), labels: store.lists(first + 3) }
+    /// Reads the graph that starts at `first_section`.
+    pub fn read(store: &'a Store, first_section: usize) -> Self {
+        // A damaged section gives a k of 0, which `is_consistent` rejects.
+        let [k, group_count] = store.get(first_section).try_into().unwrap_or([0_u32; 2]);
+        Self {
+            k,
+            group_count,
+            neighbours: store.lists(first_section + 1),
+            groups: store.lists(first_section + 3),
+        }
+    }
+
+    pub(crate) fn of(folder: &'a ServerFolder) -> Self {
+        Self::read(&folder.store, server_section::SCHEME_DATA)
     }
 
     pub(crate) fn is_consistent(self) -> bool {
-        let rows = self.neighbours.count();
-        (1..=MOST_COLUMNS).contains(&self.k)
-            && rows <= (u32::MAX / MOST_COLUMNS) as usize
-            && self.label_count as usize <= self.labels.values().len()
-            && self.neighbours.holds(rows, |&vertex| {
-                (Self::row(vertex) as usize) < rows && Self::column(vertex) < self.k
-            })
-            && self.labels.holds(rows, |&label| label < self.label_count)
+        let row_count = self.neighbours.count();
+        let is_vertex =
+            |&id: &u32| (Self::row(id) as usize) < row_count && Self::column(id) < self.k;
+        (1..=MAX_COLUMNS).contains(&self.k)
+            && row_count <= (u32::MAX / MAX_COLUMNS) as usize
+            // A search allocates a word for each group, so the file's size must bound their number.
+            && self.group_count as usize <= self.groups.values().len()
+            && self.neighbours.holds(row_count, is_vertex)
+            && self.groups.holds(row_count, |&group| group < self.group_count)
     }
 
-    /// The id of a place in the alignment table.
+    /// The id of the vertex in a cell of the alignment table.
     #[inline]
     pub fn vertex(row: u32, column: u32) -> u32 {
-        row * MOST_COLUMNS + column
+        row * MAX_COLUMNS + column
     }
 
     /// A vertex's row.
     #[inline]
     pub fn row(vertex: u32) -> u32 {
-        vertex / MOST_COLUMNS
+        vertex / MAX_COLUMNS
     }
 
     /// A vertex's column.
     #[inline]
     pub fn column(vertex: u32) -> u32 {
-        vertex % MOST_COLUMNS
+        vertex % MAX_COLUMNS
     }
 
-    /// The twin that is so many columns on, up to k.
+    /// The twin that is `shift` columns along, wrapping round. `shift` must be at most k.
     #[inline]
-    pub fn shifted(self, vertex: u32, columns: u32) -> u32 {
-        if Self::column(vertex) + columns < self.k {
-            vertex + columns
+    pub fn shifted(self, vertex: u32, shift: u32) -> u32 {
+        if Self::column(vertex) + shift < self.k {
+            vertex + shift
         } else {
-            vertex - (self.k - columns)
+            vertex - (self.k - shift)
         }
     }
 
@@ -76,9 +92,8 @@ impl<'a> Succinct<'a> {
 
     #[inline]
     pub(super) fn has_edge(self, from: u32, to: u32) -> bool {
-        self.neighbours
-            .get(Self::row(from))
-            .binary_search(&self.shifted(to, self.k - Self::column(from)))
-            .is_ok()
+        // The shift that takes `from` to column 0 takes this edge to its stored copy.
+        let stored_end = self.shifted(to, self.k - Self::column(from));
+        self.neighbours.get(Self::row(from)).binary_search(&stored_end).is_ok()
     }
 }

@@ -1,4 +1,6 @@
-//! Additive ElGamal on Ristretto. The paper's multiplicative form cannot hide a zero.
+//! Encrypted flags that the server can add up: additively homomorphic ElGamal on Ristretto.
+//!
+//! The paper multiplies flags under textbook ElGamal instead, but that cannot hide a zero.
 
 use curve25519_dalek::ristretto::CompressedRistretto;
 use curve25519_dalek::{RistrettoPoint, Scalar};
@@ -8,40 +10,69 @@ use zeroize::Zeroizing;
 
 use crate::secret::{Purpose, Secret};
 
-/// The points r·G and (r·x + m)·G, for the key x and the value m.
+/// A ciphertext, with both of its points compressed.
 pub(super) type Flag = [u8; 64];
 
-pub(super) struct FlagKey(Zeroizing<Scalar>);
+/// The encryption of a value m under the key x, with the base point G and a random nonce r.
+#[derive(Default)]
+struct Ciphertext {
+    /// r·G
+    ephemeral: RistrettoPoint,
+    /// (r·x + m)·G
+    masked: RistrettoPoint,
+}
+
+impl Ciphertext {
+    fn compress(&self) -> Flag {
+        bytemuck::cast([self.ephemeral.compress().to_bytes(), self.masked.compress().to_bytes()])
+    }
+
+    fn decompress(flag: &Flag) -> Option<Self> {
+        let [ephemeral, masked]: [[u8; 32]; 2] = bytemuck::cast(*flag);
+        Some(Self {
+            ephemeral: CompressedRistretto(ephemeral).decompress()?,
+            masked: CompressedRistretto(masked).decompress()?,
+        })
+    }
+}
+
+pub(crate) struct FlagKey(Zeroizing<Scalar>);
 
 impl FlagKey {
     pub fn new(secret: &Secret) -> Self {
-        let wide = Zeroizing::new(secret.derive(Purpose::Flags, &[]));
+        let wide = Zeroizing::new(secret.derive(Purpose::FlagKey, &[]));
         Self(Scalar::from_bytes_mod_order_wide(&wide).into())
     }
 
-    /// A flag that is set has a random value, so a sum does not tell how many were.
-    pub fn encrypt(&self, is_set: bool, coins: &mut ChaCha20Rng) -> Flag {
-        let [blind, value] = [(); 2].map(|()| Scalar::from_bytes_mod_order_wide(&coins.random()));
-        let value = value * Scalar::from(u8::from(is_set));
-        encoded([blind, blind * *self.0 + value].map(|scalar| RistrettoPoint::mul_base(&scalar)))
+    /// Encrypts zero, or a random value if `is_set`. Were it 1, a sum would show how many were set.
+    pub(super) fn encrypt(&self, is_set: bool, rng: &mut ChaCha20Rng) -> Flag {
+        let nonce = random_scalar(rng);
+        let value = random_scalar(rng) * Scalar::from(u8::from(is_set));
+        let ciphertext = Ciphertext {
+            ephemeral: RistrettoPoint::mul_base(&nonce),
+            masked: RistrettoPoint::mul_base(&(nonce * *self.0 + value)),
+        };
+        ciphertext.compress()
     }
 
-    pub fn is_set(&self, flag: &Flag) -> Option<bool> {
-        decoded(flag).map(|[blind, masked]| blind * *self.0 != masked)
+    /// Whether `flag` encrypts anything but zero, or `None` if it is no ciphertext.
+    pub(super) fn is_set(&self, flag: &Flag) -> Option<bool> {
+        let Ciphertext { ephemeral, masked } = Ciphertext::decompress(flag)?;
+        Some(ephemeral * *self.0 != masked)
     }
 }
 
-pub(super) fn sum<'a>(mut flags: impl Iterator<Item = &'a Flag>) -> Option<Flag> {
-    let add = |[a, b]: [RistrettoPoint; 2], flag| decoded(flag).map(|[c, d]| [a + c, b + d]);
-    flags.try_fold(Default::default(), add).map(encoded)
+/// The encryption of the sum of the flags' values, or `None` if one is no ciphertext.
+pub(super) fn sum<'a>(flags: impl Iterator<Item = &'a Flag>) -> Option<Flag> {
+    let mut total = Ciphertext::default();
+    for flag in flags {
+        let term = Ciphertext::decompress(flag)?;
+        total.ephemeral += term.ephemeral;
+        total.masked += term.masked;
+    }
+    Some(total.compress())
 }
 
-fn encoded(points: [RistrettoPoint; 2]) -> Flag {
-    bytemuck::cast(points.map(|point| point.compress().to_bytes()))
-}
-
-fn decoded(flag: &Flag) -> Option<[RistrettoPoint; 2]> {
-    let [a, b] = bytemuck::cast::<_, [[u8; 32]; 2]>(*flag)
-        .map(|bytes| CompressedRistretto(bytes).decompress());
-    Some([a?, b?])
+fn random_scalar(rng: &mut ChaCha20Rng) -> Scalar {
+    Scalar::from_bytes_mod_order_wide(&rng.random())
 }

@@ -1,85 +1,118 @@
-//! Opens every label of a built index, as the server would, to see what no reply shows.
+//! Decrypts every label of a built index as the server would, to check what no single reply shows.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::path::Path;
 
-use pregion_graph::{ReadOptions, Shape};
+use pregion_graph::{Adjacency, Graph, ReadOptions, Shape};
 use proptest::prelude::*;
 
-use super::*;
-use crate::folders::FIRST_HOSTED;
+use super::encoding::IN_ENTRY_BYTES;
+use super::flags::{Flag, FlagKey};
+use super::server::{answer, shared_flags};
+use crate::folders::Outsourced;
+use crate::folders::layout::server_section;
+use crate::multimap::Multimap;
+use crate::secret::Purpose;
 
-fn reached_from(graph: &Graph, outgoing: &pregion_graph::Adjacency, start: usize) -> Vec<bool> {
-    let (mut is_reached, mut queue) =
-        (vec![false; graph.ids().len()], std::collections::VecDeque::from([start]));
+fn index_of(built: &Outsourced) -> Multimap<'_> {
+    Multimap { buckets: built.server_store.lists(server_section::SCHEME_DATA) }
+}
+
+/// Whether each vertex can be reached from `start`, by breadth-first search.
+fn reachable_from(outgoing: &Adjacency, start: usize) -> Vec<bool> {
+    let mut is_reached = vec![false; outgoing.row_count()];
+    let mut queue = VecDeque::from([start]);
     while let Some(vertex) = queue.pop_front() {
-        if !std::mem::replace(&mut is_reached[vertex], true) {
+        if !is_reached[vertex] {
+            is_reached[vertex] = true;
             queue.extend(outgoing.row(vertex).iter().map(|&next| next as usize));
         }
     }
     is_reached
 }
 
+#[track_caller]
+fn assert_lengths_within(labels: &[Vec<u8>], delta: f64) {
+    let shortest = labels.iter().map(Vec::len).min().unwrap();
+    let longest = labels.iter().map(Vec::len).max().unwrap();
+    assert!(shortest as f64 >= (1.0 - delta) * longest as f64 - 1e-9);
+}
+
+/// Decryption is slow, so this decrypts each distinct flag once.
+fn set_flags<'a>(in_labels: &'a [Vec<u8>], key: &FlagKey) -> BTreeSet<&'a Flag> {
+    let mut flags: BTreeSet<&Flag> = BTreeSet::new();
+    for label in in_labels {
+        let (entries, _) = label.as_chunks::<IN_ENTRY_BYTES>();
+        flags.extend(entries.iter().filter_map(|entry| entry.last_chunk()));
+    }
+    flags.retain(|flag| key.is_set(flag).unwrap());
+    flags
+}
+
 /// Checks every pair against a search, and returns the one size that all intersections have.
 fn check_all_pairs(graph: &Graph, delta: f64) -> usize {
-    let (built, count) = (Outsourced::reach(graph, delta).unwrap(), graph.ids().len());
-    let (map, key) = (Multimap(built.hosted.lists(FIRST_HOSTED)), FlagKey::new(&built.secret));
-    let [outgoing, incoming] = [Purpose::OutLabel, Purpose::InLabel].map(|side| {
-        let labels = Vec::from_iter(
-            (0..count).map(|vertex| map.read(&built.secret.token(side, vertex)).unwrap()),
-        );
-        let lengths = BTreeSet::from_iter(labels.iter().map(Vec::len));
-        assert!(
-            *lengths.first().unwrap() as f64
-                >= (1.0 - delta) * *lengths.last().unwrap() as f64 - 1e-9
-        );
-        labels
-    });
-    let flags = BTreeSet::from_iter(
-        incoming
-            .iter()
-            .flat_map(|label| label.as_chunks::<IN_ENTRY>().0)
-            .filter_map(|entry| entry.last_chunk()),
-    );
-    let set = BTreeSet::from_iter(flags.into_iter().filter(|flag| key.is_set(flag).unwrap()));
-    let (arcs, mut sizes) = (graph.incoming().transposed(count), BTreeSet::new());
-    for (from, outgoing) in outgoing.iter().enumerate() {
-        for (incoming, is_reached) in incoming.iter().zip(reached_from(graph, &arcs, from)) {
-            let shared = Vec::from_iter(shared_flags(outgoing, incoming));
-            assert_eq!(shared.iter().any(|flag| set.contains(flag)), is_reached);
-            sizes.insert(shared.len());
+    let built = Outsourced::reach(graph, delta).unwrap();
+    let vertex_count = graph.ids().len();
+    let read_labels = |purpose| -> Vec<Vec<u8>> {
+        let tokens = (0..vertex_count).map(|vertex| built.secret.token(purpose, vertex));
+        tokens.map(|token| index_of(&built).read(&token).unwrap()).collect()
+    };
+    let out_labels = read_labels(Purpose::OutLabel);
+    let in_labels = read_labels(Purpose::InLabel);
+    assert_lengths_within(&out_labels, delta);
+    assert_lengths_within(&in_labels, delta);
+
+    let set_flags = set_flags(&in_labels, &FlagKey::new(&built.secret));
+    let outgoing = graph.incoming().transposed(vertex_count);
+    let mut intersection_sizes = BTreeSet::new();
+    for (from, out_label) in out_labels.iter().enumerate() {
+        let is_reachable = reachable_from(&outgoing, from);
+        for (to, in_label) in in_labels.iter().enumerate() {
+            let shared: Vec<&Flag> = shared_flags(out_label, in_label).collect();
+            assert_eq!(shared.iter().any(|flag| set_flags.contains(flag)), is_reachable[to]);
+            intersection_sizes.insert(shared.len());
         }
     }
-    assert_eq!(sizes.len(), 1);
-    sizes.into_iter().sum()
+    assert_eq!(intersection_sizes.len(), 1);
+    intersection_sizes.pop_first().unwrap()
+}
+
+fn sparse_edges() -> impl Strategy<Value = Vec<(u32, u32)>> {
+    (1..90_u32).prop_flat_map(|vertices| {
+        prop::collection::vec((0..vertices, 0..vertices), 1..2 * vertices as usize + 1)
+    })
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(40))]
+    #![proptest_config(crate::testing::seeded(40))]
 
     #[test]
-    fn labels_give_reachability_at_one_size(
-        edges in (1..90_u32).prop_flat_map(|count| prop::collection::vec((0..count, 0..count), 1..2 * count as usize + 1)),
+    fn labels_give_reachability_at_one_intersection_size(
+        mut edges in sparse_edges(),
         is_acyclic: bool,
         delta in prop::sample::select(&[0.0, 0.3, 1.0][..]),
     ) {
-        let edges = Vec::from_iter(edges.into_iter().map(|(a, b)| if is_acyclic { (a.min(b), a.max(b)) } else { (a, b) }));
+        for (from, to) in &mut edges {
+            if is_acyclic && from > to {
+                std::mem::swap(from, to);
+            }
+        }
         check_all_pairs(&Graph::from_edges(0, &edges, Shape::DIRECTED), delta);
     }
 }
 
 #[test]
 fn replies_have_one_length_whatever_the_answer() {
-    let built =
-        Outsourced::reach(&Graph::from_edges(4, &[(0, 1), (1, 2)], Shape::DIRECTED), 0.0).unwrap();
+    let graph = Graph::from_edges(4, &[(0, 1), (1, 2)], Shape::DIRECTED);
+    let built = Outsourced::reach(&graph, 0.0).unwrap();
     let mut lengths = BTreeSet::new();
-    for (from, to) in (0..16).map(|pair| (pair / 4, pair % 4)) {
-        let pair =
-            [built.secret.token(Purpose::OutLabel, from), built.secret.token(Purpose::InLabel, to)];
-        answer(Multimap(built.hosted.lists(FIRST_HOSTED)), &[pair], &mut |reply| {
-            lengths.insert(reply.len())
-        })
-        .unwrap();
+    for from in 0..4 {
+        for to in 0..4 {
+            let out_token = built.secret.token(Purpose::OutLabel, from);
+            let in_token = built.secret.token(Purpose::InLabel, to);
+            let mut record_length = |reply: &[u8]| lengths.insert(reply.len());
+            answer(index_of(&built), &[[out_token, in_token]], &mut record_length).unwrap();
+        }
     }
     assert_eq!(lengths, BTreeSet::from([size_of::<Flag>()]));
 }
@@ -88,8 +121,7 @@ fn replies_have_one_length_whatever_the_answer() {
 #[ignore = "needs PREGION_DATA"]
 fn every_pair_of_roget_is_right_and_of_one_size() {
     let folder = std::env::var_os("PREGION_DATA").expect("PREGION_DATA must name the data folder");
-    let roget =
-        Graph::read(&Path::new(&folder).join("formats/pajek/Roget.net"), &ReadOptions::default())
-            .unwrap();
+    let path = Path::new(&folder).join("formats/pajek/Roget.net");
+    let roget = Graph::read(&path, &ReadOptions::default()).unwrap();
     assert!(check_all_pairs(&roget, 0.0) <= 4);
 }
