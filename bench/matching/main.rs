@@ -1,5 +1,5 @@
-//! Compares three ways for the server to match patterns: its own search (PGP) on the succinct graph,
-//! the same search on the graph with all k columns expanded, and a star join.
+//! Compares three ways for the server to match patterns: its own search (PGP) on the succinct
+//! graph, the same search on the graph with all k columns expanded, and a star join.
 //!
 //! `cargo bench -p pregion-outsource --bench matching -- "$PWD/cnr-2000.txt.gz"`
 
@@ -93,7 +93,8 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// Times TOGGLE, which groups the labels. On a graph with no edges, that is nearly all of the set-up.
+/// Times TOGGLE, which groups the labels. On a graph with no edges, that is nearly all of the
+/// set-up.
 fn time_grouping(rng: &mut ChaCha8Rng) -> Result<()> {
     const VERTEX_COUNT: u32 = 200_000;
     let labels = zipf_labels(1000, VERTEX_COUNT as usize, rng)?;
@@ -171,7 +172,8 @@ fn timing_cells(comparisons: &[Comparison]) -> Vec<String> {
     cells
 }
 
-/// Runs all matchers on one pattern, and checks that those which finish find equally many candidates.
+/// Runs all matchers on one pattern, and checks that those which finish find equally many
+/// candidates.
 fn compare(succinct: SuccinctGraph, expanded: SuccinctGraph, filter: &MatchFilter) -> Comparison {
     let pattern = &filter.pattern;
     let comparison = Comparison {

@@ -1,8 +1,8 @@
-//! The baseline of Chang, Zou and Li: decompose the pattern into stars, list each star's matches, and
-//! join those tables.
+//! The baseline of Chang, Zou and Li: decompose the pattern into stars, list each star's matches,
+//! and join those tables.
 //!
-//! To be fair to it, it gets the same filter on rows as the server's own search. Its tables hold one
-//! of every k shifts, and its join is pipelined, so that it can stop at a limit.
+//! To be fair to it, it gets the same filter on rows as the server's own search. Its tables hold
+//! one of every k shifts, and its join is pipelined, so that it can stop at a limit.
 
 use std::cmp::Reverse;
 
@@ -109,7 +109,8 @@ impl StarJoin<'_, '_> {
         Some(Star { vertices, matches, shared: Vec::new(), index: Vec::new() })
     }
 
-    /// Adds to `matches` every way to extend `chosen` with a distinct image for each remaining leaf.
+    /// Adds to `matches` every way to extend `chosen` with a distinct image for each remaining
+    /// leaf.
     fn list_combinations(
         &mut self,
         leaf_images: &[Vec<u32>],

@@ -12,7 +12,8 @@ use rand_distr::Zipf;
 /// A walk starts afresh after so many steps, since it may be caught in a small component.
 const STEPS_PER_WALK: usize = 1000;
 
-/// A label for each vertex, with frequencies by Zipf's law. A label's value is unrelated to its rank.
+/// A label for each vertex, with frequencies by Zipf's law. A label's value is unrelated to its
+/// rank.
 pub fn zipf_labels(
     label_count: u32,
     vertex_count: usize,

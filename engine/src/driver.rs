@@ -80,7 +80,7 @@ fn send_close(master: &mut Master, mesh: &Mesh) {
     while let Ok(Some(MasterAction::Send(to, frame))) = master.poll(Duration::ZERO) {
         mesh.send(Party::Region(to), frame);
     }
-    mesh.see_off(CLOSE_TIMEOUT);
+    mesh.wait_until_closed(CLOSE_TIMEOUT);
 }
 
 /// Serves job after job. It returns only if the `capture` cannot be written. `exchanging` is told

@@ -1,5 +1,5 @@
-//! No copy of the owner's secret is left in freed memory. This test has a binary of its own, because
-//! it replaces the global allocator.
+//! No copy of the owner's secret is left in freed memory. This test has a binary of its own,
+//! because it replaces the global allocator.
 #![allow(clippy::unwrap_used, unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -15,7 +15,8 @@ const MAX_RECORDED_BYTES: usize = 256 << 20;
 
 struct RecordingAllocator;
 
-// SAFETY: `System` does the allocating. Blocks start zeroed, and are read only before they are freed.
+// SAFETY: `System` does the allocating. Blocks start zeroed, and are read only before they are
+// freed.
 unsafe impl GlobalAlloc for RecordingAllocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         unsafe { System.alloc_zeroed(layout) }

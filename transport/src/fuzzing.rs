@@ -10,8 +10,10 @@ use quinn::{ClientConfig, Connection, Endpoint, ServerConfig, TransportConfig};
 use serde::de::DeserializeOwned;
 use tokio::runtime::Runtime;
 
-use super::handshake::{self, Hello, Rebuff};
-use super::{Authority, Echo, Holder, Recording, framing};
+use crate::certificates::{Authority, Holder};
+use crate::mesh::{Echo, EchoReply, Hello, Recording};
+use crate::quic::error::ConnectError;
+use crate::quic::{framing, handshake};
 
 type SetUpError = Box<dyn std::error::Error>;
 
@@ -29,18 +31,18 @@ impl Loopback {
         Ok(Self { sender, receiver, runtime })
     }
 
-    /// Reads `bytes` as a hello, or as the answer to one of the kinds of hello.
+    /// Reads `bytes` as a hello, or as one of the types of reply to a hello, as `kind` selects.
     pub fn read_handshake(&self, kind: u8, bytes: &[u8]) -> Result<(), String> {
         let read = match kind % 7 {
             0 => self.read::<Hello>(bytes).map(drop),
-            1 => self.read_answer::<()>(bytes),
-            2 => self.read_answer::<(String, Duration)>(bytes),
-            3 => self.read_answer::<Vec<u64>>(bytes),
-            4 => self.read_answer::<String>(bytes),
-            5 => self.read_answer::<Echo>(bytes),
-            _ => self.read_answer::<Recording>(bytes),
+            1 => self.read_reply::<()>(bytes),
+            2 => self.read_reply::<EchoReply>(bytes),
+            3 => self.read_reply::<Vec<u64>>(bytes),
+            4 => self.read_reply::<String>(bytes),
+            5 => self.read_reply::<Echo>(bytes),
+            _ => self.read_reply::<Recording>(bytes),
         };
-        read.map_err(Rebuff::into_cause)
+        read.map_err(|error| error.to_string())
     }
 
     /// Sends a stream for each of `pieces`, and reads a frame of at most `limit` bytes. The last
@@ -50,19 +52,21 @@ impl Loopback {
             for piece in pieces {
                 self.send(piece).await;
             }
-            framing::receive(&self.receiver, &AtomicU64::new(limit), limit as usize / 2).await
+            let max_bytes = AtomicU64::new(limit);
+            let frame = framing::receive(&self.receiver, &max_bytes, limit as usize / 2).await;
+            frame.map_err(|error| error.to_string())
         })
     }
 
-    fn read_answer<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<(), Rebuff> {
-        self.read::<Result<T, Rebuff>>(bytes)?.map(drop)
+    fn read_reply<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<(), ConnectError> {
+        self.read::<Result<T, ConnectError>>(bytes)?.map(drop)
     }
 
-    fn read<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, Rebuff> {
+    fn read<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, ConnectError> {
         self.runtime.block_on(async {
             self.send(bytes).await;
             let stream = self.receiver.accept_uni().await.expect("the connection stays open");
-            handshake::hear(&self.receiver, stream).await
+            handshake::read(&self.receiver, stream).await
         })
     }
 
@@ -76,19 +80,19 @@ impl Loopback {
 async fn connect() -> Result<(Connection, Connection), SetUpError> {
     let day = Duration::from_secs(86_400);
     let valid = SystemTime::now() - day..SystemTime::now() + day;
-    let (client_tls, server_tls) = Authority::generate()?.issue(&Holder::Server, valid)?.tls()?;
+    let tls = Authority::generate()?.issue(&Holder::Server, valid)?.tls_configs()?;
     // The fuzzer may turn to other inputs for a long while.
     let mut never_idle = TransportConfig::default();
     never_idle.max_idle_timeout(None);
     let never_idle = Arc::new(never_idle);
-    let mut client = ClientConfig::new(client_tls);
+    let mut client = ClientConfig::new(tls.client);
     client.transport_config(Arc::clone(&never_idle));
-    let mut server = ServerConfig::with_crypto(server_tls);
+    let mut server = ServerConfig::with_crypto(tls.server);
     server.transport_config(never_idle);
 
     let listener = Endpoint::server(server, (Ipv4Addr::LOCALHOST, 0).into())?;
     let dialler = Endpoint::client((Ipv4Addr::LOCALHOST, 0).into())?;
-    let name = Holder::Server.certified_name();
+    let name = Holder::Server.dns_name();
     let dialling = dialler.connect_with(client, listener.local_addr()?, &name)?;
     let incoming = listener.accept().await.ok_or("the listener closed")?;
     Ok(tokio::try_join!(dialling, incoming.accept()?)?)

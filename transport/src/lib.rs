@@ -1,28 +1,27 @@
-//! Ordered frames between parties, over QUIC with mutual TLS.
+//! Pregion's networking: QUIC, with a certificate on both sides of every connection.
+//!
+//! - A [`Mesh`] carries ordered *frames*, which are messages of any length, between the *parties*
+//!   to a job: its master and each region's worker. It can also measure the links between them, and
+//!   replay a trace of a wide-area link.
+//! - [`service`] carries requests and streamed replies between a server and its clients.
+//! - An [`Authority`] issues the [`Identity`] with which each side proves who it is.
+//!
+//! Nothing here knows what a frame or a request means.
 
-mod authority;
-mod congestion;
-mod framing;
+mod certificates;
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;
-mod handshake;
-mod identity;
-mod line;
 mod mesh;
 mod metrics;
-mod node;
 mod party;
-mod probe;
-mod replay;
+mod quic;
 pub mod service;
-mod tuning;
 
+pub use self::certificates::{Authority, Holder, Identity, Key};
+pub use self::mesh::{
+    Contact, Echo, MOST_RECORDED_SECONDS, Mesh, MeshConfig, ProbeBudget, RELEASE, Recording,
+};
 pub use self::metrics::register_metrics;
-pub use authority::{Authority, Key};
-pub use framing::framed_length;
-pub use handshake::RELEASE;
-pub use identity::{Holder, Identity};
-pub use mesh::{Contact, Mesh, MeshConfig};
-pub use party::{Event, Party, SMALL_FRAME_BYTES, printable};
-pub use probe::{Echo, MOST_RECORDED_SECONDS, ProbeBudget, Recording};
+pub use self::party::{Event, Party, SMALL_FRAME_BYTES, printable};
+pub use self::quic::framing::framed_length;

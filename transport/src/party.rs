@@ -1,14 +1,14 @@
-//! Who is at the other end of a connection, and what can be heard from them.
+//! The parties to a job, and the events that the network reports about them.
 
 use bytes::Bytes;
 use pregion_dc_config::{RegionId, Regions};
 use serde::{Deserialize, Serialize};
 
-/// The limit on a frame that carries no arrays.
+/// The size limit for a frame that carries no arrays. Each connection starts with this limit.
 #[doc(hidden)]
 pub const SMALL_FRAME_BYTES: u64 = pregion_common::codec::LIMIT as u64;
 
-/// A process that takes part in a job.
+/// A process that takes part in a job. The master sorts first, and then the regions by their ids.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Party {
     /// The master.
@@ -18,7 +18,7 @@ pub enum Party {
 }
 
 impl Party {
-    /// What messages to the user call it.
+    /// Its name in messages to the user.
     pub fn name(self, regions: &Regions) -> &str {
         match self {
             Self::Master => "the master",
@@ -38,15 +38,16 @@ pub enum Event {
     Connected,
     /// A frame arrived.
     Frame(Bytes),
-    /// There is no connection, for this reason. One may follow.
+    /// There is no connection, for this reason. A new one may follow.
     Lost(String),
     /// There is no connection, for a reason that retrying will not cure.
     Refused(String),
 }
 
-/// Text from another party, cut short and with no control characters, so that it is safe to print.
+/// Makes text from another party safe to print: truncates it, and blanks its control characters.
 #[doc(hidden)]
 pub fn printable(text: &str) -> String {
     const MAX_CHARACTERS: usize = 1000;
-    text.chars().take(MAX_CHARACTERS).map(|c| if c.is_control() { ' ' } else { c }).collect()
+    let characters = text.chars().take(MAX_CHARACTERS);
+    characters.map(|character| if character.is_control() { ' ' } else { character }).collect()
 }

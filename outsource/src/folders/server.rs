@@ -50,7 +50,8 @@ impl ServerFolder {
         InputError::in_file(&self.store_path, "the index has been changed since it was built")
     }
 
-    /// The server's TLS identity. Fails unless the folder's authority issued it for this very index.
+    /// The server's TLS identity. Fails unless the folder's authority issued it for this very
+    /// index.
     pub fn identity(&self) -> Result<Identity, Error> {
         let authority = read_text(&self.store_path.with_file_name(AUTHORITY_FILE))?;
         let certificate_path = self.store_path.with_file_name(CERTIFICATE_FILE);

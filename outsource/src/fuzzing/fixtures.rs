@@ -38,7 +38,8 @@ pub(super) fn choose(number: u8) -> &'static Fixture {
     &FIXTURES[usize::from(number) % FIXTURES.len()]
 }
 
-/// Runs one of the scheme's queries, and returns a line for each vertex, pair or match in the answer.
+/// Runs one of the scheme's queries, and returns a line for each vertex, pair or match in the
+/// answer.
 pub(super) fn run_query(client: &Client, query: u8) -> Result<Vec<String>, Error> {
     let query = usize::from(query % QUERY_COUNT);
     let mut lines = Vec::new();

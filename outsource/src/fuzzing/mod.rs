@@ -1,7 +1,7 @@
 //! The bodies of the fuzz targets, which panic if they find a bug.
 //!
-//! Random bytes would never get past magic numbers, checksums and tokens. So each target starts from
-//! a valid file or message, and reads the fuzzer's input as edits to it.
+//! Random bytes would never get past magic numbers, checksums and tokens. So each target starts
+//! from a valid file or message, and reads the fuzzer's input as edits to it.
 
 mod edit;
 mod files;

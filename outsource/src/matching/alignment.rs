@@ -1,8 +1,8 @@
 //! Builds the alignment table, which decides the vertices that become each other's twins.
 //!
 //! Every edge is copied to all k columns, so the fewest are added if the columns look alike and few
-//! edges run between them. The graph is therefore partitioned into k blocks, and vertices at the same
-//! position in a breadth-first search of their blocks share a row.
+//! edges run between them. The graph is therefore partitioned into k blocks, and vertices at the
+//! same position in a breadth-first search of their blocks share a row.
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
@@ -65,7 +65,8 @@ impl AlignmentTable {
     }
 
     /// Shuffles the rows, and rotates each by a random number of columns. A published id then says
-    /// nothing of blocks, degrees or padding, and each copy of an edge is as likely to be the real one.
+    /// nothing of blocks, degrees or padding, and each copy of an edge is as likely to be the real
+    /// one.
     pub fn shuffled(self, secret: &Secret) -> Self {
         let k = self.k;
         let mut rng = secret.rng("turns", 0);

@@ -17,7 +17,8 @@ const MAX_GROUP_SIZE: usize = 64;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Anonymity {
-    /// The k of k-automorphism: each vertex is one of so many that have the same structure around them.
+    /// The k of k-automorphism: each vertex is one of so many that have the same structure around
+    /// them.
     pub k: u32,
     /// Each label is replaced by a group of at least so many labels of its attribute.
     pub group_size: usize,

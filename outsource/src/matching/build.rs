@@ -1,4 +1,5 @@
-//! Builds the index for subgraph matching: generalises the labels, and makes the graph k-automorphic.
+//! Builds the index for subgraph matching: generalises the labels, and makes the graph
+//! k-automorphic.
 
 use pregion_common::Error;
 use pregion_graph::Adjacency;

@@ -11,8 +11,8 @@ const MAX_REFINEMENT_PASSES: usize = 4;
 
 /// For each row, the set of the pattern's vertices that could map to it, as bits.
 ///
-/// A pattern vertex is *compatible* with a row that has its groups and at least its degree, provided
-/// that each of its neighbours is compatible with some neighbour of the row.
+/// A pattern vertex is *compatible* with a row that has its groups and at least its degree,
+/// provided that each of its neighbours is compatible with some neighbour of the row.
 pub fn compatible_vertices(graph: SuccinctGraph, pattern: &Pattern) -> Vec<u64> {
     let mut compatible = filter_by_groups_and_degree(graph, pattern);
     refine_by_neighbours(graph, pattern, &mut compatible);

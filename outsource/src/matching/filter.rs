@@ -51,8 +51,8 @@ impl<'a> MatchFilter<'a> {
                 needed_labels.push(number);
                 needed_groups.push((is_type, original.published_label(number).group));
             }
-            // The server filters by the first group, so the type, which is the least selective, goes
-            // last. The rest are sorted by pseudonym, so that their order reveals nothing.
+            // The server filters by the first group, so the type, which is the least selective,
+            // goes last. The rest are sorted by pseudonym, so that their order reveals nothing.
             needed_groups.sort_unstable();
             needed_groups.dedup();
             labels.push(needed_labels);

@@ -24,7 +24,8 @@ pub(super) enum Status {
     OutOfTime = 2,
 }
 
-/// A part's status and its candidates, one after another. `None` unless each has `pattern_size` ids.
+/// A part's status and its candidates, one after another. `None` unless each has `pattern_size`
+/// ids.
 pub(super) fn decode_part(part: &[u8], pattern_size: usize) -> Option<(Status, Vec<u32>)> {
     let (&status_byte, body) = part.split_first()?;
     let statuses = [Status::More, Status::Complete, Status::OutOfTime];

@@ -1,10 +1,11 @@
 //! Subgraph matching with (k, t)-privacy, after Huang, Hu, Zhou, Guan, Ye and Zhou.
 //!
-//! Nothing is encrypted here. The server gets the *published* graph, which is anonymised in two ways:
+//! Nothing is encrypted here. The server gets the *published* graph, which is anonymised in two
+//! ways:
 //!
-//! - It is k-automorphic. The vertices are arranged in an *alignment table* with k columns, and edges
-//!   are added until moving every vertex one column along maps the graph onto itself. The k vertices
-//!   of a row cannot be told apart by structure, and are called *twins*.
+//! - It is k-automorphic. The vertices are arranged in an *alignment table* with k columns, and
+//!   edges are added until moving every vertex one column along maps the graph onto itself. The k
+//!   vertices of a row cannot be told apart by structure, and are called *twins*.
 //! - Labels are generalised. Each is replaced by the pseudonym of a *group* of similar labels.
 //!
 //! The published graph contains the original one. So the server's matches, called *candidates*,

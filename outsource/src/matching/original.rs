@@ -94,7 +94,8 @@ impl<'a> OriginalGraph<'a> {
             && self.label_texts.holds(TEXTS_PER_LABEL * self.published_labels.len(), |_| true)
     }
 
-    /// The vertex that is `shift` columns along from a `published` one, unless that cell is padding.
+    /// The vertex that is `shift` columns along from a `published` one, unless that cell is
+    /// padding.
     #[inline]
     pub(super) fn real_vertex(self, published: u32, shift: u32) -> Option<u32> {
         let row = SuccinctGraph::row(published) as usize;

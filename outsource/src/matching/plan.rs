@@ -1,4 +1,5 @@
-//! Prepares a search: filters the rows, and picks the order in which to match the pattern's vertices.
+//! Prepares a search: filters the rows, and picks the order in which to match the pattern's
+//! vertices.
 
 use std::cmp::Reverse;
 

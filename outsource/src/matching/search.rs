@@ -3,12 +3,12 @@
 //!
 //! Every match is a shift of one whose first vertex is in column 0, so only those are listed.
 //!
-//! The search is pruned by *failing sets* (Han, Kim, Gu, Park and Han). A dead end returns the set of
-//! the pattern's vertices whose images caused it. If a vertex is not in that set, no other image for
-//! it could help, so the search backtracks past it.
+//! The search is pruned by *failing sets* (Han, Kim, Gu, Park and Han). A dead end returns the set
+//! of the pattern's vertices whose images caused it. If a vertex is not in that set, no other image
+//! for it could help, so the search backtracks past it.
 //!
-//! Each vertex tries its images in ascending order of rows. The client's check for repeats relies on
-//! that.
+//! Each vertex tries its images in ascending order of rows. The client's check for repeats relies
+//! on that.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -18,7 +18,8 @@ use super::plan::{OrderedVertex, Plan};
 use super::succinct::SuccinctGraph;
 use crate::bits::{self, members};
 
-/// Returned in place of a failing set after a match. It contains every vertex, so it prunes nothing.
+/// Returned in place of a failing set after a match. It contains every vertex, so it prunes
+/// nothing.
 const FOUND_MATCH: u64 = u64::MAX;
 /// A longer list of neighbours is filtered once for each pattern vertex, and the result is cached.
 const MAX_UNCACHED_DEGREE: usize = 32;

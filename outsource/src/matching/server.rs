@@ -62,7 +62,8 @@ struct CandidateWriter<'a> {
 }
 
 impl CandidateWriter<'_> {
-    /// Does not read the clock unless it sends, since that would cost more than finding a candidate.
+    /// Does not read the clock unless it sends, since that would cost more than finding a
+    /// candidate.
     fn write(&mut self, candidate: &[u32]) -> bool {
         self.part.extend_from_slice(bytemuck::cast_slice(candidate));
         if self.part.len() >= PART_BYTES { self.flush() } else { true }

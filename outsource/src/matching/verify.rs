@@ -219,7 +219,8 @@ fn check_generalisation(original: OriginalGraph) -> Result<Vec<String>, Violatio
 /// all `label_count` positions. If they are ordered, the first and the last are 1 apart; if not,
 /// any two are.
 pub(super) fn earth_movers_distance(group: &[usize], label_count: usize, is_ordered: bool) -> f64 {
-    // To keep masses whole, each member supplies `label_count` and each position takes `group.len()`.
+    // To keep masses whole, each member supplies `label_count` and each position takes
+    // `group.len()`.
     let total_mass = (group.len() * label_count) as f64;
     if !is_ordered {
         // A member keeps what its own position takes, and moves the rest a distance of 1.

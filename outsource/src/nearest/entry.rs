@@ -48,7 +48,8 @@ impl Entry {
         self.block(HOP_BLOCK)
     }
 
-    /// Compares the distances. `Less` means "no greater", since noise puts equal ones in some order.
+    /// Compares the distances. `Less` means "no greater", since noise puts equal ones in some
+    /// order.
     pub fn compare(&self, other: &Self) -> Ordering {
         self.compare_with_block(other, DISTANCE_BLOCK)
     }

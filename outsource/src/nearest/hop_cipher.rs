@@ -1,8 +1,8 @@
 //! Encrypts a hop for the client, as one AES block.
 //!
 //! No two hops in one kind of label have the same vertex and centre, so deterministic encryption
-//! never repeats a ciphertext. It needs no authentication tag either: a block that the owner did not
-//! encrypt decrypts to a random vertex and centre, which the client rejects.
+//! never repeats a ciphertext. It needs no authentication tag either: a block that the owner did
+//! not encrypt decrypts to a random vertex and centre, which the client rejects.
 
 use aes::Aes128;
 use aes::cipher::{BlockCipherDecrypt, BlockCipherEncrypt, KeyInit};

@@ -46,7 +46,8 @@ impl KeywordTree {
         self.bytes
     }
 
-    /// Decrypts one of a centre's `trees`, which are over a backward label of `entry_count` entries.
+    /// Decrypts one of a centre's `trees`, which are over a backward label of `entry_count`
+    /// entries.
     pub fn decrypt(
         trees: &mut ListReader,
         tree_number: usize,
@@ -62,7 +63,8 @@ impl KeywordTree {
         Some(tree)
     }
 
-    /// The positions in the set, in ascending order. They are found lazily, by a depth-first search.
+    /// The positions in the set, in ascending order. They are found lazily, by a depth-first
+    /// search.
     pub fn positions(&self) -> impl Iterator<Item = usize> {
         // A node is its height and its index at that height. Those of height 0 are positions.
         let mut stack = vec![(self.level_count(), 0)];

@@ -5,10 +5,10 @@
 //! reveals their order, and the first digit in which they differ.
 //!
 //! A value is four hexadecimal digits. For each prefix of digits, the key assigns the 16 possible
-//! next digits to *slots* at random, and has a key for each slot. A left ciphertext holds the keys of
-//! its own digits' slots. A right ciphertext holds, for every slot, how that slot's digit compares
-//! with its own, masked by a hash of the slot's key. AES under the right ciphertext's nonce stands in
-//! for that hash, the paper's random oracle.
+//! next digits to *slots* at random, and has a key for each slot. A left ciphertext holds the keys
+//! of its own digits' slots. A right ciphertext holds, for every slot, how that slot's digit
+//! compares with its own, masked by a hash of the slot's key. AES under the right ciphertext's
+//! nonce stands in for that hash, the paper's random oracle.
 
 use std::cmp::Ordering;
 

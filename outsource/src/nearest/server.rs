@@ -91,7 +91,8 @@ impl PathSearch<'_> {
         Some(())
     }
 
-    /// For a frequent keyword: takes the nearest vertices with it from each centre's backward label.
+    /// For a frequent keyword: takes the nearest vertices with it from each centre's backward
+    /// label.
     fn forward_backward(&mut self, centre_list_token: &Token, tree_number: usize) -> Option<()> {
         let centre_list = self.index.read(centre_list_token)?;
         let (centre_tokens, _) = centre_list.as_chunks();

@@ -1,7 +1,7 @@
 //! How labels and queries are laid out.
 //!
-//! An out-label is a sorted list of the pseudonyms of its centres. In an in-label, each pseudonym is
-//! followed by its flag. A reply has one flag for each pair.
+//! An out-label is a sorted list of the pseudonyms of its centres. In an in-label, each pseudonym
+//! is followed by its flag. A reply has one flag for each pair.
 
 use super::flags::Flag;
 use crate::secret::Token;

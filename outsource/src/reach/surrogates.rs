@@ -27,7 +27,8 @@ pub(super) struct PaddedLabels {
     intersection_size: u8,
 }
 
-/// Consecutive targets. `start` is a multiple of `size`, and the block may reach past the last vertex.
+/// Consecutive targets. `start` is a multiple of `size`, and the block may reach past the last
+/// vertex.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Block {
     start: usize,

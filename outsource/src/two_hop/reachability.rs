@@ -87,7 +87,8 @@ impl QueueEntry {
     }
 }
 
-/// The labels that a new centre would join: only those of vertices with an uncovered pair through it.
+/// The labels that a new centre would join: only those of vertices with an uncovered pair through
+/// it.
 struct Proposal {
     sources: Vec<usize>,
     /// As a bit set.
@@ -198,7 +199,8 @@ impl<'a> GreedyCover<'a> {
         }
         for &source in &proposal.sources {
             self.labels.outgoing[source].push(centre);
-            // Adds one to each pair's unary count: a bit that is already set carries to the next matrix.
+            // Adds one to each pair's unary count: a bit that is already set carries to the next
+            // matrix.
             let mut carries = proposal.targets.clone();
             for pairs in &mut self.shares_more_than[..=proposal.largest_intersection] {
                 for (word, carry) in pairs.row_mut(source).iter_mut().zip(&mut carries) {

@@ -33,8 +33,8 @@ impl Attributed {
         if !graph.is_undirected() {
             return Err(Error::Refused("matching needs an undirected graph".to_owned()));
         }
-        // `Keywords` already joins names to vertices, so each label goes through it as a keyword that
-        // spells its number. Keywords that are numbers sort by value, so the numbers are kept.
+        // `Keywords` already joins names to vertices, so each label goes through it as a keyword
+        // that spells its number. Keywords that are numbers sort by value, so the numbers are kept.
         let mut interner = LabelInterner::default();
         let keyword_pairs = pairs.into_iter().flat_map(|(id, label)| {
             let mut numbers = Vec::new();

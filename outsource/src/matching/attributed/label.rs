@@ -21,7 +21,8 @@ pub struct Label {
 }
 
 impl Label {
-    /// `kind` is the type of vertex, or empty for a vertex without one. The attribute's case is ignored.
+    /// `kind` is the type of vertex, or empty for a vertex without one. The attribute's case is
+    /// ignored.
     pub fn new(kind: &str, attribute: &str, value: &str) -> Self {
         Self { kind: kind.to_owned(), attribute: attribute.to_lowercase(), value: value.to_owned() }
     }
@@ -31,7 +32,8 @@ impl Label {
         Self::new(kind, "", "")
     }
 
-    /// A label with no type and no named attribute, as a keyword file or a `t`/`v`/`e` file gives it.
+    /// A label with no type and no named attribute, as a keyword file or a `t`/`v`/`e` file gives
+    /// it.
     pub fn plain(value: &str) -> Self {
         Self::new("", PLAIN_ATTRIBUTE, value)
     }

@@ -1,4 +1,5 @@
-//! Reads a table with a row for each vertex: its id, perhaps its type, and a column for each attribute.
+//! Reads a table with a row for each vertex: its id, perhaps its type, and a column for each
+//! attribute.
 
 use pregion_graph::{VERTEX_COLUMN, checked_name};
 use pregion_tables::{Column, Document, InputError, Row, Schema, Table, TableOptions};

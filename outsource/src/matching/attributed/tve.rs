@@ -121,8 +121,8 @@ impl Parser {
         Ok(())
     }
 
-    /// A graph numbers its vertices in the order of their ids. So this builds one whose ids are those
-    /// numbers, and then puts the real ids in their place.
+    /// A graph numbers its vertices in the order of their ids. So this builds one whose ids are
+    /// those numbers, and then puts the real ids in their place.
     fn into_graph(self) -> Result<Attributed, Error> {
         let id = |position: usize| self.vertices[position].id.as_bytes();
         let mut by_id: Vec<usize> = (0..self.vertices.len()).collect();

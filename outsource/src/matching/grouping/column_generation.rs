@@ -1,8 +1,8 @@
 //! Grouping as set partitioning, solved by column generation and then rounded.
 //!
 //! A linear program covers each label once with fractions of the groups that are known so far, its
-//! *columns*. Its dual solution puts a *price* on each label. A group that costs less than the sum of
-//! its labels' prices would improve the cover, so local search looks for such groups to add.
+//! *columns*. Its dual solution puts a *price* on each label. A group that costs less than the sum
+//! of its labels' prices would improve the cover, so local search looks for such groups to add.
 
 use std::collections::BTreeSet;
 
@@ -33,8 +33,8 @@ struct Relaxation {
     used_columns: Vec<UsedColumn>,
 }
 
-/// Returns `None` if there are too many labels, or if the solver fails. The result may miss t, since
-/// rounding leaves some labels over, and swaps cannot always repair their groups.
+/// Returns `None` if there are too many labels, or if the solver fails. The result may miss t,
+/// since rounding leaves some labels over, and swaps cannot always repair their groups.
 pub(super) fn solve(problem: &Problem, initial_groups: &[Group]) -> Option<Vec<Group>> {
     if problem.label_count() > MAX_LABELS {
         return None;
@@ -104,8 +104,8 @@ fn solve_relaxation(problem: &Problem, columns: &BTreeSet<Group>) -> Option<Rela
     Some(Relaxation { prices: solver.solution.x, used_columns })
 }
 
-/// The pricing step. Replaces labels of `start` one at a time, each time for the best *saving*, which
-/// is a group's price less its cost. Returns the group if that ends up saving anything.
+/// The pricing step. Replaces labels of `start` one at a time, each time for the best *saving*,
+/// which is a group's price less its cost. Returns the group if that ends up saving anything.
 fn find_column_near(start: &Group, problem: &Problem, prices: &[f64]) -> Option<Group> {
     let price_of = |group: &[usize]| group.iter().map(|&label| prices[label]).sum::<f64>();
     let mut group = start.clone();

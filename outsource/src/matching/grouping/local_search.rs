@@ -19,7 +19,8 @@ fn swap(groups: &mut [Group], a: Member, b: Member) {
     groups[b.group] = with_replacement(&groups[b.group], b.label, a.label, &mut buffer).to_vec();
 }
 
-/// Looks for a grouping that meets t, whatever it costs. Failing that, returns the closest it found.
+/// Looks for a grouping that meets t, whatever it costs. Failing that, returns the closest it
+/// found.
 pub(super) fn find_feasible(problem: &Problem) -> Vec<Group> {
     let labels = problem.all_labels();
     let plain = problem.round_robin(&labels);

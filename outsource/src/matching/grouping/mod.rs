@@ -1,8 +1,9 @@
-//! Partitions one attribute's labels into groups that are t-close, and as cheap to search as possible.
+//! Partitions one attribute's labels into groups that are t-close, and as cheap to search as
+//! possible.
 //!
-//! A group is *t-close* if the earth mover's distance from its labels to all the labels is at most t,
-//! with each label weighing the same. Its *cost* is the square of how often its labels occur: it is
-//! asked for that often, and then that many vertices are candidates.
+//! A group is *t-close* if the earth mover's distance from its labels to all the labels is at most
+//! t, with each label weighing the same. Its *cost* is the square of how often its labels occur: it
+//! is asked for that often, and then that many vertices are candidates.
 
 mod column_generation;
 mod exact;

@@ -107,8 +107,8 @@ impl Problem {
         self.deal(labels, false)
     }
 
-    /// As [`Problem::round_robin`], but each round starts at a later group, so that no group gets the
-    /// lowest label of every round.
+    /// As [`Problem::round_robin`], but each round starts at a later group, so that no group gets
+    /// the lowest label of every round.
     pub(super) fn staggered_round_robin(&self, labels: &[usize]) -> Vec<Group> {
         self.deal(labels, true)
     }
@@ -134,7 +134,8 @@ fn area_before(end: i64, height: i64, slope: i64) -> i64 {
     positive_part - negative_part
 }
 
-/// `group` with `added` in place of `removed`. It is built in `buffer`, to spare hot loops an allocation.
+/// `group` with `added` in place of `removed`. It is built in `buffer`, to spare hot loops an
+/// allocation.
 pub(super) fn with_replacement<'a>(
     group: &[usize],
     removed: usize,

@@ -1,8 +1,8 @@
-//! BBR, with a floor under its window.
+//! Congestion control: BBR, with a lower bound on its window.
 //!
-//! Cubic takes random loss for congestion, and crawls on long links. BBR does not, but it idles a
-//! link while it starts, probes and recovers, and a job is a series of bursts that are over by then.
-//! Where the topology says what a link holds, the window therefore never goes below that.
+//! Cubic takes random loss for congestion, and so crawls on long links. BBR does not, but it leaves
+//! a link partly idle while it starts up, probes and recovers, and a job's bursts are over by then.
+//! So where the topology gives a link's bandwidth-delay product, the window never goes below that.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -12,14 +12,16 @@ use std::time::Instant;
 use quinn::congestion::{BbrConfig, Controller, ControllerFactory};
 use quinn_proto::RttEstimator;
 
-const SMALLEST_FIRST_WINDOW: u64 = 256 << 10;
+const MIN_INITIAL_WINDOW_BYTES: u64 = 256 << 10;
 
-/// The least that one connection's congestion window may be, in bytes. It can be set while the
-/// connection runs, since the side that answers learns only from the handshake which link it is on.
+/// The lower bound on one connection's congestion window, in bytes.
+///
+/// Clones share the value, so it can be set while the connection runs. The accepting side needs
+/// that, since only the TLS handshake tells it which link it is on.
 #[derive(Clone, Default)]
-pub(super) struct Floor(Arc<AtomicU64>);
+pub(crate) struct MinWindow(Arc<AtomicU64>);
 
-impl Floor {
+impl MinWindow {
     pub fn set(&self, bytes: u64) {
         self.0.store(bytes, Ordering::Relaxed);
     }
@@ -29,24 +31,28 @@ impl Floor {
     }
 }
 
-pub(super) struct FlooredBbr(pub Floor);
+pub(super) struct BbrFactory {
+    pub min_window: MinWindow,
+}
 
-impl ControllerFactory for FlooredBbr {
+impl ControllerFactory for BbrFactory {
     fn build(self: Arc<Self>, now: Instant, mtu: u16) -> Box<dyn Controller> {
-        let mut bbr = BbrConfig::default();
-        bbr.initial_window(self.0.get().max(SMALLEST_FIRST_WINDOW));
-        Box::new(Floored { bbr: Arc::new(bbr).build(now, mtu), floor: self.0.clone() })
+        let mut config = BbrConfig::default();
+        config.initial_window(self.min_window.get().max(MIN_INITIAL_WINDOW_BYTES));
+        let bbr = Arc::new(config).build(now, mtu);
+        Box::new(BbrWithMinWindow { bbr, min_window: self.min_window.clone() })
     }
 }
 
-struct Floored {
+/// Changes only `window`, and passes every event on to BBR.
+struct BbrWithMinWindow {
     bbr: Box<dyn Controller>,
-    floor: Floor,
+    min_window: MinWindow,
 }
 
-impl Controller for Floored {
+impl Controller for BbrWithMinWindow {
     fn window(&self) -> u64 {
-        self.bbr.window().max(self.floor.get())
+        self.bbr.window().max(self.min_window.get())
     }
 
     fn on_sent(&mut self, now: Instant, bytes: u64, last_packet: u64) {
@@ -69,9 +75,9 @@ impl Controller for Floored {
         now: Instant,
         in_flight: u64,
         app_limited: bool,
-        largest: Option<u64>,
+        largest_acked: Option<u64>,
     ) {
-        self.bbr.on_end_acks(now, in_flight, app_limited, largest);
+        self.bbr.on_end_acks(now, in_flight, app_limited, largest_acked);
     }
 
     fn on_congestion_event(
@@ -93,7 +99,7 @@ impl Controller for Floored {
     }
 
     fn clone_box(&self) -> Box<dyn Controller> {
-        Box::new(Self { bbr: self.bbr.clone_box(), floor: self.floor.clone() })
+        Box::new(Self { bbr: self.bbr.clone_box(), min_window: self.min_window.clone() })
     }
 
     fn into_any(self: Box<Self>) -> Box<dyn Any> {

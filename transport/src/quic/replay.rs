@@ -1,6 +1,7 @@
-//! A socket that holds back or drops each datagram as its link's trace says.
+//! Emulates wide-area links, with a socket that delays or drops each datagram as a link's trace
+//! says.
 //!
-//! It sits beneath QUIC, so acknowledgements, congestion control and repeats are all real.
+//! It sits beneath QUIC, so acknowledgements, congestion control and retransmissions are all real.
 
 use std::collections::HashMap;
 use std::io::{self, IoSliceMut};
@@ -16,54 +17,64 @@ use tokio::sync::mpsc;
 use tokio::time::Instant;
 
 #[derive(Debug)]
-pub(super) struct ReplaySocket {
+pub(crate) struct ReplaySocket {
     inner: Arc<dyn AsyncUdpSocket>,
+    /// Time 0 of the traces.
     start: Instant,
-    links: HashMap<SocketAddr, Link>,
+    links: HashMap<SocketAddr, ReplayedLink>,
 }
 
 #[derive(Debug)]
-struct Link {
+struct ReplayedLink {
+    /// Decides when each datagram arrives, if it does.
     shaper: Mutex<Shaper>,
-    /// Bounded by the shaper, which drops what its queue cannot hold.
-    in_flight: mpsc::UnboundedSender<(Instant, Vec<u8>)>,
+    /// This needs no bound of its own, since the shaper drops what the link's queue cannot hold.
+    in_flight: mpsc::UnboundedSender<DelayedDatagram>,
+}
+
+struct DelayedDatagram {
+    due: Instant,
+    contents: Vec<u8>,
 }
 
 impl ReplaySocket {
-    /// Datagrams to any other address pass straight through. Needs a tokio runtime.
+    /// Shapes what is sent to each of these addresses, and lets all else pass straight through.
+    /// Must be called within a tokio runtime.
     pub fn new(inner: Arc<dyn AsyncUdpSocket>, shapers: Vec<(SocketAddr, Shaper)>) -> Self {
-        let link = |(address, shaper)| {
-            let (in_flight, arrivals) = mpsc::unbounded_channel();
-            tokio::spawn(deliver(Arc::clone(&inner), address, arrivals));
-            (address, Link { shaper: Mutex::new(shaper), in_flight })
-        };
-        let links = shapers.into_iter().map(link).collect();
+        let mut links = HashMap::new();
+        for (address, shaper) in shapers {
+            let (in_flight, queue) = mpsc::unbounded_channel();
+            tokio::spawn(send_when_due(Arc::clone(&inner), address, queue));
+            links.insert(address, ReplayedLink { shaper: Mutex::new(shaper), in_flight });
+        }
         Self { inner, start: Instant::now(), links }
     }
 }
 
-async fn deliver(
+async fn send_when_due(
     socket: Arc<dyn AsyncUdpSocket>,
     destination: SocketAddr,
-    mut arrivals: mpsc::UnboundedReceiver<(Instant, Vec<u8>)>,
+    mut queue: mpsc::UnboundedReceiver<DelayedDatagram>,
 ) {
     let mut poller = Arc::clone(&socket).create_io_poller();
-    while let Some((arrival, contents)) = arrivals.recv().await {
-        if arrival > Instant::now() {
-            tokio::time::sleep_until(arrival).await;
+    while let Some(DelayedDatagram { due, contents }) = queue.recv().await {
+        // Timers round up to a millisecond, which would slow a datagram that is already due.
+        if due > Instant::now() {
+            tokio::time::sleep_until(due).await;
         }
-        let datagram = Transmit {
+        let transmit = Transmit {
             destination,
             ecn: None,
             contents: &contents,
             segment_size: None,
             src_ip: None,
         };
-        while socket
-            .try_send(&datagram)
-            .is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock)
+        // Any other error loses the datagram, which QUIC recovers from.
+        while let Err(error) = socket.try_send(&transmit)
+            && error.kind() == io::ErrorKind::WouldBlock
         {
-            if std::future::poll_fn(|cx| poller.as_mut().poll_writable(cx)).await.is_err() {
+            let writable = std::future::poll_fn(|cx| poller.as_mut().poll_writable(cx));
+            if writable.await.is_err() {
                 return;
             }
         }
@@ -77,12 +88,13 @@ impl AsyncUdpSocket for ReplaySocket {
         };
         let mut shaper = link.shaper.lock().unwrap_or_else(PoisonError::into_inner);
         let now = self.start.elapsed();
+        // With segmentation offload, one transmit holds several datagrams.
         for datagram in transmit.contents.chunks(transmit.segment_size.unwrap_or(usize::MAX)) {
-            if let Some(arrival) =
-                shaper.arrival(now, datagram.len()).and_then(|at| self.start.checked_add(at))
+            if let Some(arrival) = shaper.arrival(now, datagram.len())
+                && let Some(due) = self.start.checked_add(arrival)
             {
                 // The receiver is gone only when the runtime is shutting down.
-                link.in_flight.send((arrival, datagram.to_vec())).ok();
+                link.in_flight.send(DelayedDatagram { due, contents: datagram.to_vec() }).ok();
             }
         }
         Ok(())
