@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use super::attack::{FrameId, Observation};
 
-/// How much of each frame is searched for a number that tells the graphs apart. Totals and the first values lie there.
+/// How much of each frame is searched for a number that tells the graphs apart. Totals and the first
+/// values lie there.
 const SEARCHED_BYTES: usize = 128;
 
 /// A number to read off an observation.
@@ -74,7 +75,8 @@ impl Distinguisher {
                 equal.iter().for_each(|&(_, graph)| hits[graph] += 1.0);
                 let likely_graph = usize::from(hits[1] > hits[0]);
                 // The ratio of the counts, each three standard deviations worse than it looks.
-                let (more, fewer) = (hits[likely_graph], hits[1 - likely_graph]);
+                let more = hits[likely_graph];
+                let fewer = hits[1 - likely_graph];
                 let score = (more - 3.0 * more.sqrt()) / (fewer + 3.0 * fewer.sqrt() + 6.0);
                 if score > best.score {
                     best =

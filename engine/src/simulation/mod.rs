@@ -1,3 +1,5 @@
+//! A whole cluster in one process, on a virtual clock, with any faults that a test asks for.
+
 mod cluster;
 mod fault;
 mod injection;

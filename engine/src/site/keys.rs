@@ -54,17 +54,17 @@ pub(super) fn expired(
     lifetime: Duration,
     current_job: Option<JobId>,
 ) -> Vec<String> {
-    let current_job = current_job.map(file_name);
-    current_job.iter().for_each(|name| disk.touch(name));
-    let mut names = disk.list();
-    names.retain(|name| {
-        Some(name) != current_job.as_ref() && disk.age(name).is_some_and(|age| age > lifetime)
-    });
-    names
-        .iter()
-        .filter_map(|name| Some(name.strip_suffix(SUFFIX)?.to_owned()))
-        .filter(|job| is_job_id(job))
-        .collect()
+    let current_file = current_job.map(file_name);
+    let mut expired = Vec::new();
+    for name in disk.list() {
+        let Some(job) = name.strip_suffix(SUFFIX).filter(|job| is_job_id(job)) else { continue };
+        if Some(&name) == current_file.as_ref() {
+            disk.touch(&name);
+        } else if disk.age(&name).is_some_and(|age| age > lifetime) {
+            expired.push(job.to_owned());
+        }
+    }
+    expired
 }
 
 fn file_name(job: JobId) -> String {

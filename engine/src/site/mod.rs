@@ -211,21 +211,16 @@ impl Site {
         let inputs_hash = inputs_hash.to_string();
         let mut ledger = self.ledger().map_err(WorkerFailure::Other)?;
         let event = LogEvent::Debited { data, epsilon: *cost };
-        match ledger.debit_for(*id) {
-            Some(debit) if debit.inputs_hash == inputs_hash => {
+        if let Some(debit) = ledger.debit_for(*id) {
+            if debit.inputs_hash == inputs_hash {
                 return Ok((!debit.is_logged).then_some(event));
             }
-            Some(debit) if debit.inputs_hash.is_empty() => {
-                return Err(WorkerFailure::Changed(
-                    "its ledger was put back to before the job".to_owned(),
-                ));
-            }
-            Some(_) => {
-                return Err(WorkerFailure::Changed(
-                    "another region's data or key has changed".to_owned(),
-                ));
-            }
-            None => {}
+            let cause = if debit.inputs_hash.is_empty() {
+                "its ledger was put back to before the job"
+            } else {
+                "another region's data or key has changed"
+            };
+            return Err(WorkerFailure::Changed(cause.to_owned()));
         }
         self.check_budget(&ledger, data, *cost)?;
         ledger.debits.push(ledger::Debit {
