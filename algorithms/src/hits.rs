@@ -1,5 +1,8 @@
 //! Kleinberg's HITS: good authorities are linked from good hubs, and good hubs link to good
 //! authorities.
+//!
+//! In the first phase of an iteration, hub scores flow along the edges and add up to authority
+//! scores. In the second, those flow back and add up to hub scores.
 
 use pregion_compute::{
     Algorithm, Column, Direction, Max, Nominal, Program, Schedule, Step, Vertex, VertexProgram,
@@ -7,19 +10,21 @@ use pregion_compute::{
 };
 use serde::{Deserialize, Serialize};
 
+use crate::settings::DEFAULT_ITERATIONS;
+
 /// Scores vertices as hubs and authorities that reinforce each other
 #[derive(Debug, Clone, clap::Args, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Hits {
     /// How many iterations to run
-    #[arg(long, value_name = "N", default_value_t = crate::DEFAULT_ITERATIONS)]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_ITERATIONS)]
     pub iterations: u32,
 }
 
 impl Default for Hits {
     fn default() -> Self {
-        Self { iterations: crate::DEFAULT_ITERATIONS }
+        Self { iterations: DEFAULT_ITERATIONS }
     }
 }
 
@@ -31,11 +36,17 @@ impl Algorithm for Hits {
     }
 }
 
+/// Each phase updates the score at its own index, from the other one.
+#[inline]
+fn score_to_send(scores: &[f64; 2], step: Step) -> f64 {
+    scores[1 - step.phase]
+}
+
 impl VertexProgram for Hits {
-    /// Authority and hub. Each phase updates one of them from the other.
+    /// The authority score, and the hub score.
     type State = [f64; 2];
     type Message = f64;
-    /// The largest score sent, which keeps the next ones in range.
+    /// The largest score sent. Sums are divided by it, so that scores never overflow.
     type Totals = Max;
 
     fn schedule(&self) -> Schedule {
@@ -48,12 +59,12 @@ impl VertexProgram for Hits {
 
     #[inline]
     fn send(&self, scores: &[f64; 2], _: Vertex, step: Step) -> Option<f64> {
-        Some(scores[1 - step.phase])
+        Some(score_to_send(scores, step))
     }
 
     #[inline]
     fn aggregate(&self, Max(largest): &mut Max, scores: &[f64; 2], _: Vertex, step: Step) {
-        *largest = largest.max(scores[1 - step.phase]);
+        *largest = largest.max(score_to_send(scores, step));
     }
 
     #[inline]

@@ -1,11 +1,27 @@
-//! PageRank as LDBC Graphalytics defines it: from a vertex with no way out, the walk jumps.
-//! Each vertex that it can jump to brings a rank of 1. Ranks are reported as shares of the total.
+//! PageRank, as LDBC Graphalytics defines it.
+//!
+//! A random walk follows an edge with probability d, the damping factor, and otherwise teleports to
+//! a vertex of the teleport set T. That is all vertices, or the sources of a personalised PageRank.
+//! From a dangling vertex, which has no outgoing edge, the walk always teleports. So
+//!
+//! ```text
+//! rank(v) = d · Σ rank(u) / out_degree(u), over the edges u → v
+//!           + (1 − d) + d · (the rank of dangling vertices) / |T|, if v is in T
+//! ```
+//!
+//! Ranks sum to the size of the teleport set until they are normalised for output.
 
 use pregion_compute::{
-    Algorithm, Column, Control, Direction, Input, Nominal, Program, Schedule, Step, Vertex,
-    VertexProgram, Vote,
+    Aggregator, Algorithm, Column, Control, Direction, Input, Nominal, Program, Schedule, Step,
+    Vertex, VertexProgram, Vote,
 };
 use serde::{Deserialize, Serialize};
+
+use crate::messages::per_edge;
+use crate::settings::{ensure, parse_finite};
+
+const FIXED_ITERATIONS: u32 = 20;
+const MAX_ITERATIONS_WITH_TOLERANCE: u32 = 1000;
 
 /// Ranks vertices by how often a random walk visits them
 #[derive(Debug, Clone, clap::Args, Serialize, Deserialize)]
@@ -16,13 +32,13 @@ pub struct PageRank {
     #[arg(long, value_name = "N")]
     pub iterations: Option<u32>,
     /// Stop once an iteration moves the ranks, which sum to 1, by less than this in L1 distance
-    #[arg(long, value_name = "T", value_parser = crate::finite)]
+    #[arg(long, value_name = "T", value_parser = parse_finite)]
     pub tolerance: Option<f64>,
     /// The chance that the walk follows an edge rather than jumps
-    #[arg(long, value_name = "D", value_parser = crate::finite, default_value_t = Self::default().damping)]
+    #[arg(long, value_name = "D", value_parser = parse_finite, default_value_t = Self::default().damping)]
     pub damping: f64,
     /// Under the paper's noisy pipelines, the most rank that a vertex passes on, as a multiple of the mean
-    #[arg(long, value_name = "B", value_parser = crate::finite, default_value_t = Self::default().rank_bound)]
+    #[arg(long, value_name = "B", value_parser = parse_finite, default_value_t = Self::default().rank_bound)]
     pub rank_bound: f64,
     /// Follow each edge in proportion to the weight in its third column
     #[arg(long)]
@@ -49,15 +65,13 @@ impl Algorithm for PageRank {
     const NAME: &'static str = "pagerank";
 
     fn program(mut self) -> Result<Program, String> {
-        crate::require(
-            (0.0..1.0).contains(&self.damping),
-            "--damping must be at least 0 and below 1",
-        )?;
-        crate::require(self.rank_bound >= 1.0, "--rank-bound must be at least 1")?;
-        crate::require(self.tolerance.is_none_or(|t| t > 0.0), "--tolerance must be above 0")?;
+        ensure((0.0..1.0).contains(&self.damping), "--damping must be at least 0 and below 1")?;
+        ensure(self.rank_bound >= 1.0, "--rank-bound must be at least 1")?;
+        ensure(self.tolerance.is_none_or(|t| t > 0.0), "--tolerance must be above 0")?;
+        // `init` finds a source by binary search, and each must count once in the teleport set.
         self.sources.sort();
         self.sources.dedup();
-        Ok(Program::new(Walk(self)))
+        Ok(Program::new(PageRankProgram { settings: self }))
     }
 
     fn input(&self) -> Input {
@@ -69,44 +83,62 @@ impl Algorithm for PageRank {
     }
 }
 
-struct Walk(PageRank);
+struct PageRankProgram {
+    settings: PageRank,
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Rank {
     value: f64,
-    last_move: f32,
-    is_landing: bool,
+    /// By how much the last iteration changed it.
+    change: f32,
+    in_teleport_set: bool,
 }
 
-impl Walk {
-    #[inline]
-    fn total_rank(&self, step: Step) -> f64 {
-        if self.0.sources.is_empty() { step.vertices } else { self.0.sources.len() as f64 }
+/// Sums over all vertices.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Sums {
+    dangling_rank: f64,
+    change: f64,
+}
+
+impl Aggregator for Sums {
+    fn merge(&mut self, other: Self) {
+        self.dangling_rank += other.dangling_rank;
+        self.change += other.change;
     }
 }
 
-impl VertexProgram for Walk {
+impl PageRankProgram {
+    #[inline]
+    fn teleport_set_size(&self, step: Step) -> f64 {
+        let sources = &self.settings.sources;
+        if sources.is_empty() { step.vertices } else { sources.len() as f64 }
+    }
+}
+
+impl VertexProgram for PageRankProgram {
     type State = Rank;
     type Message = f64;
-    /// The rank that has no way out, and how far all ranks last moved.
-    type Totals = (f64, f64);
+    type Totals = Sums;
 
     fn schedule(&self) -> Schedule {
-        let converges = self.0.tolerance.is_some();
-        let iterations = self.0.iterations.unwrap_or(if converges { 1000 } else { 20 });
-        Schedule::new(iterations, [Direction::Out]).may_stop_early(converges)
+        let has_tolerance = self.settings.tolerance.is_some();
+        let default = if has_tolerance { MAX_ITERATIONS_WITH_TOLERANCE } else { FIXED_ITERATIONS };
+        let iterations = self.settings.iterations.unwrap_or(default);
+        Schedule::new(iterations, [Direction::Out]).may_stop_early(has_tolerance)
     }
 
     fn init(&self, vertex: Vertex) -> Rank {
-        let sources = &self.0.sources;
-        let is_landing = sources.is_empty()
+        let sources = &self.settings.sources;
+        let in_teleport_set = sources.is_empty()
             || sources.binary_search_by(|id| id.as_str().cmp(vertex.id())).is_ok();
-        Rank { value: f64::from(is_landing), last_move: f32::INFINITY, is_landing }
+        Rank { value: f64::from(in_teleport_set), change: f32::INFINITY, in_teleport_set }
     }
 
     #[inline]
     fn send(&self, rank: &Rank, vertex: Vertex, _: Step) -> Option<f64> {
-        Some(rank.value / crate::divisor(vertex.out_weight()))
+        Some(per_edge(rank.value, vertex.out_weight()))
     }
 
     #[inline]
@@ -115,31 +147,28 @@ impl VertexProgram for Walk {
     }
 
     #[inline]
-    fn aggregate(&self, (dangling, moved): &mut (f64, f64), rank: &Rank, vertex: Vertex, _: Step) {
-        *dangling += if vertex.out_weight() == 0.0 { rank.value } else { 0.0 };
-        *moved += f64::from(rank.last_move);
+    fn aggregate(&self, sums: &mut Sums, rank: &Rank, vertex: Vertex, _: Step) {
+        let is_dangling = vertex.out_weight() == 0.0;
+        sums.dangling_rank += if is_dangling { rank.value } else { 0.0 };
+        sums.change += f64::from(rank.change);
     }
 
-    fn master(&self, &(_, moved): &(f64, f64), step: Step) -> Control {
-        match self.0.tolerance {
-            Some(tolerance) if moved / self.total_rank(step) < tolerance => Control::Stop,
+    fn master(&self, sums: &Sums, step: Step) -> Control {
+        let l1_distance = sums.change / self.teleport_set_size(step);
+        match self.settings.tolerance {
+            Some(tolerance) if l1_distance < tolerance => Control::Stop,
             _ => Control::Continue,
         }
     }
 
     #[inline]
-    fn apply(
-        &self,
-        rank: &mut Rank,
-        incoming: f64,
-        &(dangling, _): &(f64, f64),
-        _: Vertex,
-        step: Step,
-    ) -> Vote {
-        let damping = self.0.damping;
-        let jumps = 1.0 - damping + damping * dangling / self.total_rank(step);
-        let value = damping * incoming + if rank.is_landing { jumps } else { 0.0 };
-        *rank = Rank { value, last_move: (value - rank.value).abs() as f32, ..*rank };
+    fn apply(&self, rank: &mut Rank, incoming: f64, sums: &Sums, _: Vertex, step: Step) -> Vote {
+        let damping = self.settings.damping;
+        let teleported =
+            1.0 - damping + damping * sums.dangling_rank / self.teleport_set_size(step);
+        let value = damping * incoming + if rank.in_teleport_set { teleported } else { 0.0 };
+        rank.change = (value - rank.value).abs() as f32;
+        rank.value = value;
         Vote::Active
     }
 
@@ -152,11 +181,12 @@ impl VertexProgram for Walk {
     }
 
     fn nominal(&self) -> Option<Nominal> {
-        let (least, most) = (1.0 - self.0.damping, self.0.rank_bound);
-        Some(Nominal::new(most - least, 0.0..=most, 0.6))
+        let lowest_rank = 1.0 - self.settings.damping;
+        let highest_rank = self.settings.rank_bound;
+        Some(Nominal::new(highest_rank - lowest_rank, 0.0..=highest_rank, 0.6))
     }
 
     fn clipped(&self, rank: &Rank) -> Rank {
-        Rank { value: rank.value.min(self.0.rank_bound), ..*rank }
+        Rank { value: rank.value.min(self.settings.rank_bound), ..*rank }
     }
 }

@@ -1,10 +1,13 @@
-//! Shortest paths from one vertex. A vertex speaks only when its distance has just fallen.
+//! Single-source shortest paths, by Bellman-Ford. A vertex sends its distance only in the superstep
+//! after that has fallen.
 
 use pregion_compute::{
     Algorithm, Column, Combiner, Direction, Input, Program, Schedule, Step, Vertex, VertexProgram,
     Vote,
 };
 use serde::{Deserialize, Serialize};
+
+use crate::messages::relax;
 
 /// Counts the edges on a shortest path from one vertex to each other
 #[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
@@ -34,7 +37,7 @@ impl Algorithm for Bfs {
     const NAME: &'static str = "bfs";
 
     fn program(self) -> Result<Program, String> {
-        Ok(Program::new(Paths {
+        Ok(Program::new(ShortestPaths {
             source: self.source,
             iterations: self.iterations,
             counts_edges: true,
@@ -50,7 +53,7 @@ impl Algorithm for Sssp {
     const NAME: &'static str = "sssp";
 
     fn program(self) -> Result<Program, String> {
-        Ok(Program::new(Paths {
+        Ok(Program::new(ShortestPaths {
             source: self.source,
             iterations: self.iterations,
             counts_edges: false,
@@ -66,13 +69,14 @@ impl Algorithm for Sssp {
     }
 }
 
-struct Paths {
+struct ShortestPaths {
     source: String,
     iterations: Option<u32>,
+    /// Whether every edge has length 1, whatever its weight.
     counts_edges: bool,
 }
 
-impl VertexProgram for Paths {
+impl VertexProgram for ShortestPaths {
     type State = f64;
     type Message = f64;
     type Totals = ();
@@ -88,6 +92,7 @@ impl VertexProgram for Paths {
 
     #[inline]
     fn send(&self, distance: &f64, _: Vertex, _: Step) -> Option<f64> {
+        // `along` is not called on a graph without weights, so a hop is counted here.
         Some(distance + f64::from(self.counts_edges))
     }
 
@@ -98,10 +103,10 @@ impl VertexProgram for Paths {
 
     #[inline]
     fn apply(&self, distance: &mut f64, offered: f64, (): &(), _: Vertex, step: Step) -> Vote {
-        // No shortest path has as many edges as there are vertices. A distance that falls after that
-        // is behind a cycle of negative weight, and would fall for ever.
+        // No shortest path has as many edges as there are vertices. A distance that falls after
+        // that is behind a cycle of negative weight, and would fall for ever.
         let falls_for_ever = f64::from(step.iteration) >= step.vertices && offered < *distance;
-        crate::keep_lower(distance, if falls_for_ever { f64::NEG_INFINITY } else { offered })
+        relax(distance, if falls_for_ever { f64::NEG_INFINITY } else { offered })
     }
 
     fn columns(&self) -> Vec<Column> {

@@ -1,10 +1,17 @@
 //! Lempel and Moran's SALSA: two random walks that each go backward and forward along edges in
-//! turn. One starts evenly on the vertices with an edge in, and the other on those with an edge out.
+//! turn.
+//!
+//! The authority walk starts uniformly on the vertices with an incoming edge, and the hub walk on
+//! those with an outgoing one. Both are run at once, with the hub walk one superstep behind, so
+//! that they always move in the same direction.
 
 use pregion_compute::{
     Algorithm, Column, Direction, Nominal, Program, Schedule, Step, Vertex, VertexProgram, Vote,
 };
 use serde::{Deserialize, Serialize};
+
+use crate::messages::per_edge;
+use crate::settings::DEFAULT_ITERATIONS;
 
 /// Scores vertices as hubs and authorities by random walks
 #[derive(Debug, Clone, clap::Args, Serialize, Deserialize)]
@@ -12,13 +19,13 @@ use serde::{Deserialize, Serialize};
 #[non_exhaustive]
 pub struct Salsa {
     /// How many iterations to run
-    #[arg(long, value_name = "N", default_value_t = crate::DEFAULT_ITERATIONS)]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_ITERATIONS)]
     pub iterations: u32,
 }
 
 impl Default for Salsa {
     fn default() -> Self {
-        Self { iterations: crate::DEFAULT_ITERATIONS }
+        Self { iterations: DEFAULT_ITERATIONS }
     }
 }
 
@@ -26,24 +33,27 @@ impl Algorithm for Salsa {
     const NAME: &'static str = "salsa";
 
     fn program(self) -> Result<Program, String> {
-        Ok(Program::new(Walks(self)))
+        Ok(Program::new(SalsaProgram(self)))
     }
 }
 
-struct Walks(Salsa);
+struct SalsaProgram(Salsa);
 
 const AUTHORITY_WALK: usize = 0;
 const HUB_WALK: usize = 1;
 
+/// The phase in which the walks go against the edges, from authorities to hubs.
+const BACKWARD: usize = 0;
+
 #[derive(Clone, Serialize, Deserialize)]
 struct Visits {
-    /// How much of each walk is at the vertex.
+    /// Each walk's probability mass at this vertex.
     walks: [f64; 2],
-    /// How much of the hub walk was here when it last stood on hubs.
+    /// The hub walk's mass here after its last backward step, which is the hub score.
     hub: f64,
 }
 
-impl VertexProgram for Walks {
+impl VertexProgram for SalsaProgram {
     type State = Visits;
     type Message = [f64; 2];
     type Totals = ();
@@ -53,14 +63,15 @@ impl VertexProgram for Walks {
     }
 
     fn init(&self, vertex: Vertex) -> Visits {
-        let starts_if = |degree: f64| f64::from(degree > 0.0);
-        Visits { walks: [starts_if(vertex.in_degree()), 0.0], hub: starts_if(vertex.out_degree()) }
+        let authority = f64::from(vertex.in_degree() > 0.0);
+        let hub = f64::from(vertex.out_degree() > 0.0);
+        Visits { walks: [authority, 0.0], hub }
     }
 
     #[inline]
     fn send(&self, visits: &Visits, vertex: Vertex, step: Step) -> Option<[f64; 2]> {
-        let degree = if step.phase == 0 { vertex.in_degree() } else { vertex.out_degree() };
-        Some(visits.walks.map(|mass| mass / crate::divisor(degree)))
+        let degree = if step.phase == BACKWARD { vertex.in_degree() } else { vertex.out_degree() };
+        Some(visits.walks.map(|mass| per_edge(mass, degree)))
     }
 
     #[inline]
@@ -75,8 +86,8 @@ impl VertexProgram for Walks {
         visits.walks = incoming;
         match (step.iteration, step.phase) {
             // The hub walk's first step is forward, so it sits out the first superstep.
-            (0, 0) => visits.walks[HUB_WALK] = visits.hub,
-            (_, 0) => visits.hub = incoming[HUB_WALK],
+            (0, BACKWARD) => visits.walks[HUB_WALK] = visits.hub,
+            (_, BACKWARD) => visits.hub = incoming[HUB_WALK],
             _ => {}
         }
         Vote::Active

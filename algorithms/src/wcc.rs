@@ -1,10 +1,13 @@
-//! Weakly connected components: the lowest number in each spreads to all its vertices.
+//! Weakly connected components, by label propagation. Each vertex starts with a label of its own
+//! and adopts any lower one that it hears, until each component has one label.
 
 use pregion_compute::{
     Algorithm, Column, Combiner, Direction, Input, Program, Schedule, Step, Vertex, VertexProgram,
     Vote,
 };
 use serde::{Deserialize, Serialize};
+
+use crate::messages::relax;
 
 /// Finds the groups of vertices that edges connect, whichever way they point
 #[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
@@ -48,7 +51,7 @@ impl VertexProgram for Wcc {
 
     #[inline]
     fn apply(&self, label: &mut f64, offered: f64, (): &(), _: Vertex, _: Step) -> Vote {
-        crate::keep_lower(label, offered)
+        relax(label, offered)
     }
 
     fn columns(&self) -> Vec<Column> {

@@ -181,7 +181,8 @@ impl<W: Weight> BucketOutput<'_, W> {
     }
 }
 
-/// A bucket that merged duplicates filled only part of its capacity. This packs the buckets together.
+/// A bucket that merged duplicates filled only part of its capacity. This packs the buckets
+/// together.
 fn close_gaps<T: Copy>(values: &mut Vec<T>, capacities: &[usize], lengths: &[usize]) {
     let mut from = 0;
     let mut to = 0;

@@ -47,7 +47,8 @@ impl Ids {
         Self::search(self.len(), |vertex| self.get(vertex), id).ok()
     }
 
-    /// A binary search among `count` sorted ids that are kept elsewhere. `Err` is where `id` would go.
+    /// A binary search among `count` sorted ids that are kept elsewhere. `Err` is where `id` would
+    /// go.
     pub fn search<'a>(
         count: usize,
         id_of: impl Fn(usize) -> &'a str,

@@ -197,8 +197,8 @@ impl Table {
         self.fold_blocks_or_numbers(visit, None::<fn(ChunksExact<u32>) -> Option<T>>)
     }
 
-    /// As [`Table::fold_blocks`], but a block with nothing but whole numbers of up to nine digits is
-    /// first offered to `numbers`, as rows of fields. That is several times faster.
+    /// As [`Table::fold_blocks`], but a block with nothing but whole numbers of up to nine digits
+    /// is first offered to `numbers`, as rows of fields. That is several times faster.
     pub fn fold_blocks_or_numbers<T: Default + Send>(
         &mut self,
         visit: impl Fn(&mut T, &Row) -> Result<(), String> + Sync,

@@ -5,118 +5,150 @@
 
 use multiversion::multiversion;
 
-const LANES: usize = 4;
+/// How many values one vector instruction handles.
+const VECTOR: usize = 4;
 /// Observations are added so many at a time, while their sums stay in registers.
-const BATCH: usize = 32;
+const MAX_PENDING: usize = 32;
 
-type Lanes = [f64; LANES];
+type Vector = [f64; VECTOR];
 
+/// Solves (XᵀX + λI) w = Xᵀy, where each row of X and y is one observation.
 #[derive(Default)]
 pub(super) struct LeastSquares {
-    /// The unknowns: the intercept, and then one for each feature.
-    size: usize,
-    /// The length of every row below: the unknowns and the target, rounded up to whole lanes.
+    /// How many unknowns there are: the intercept, and then one for each feature.
+    unknowns: usize,
+    /// The length of every row below: the unknowns and the target, rounded up to whole vectors.
     stride: usize,
     /// The lower triangle of XᵀX, and then Xᵀy as one more row.
-    cells: Vec<f64>,
-    /// The observations that are not in `cells` yet. Each is 1, the features, and the target.
-    batch: Vec<f64>,
-    waiting: usize,
+    matrix: Vec<f64>,
+    /// The observations that are not in `matrix` yet. Each is 1, the features, and the target.
+    pending: Vec<f64>,
+    pending_count: usize,
+}
+
+/// How many observations there are, and the sum of their targets.
+pub(super) struct TargetTotals {
+    pub count: f64,
+    pub sum: f64,
 }
 
 impl LeastSquares {
     /// Starts on a new problem in the same memory.
-    pub fn reset(&mut self, size: usize) {
-        if size != self.size {
-            (self.size, self.stride) = (size, (size + 1).next_multiple_of(LANES));
-            self.batch = vec![0.0; BATCH * self.stride];
+    pub fn reset(&mut self, unknowns: usize) {
+        if unknowns != self.unknowns {
+            self.unknowns = unknowns;
+            self.stride = (unknowns + 1).next_multiple_of(VECTOR);
+            self.pending = vec![0.0; MAX_PENDING * self.stride];
         }
-        self.cells.clear();
-        self.cells.resize(self.stride * self.stride, 0.0);
-        self.waiting = 0;
+        self.matrix.clear();
+        self.matrix.resize(self.stride * self.stride, 0.0);
+        self.pending_count = 0;
     }
 
-    /// Takes one value for each unknown. The first is ignored, since the intercept's is 1.
+    /// Adds an observation, with one value for each unknown. The first is ignored, since the
+    /// intercept's is always 1.
     #[inline]
     pub fn add(&mut self, features: &[f64], target: f64) {
-        let row = &mut self.batch[self.waiting * self.stride..][..=self.size];
-        row[..self.size].copy_from_slice(features);
-        (row[0], row[self.size]) = (1.0, target);
-        self.waiting += 1;
-        if self.waiting == BATCH {
+        let row = &mut self.pending[self.pending_count * self.stride..][..=self.unknowns];
+        row[..self.unknowns].copy_from_slice(features);
+        row[0] = 1.0;
+        row[self.unknowns] = target;
+        self.pending_count += 1;
+        if self.pending_count == MAX_PENDING {
             self.flush();
         }
     }
 
     fn flush(&mut self) {
-        let batch = &self.batch[..std::mem::take(&mut self.waiting) * self.stride];
-        add_outer_products(self.cells.as_chunks_mut().0, batch.as_chunks().0, self.stride / LANES);
+        let (observations, _) = self.pending[..self.pending_count * self.stride].as_chunks();
+        add_outer_products(self.matrix.as_chunks_mut().0, observations, self.stride / VECTOR);
+        self.pending_count = 0;
     }
 
-    /// Solves with the `count` of observations and the `sum` of their targets replaced, as if there
-    /// were more whose features are all zero. Leaves `solution` as it is if there is no finite one.
-    pub fn solve(&mut self, penalty: f64, (count, sum): (f64, f64), solution: &mut [f64]) {
+    /// Solves for the given `totals`, as if they counted further observations whose features are
+    /// all zero. Leaves `solution` as it is if there is no finite one.
+    pub fn solve(&mut self, penalty: f64, totals: TargetTotals, solution: &mut [f64]) {
         self.flush();
-        let Self { size, stride, ref mut cells, .. } = *self;
-        (cells[0], cells[size * stride]) = (cells[0].max(count), sum);
-        (0..size).for_each(|at| cells[at * stride + at] += penalty);
-        // Factoring the extra row along with the rest does the forward substitution.
-        factorise(&mut cells[..(size + 1) * stride], stride, &mut self.batch[..stride]);
-
-        let (triangle, unknowns) = cells.split_at_mut(size * stride);
-        for (row, cells) in triangle.chunks_exact(stride).enumerate().rev() {
-            unknowns[row] /= cells[row];
-            let value = unknowns[row];
-            unknowns[..row]
-                .iter_mut()
-                .zip(cells)
-                .for_each(|(unknown, cell)| *unknown -= cell * value);
+        let Self { unknowns, stride, ref mut matrix, .. } = *self;
+        // The intercept's feature is 1, so its entries of XᵀX and Xᵀy are the count and the sum.
+        matrix[0] = matrix[0].max(totals.count);
+        matrix[unknowns * stride] = totals.sum;
+        for row in 0..unknowns {
+            matrix[row * stride + row] += penalty;
         }
-        if unknowns[..size].iter().all(|value| value.is_finite()) {
-            solution.copy_from_slice(&unknowns[..size]);
+        // Factorising the extra row along with the rest does the forward substitution.
+        cholesky(&mut matrix[..(unknowns + 1) * stride], stride, &mut self.pending[..stride]);
+
+        let (triangle, values) = matrix.split_at_mut(unknowns * stride);
+        back_substitute(triangle, stride, values);
+        if values[..unknowns].iter().all(|value| value.is_finite()) {
+            solution.copy_from_slice(&values[..unknowns]);
         }
     }
 }
 
-/// Adds each observation's product with itself, one square of the lower triangle at a time.
+/// Adds each observation's outer product with itself, one square tile of the lower triangle at a
+/// time. A row of either array is `width` vectors long.
 #[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
-fn add_outer_products(cells: &mut [Lanes], batch: &[Lanes], width: usize) {
-    for down in 0..width {
-        for across in 0..=down {
-            let place = |row| (down * LANES + row) * width + across;
-            let mut square: [Lanes; LANES] = std::array::from_fn(|row| cells[place(row)]);
-            for observation in batch.chunks_exact(width) {
-                let (left, right) = (observation[down], observation[across]);
-                for row in 0..LANES {
-                    for column in 0..LANES {
-                        square[row][column] += left[row] * right[column];
+fn add_outer_products(matrix: &mut [Vector], observations: &[Vector], width: usize) {
+    for tile_row in 0..width {
+        for tile_column in 0..=tile_row {
+            let index = |row| (tile_row * VECTOR + row) * width + tile_column;
+            let mut tile: [Vector; VECTOR] = std::array::from_fn(|row| matrix[index(row)]);
+            for observation in observations.chunks_exact(width) {
+                let left = observation[tile_row];
+                let right = observation[tile_column];
+                for row in 0..VECTOR {
+                    for column in 0..VECTOR {
+                        tile[row][column] += left[row] * right[column];
                     }
                 }
             }
-            (0..LANES).for_each(|row| cells[place(row)] = square[row]);
+            for (row, sums) in tile.into_iter().enumerate() {
+                matrix[index(row)] = sums;
+            }
         }
     }
 }
 
-/// Cholesky's method in place, by taking each column's product with itself off the rows below.
+/// Cholesky's factorisation in place, in its right-looking form: each column's outer product with
+/// itself is subtracted from the rows below. `column` is scratch space for one column.
 #[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
-fn factorise(cells: &mut [f64], stride: usize, column: &mut [f64]) {
-    let rows = cells.len() / stride;
+fn cholesky(matrix: &mut [f64], stride: usize, column: &mut [f64]) {
+    let rows = matrix.len() / stride;
     for pivot in 0..rows - 1 {
-        let root = cells[pivot * stride + pivot].sqrt();
+        let root = matrix[pivot * stride + pivot].sqrt();
         let scale = 1.0 / root;
-        (cells[pivot * stride + pivot], column[pivot]) = (root, 0.0);
-        (pivot + 1..rows).for_each(|row| column[row] = cells[row * stride + pivot] * scale);
-        for (row, cells) in cells.chunks_exact_mut(stride).enumerate().skip(pivot + 1) {
-            // Whole lanes: the column is 0 up to the pivot, and cells past the diagonal are never read.
-            let (factor, lanes) = (column[row], (pivot + 1) / LANES..=row / LANES);
-            let pairs = cells.as_chunks_mut::<LANES>().0[lanes.clone()]
-                .iter_mut()
-                .zip(&column.as_chunks::<LANES>().0[lanes]);
-            pairs.for_each(|(cells, column)| {
-                (0..LANES).for_each(|at| cells[at] -= factor * column[at])
-            });
+        matrix[pivot * stride + pivot] = root;
+        column[pivot] = 0.0;
+        for row in pivot + 1..rows {
+            column[row] = matrix[row * stride + pivot] * scale;
+        }
+        for (row, cells) in matrix.chunks_exact_mut(stride).enumerate().skip(pivot + 1) {
+            // Whole vectors may be updated: the column is 0 up to the pivot, and cells past the
+            // diagonal are never read.
+            let factor = column[row];
+            let span = (pivot + 1) / VECTOR..=row / VECTOR;
+            let row_vectors = &mut cells.as_chunks_mut::<VECTOR>().0[span.clone()];
+            let column_vectors = &column.as_chunks::<VECTOR>().0[span];
+            for (cells, column) in row_vectors.iter_mut().zip(column_vectors) {
+                for at in 0..VECTOR {
+                    cells[at] -= factor * column[at];
+                }
+            }
             cells[pivot] = factor;
+        }
+    }
+}
+
+/// Solves Lᵀx = `values` in place, where L is the lower `triangle`.
+#[inline]
+fn back_substitute(triangle: &[f64], stride: usize, values: &mut [f64]) {
+    for (row, cells) in triangle.chunks_exact(stride).enumerate().rev() {
+        values[row] /= cells[row];
+        let solved = values[row];
+        for (value, cell) in values[..row].iter_mut().zip(cells) {
+            *value -= cell * solved;
         }
     }
 }

@@ -1,76 +1,112 @@
+//! ALS as a vertex program. Items send their models and each user fits its own to them by ridge
+//! regression. Then users send, and items fit.
+
 use std::cell::RefCell;
 
 use pregion_compute::{
-    Column, Direction, Nominal, Schedule, Side, Step, Vertex, VertexProgram, Vote,
+    Aggregator, Column, Direction, Nominal, Schedule, Step, Vertex, VertexProgram, Vote,
 };
+use pregion_graph::Side;
 use serde::{Deserialize, Serialize};
 
-use super::least_squares::LeastSquares;
-use super::{Als, RatingRange};
+use super::least_squares::{LeastSquares, TargetTotals};
+use super::rating_range::RatingRange;
 
-/// What the paper's baselines assume of ratings if no range is given.
+/// What the PGPregel paper's baselines assume of ratings if no range is given.
 const USUAL_RANGE: RatingRange = RatingRange { low: 0.5, high: 5.0 };
 
+// The phases of an iteration.
+const USERS_FIT: usize = 0;
+const ITEMS_FIT: usize = 1;
+
 thread_local! {
-    /// Only memory is kept from one vertex to the next.
-    static FIT: RefCell<LeastSquares> = RefCell::default();
+    /// Reused so that a fit allocates nothing. No value passes from one vertex to the next.
+    static SOLVER: RefCell<LeastSquares> = RefCell::default();
 }
 
-/// ALS for ranks below `N`. Items send and users fit; then users send and items fit.
-pub(super) struct Factorise<const N: usize>(pub Als);
+/// ALS for a `rank` below `N`.
+pub(super) struct AlsProgram<const N: usize> {
+    pub iterations: u32,
+    pub rank: usize,
+    pub lambda: f64,
+    pub rating_range: Option<RatingRange>,
+}
 
+/// One user's or item's part of the model.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Model<const N: usize> {
     sends_in_phase: usize,
+    /// The mean rating, as far as this vertex knows it.
     mean: f64,
     /// The bias, and then the factors.
     #[serde(with = "serde_big_array::BigArray")]
     weights: [f64; N],
-    /// The sum and the count of the ratings last fitted to.
-    ratings: (f64, f64),
+    /// The ratings that it was last fitted to.
+    ratings: RatingTotals,
 }
 
-impl<const N: usize> Factorise<N> {
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct RatingTotals {
+    sum: f64,
+    count: f64,
+}
+
+impl RatingTotals {
+    #[inline]
+    fn add(&mut self, rating: f64) {
+        self.sum += rating;
+        self.count += 1.0;
+    }
+}
+
+impl Aggregator for RatingTotals {
+    fn merge(&mut self, other: Self) {
+        self.sum += other.sum;
+        self.count += other.count;
+    }
+}
+
+impl<const N: usize> AlsProgram<N> {
     #[inline]
     fn clamped(&self, rating: f64) -> f64 {
-        self.0.rating_range.map_or(rating, |range| range.clamp(rating))
+        self.rating_range.map_or(rating, |range| range.clamp(rating))
     }
 
-    fn own_mean(&self, vertex: Vertex) -> f64 {
-        let (mut sum, mut count) = (0.0, 0.0_f64);
-        vertex
-            .for_each_message(|_, rating| (sum, count) = (sum + self.clamped(rating), count + 1.0));
-        sum / count.max(1.0)
+    fn mean_of_own_ratings(&self, vertex: Vertex) -> f64 {
+        let mut ratings = RatingTotals::default();
+        vertex.for_each_message(|_, rating| ratings.add(self.clamped(rating)));
+        ratings.sum / ratings.count.max(1.0)
     }
 }
 
-impl<const N: usize> VertexProgram for Factorise<N> {
+impl<const N: usize> VertexProgram for AlsProgram<N> {
     type State = Model<N>;
     /// The mean plus the sender's bias, and then its factors.
     type Message = [f64; N];
-    /// The sum and the count of all ratings.
-    type Totals = (f64, f64);
+    type Totals = RatingTotals;
     const READS_EACH_MESSAGE: bool = true;
 
     fn schedule(&self) -> Schedule {
-        Schedule::new(self.0.iterations, [Direction::In, Direction::Out])
+        // Edges go from users to items, so items send against them.
+        Schedule::new(self.iterations, [Direction::In, Direction::Out])
     }
 
     fn message_width(&self) -> usize {
-        1 + self.0.rank
+        1 + self.rank
     }
 
     fn init(&self, vertex: Vertex) -> Model<N> {
         let is_item = matches!(Side::of(vertex.id()), Some((Side::Item, _)));
         let mut weights = [0.0; N];
+        // Users are fitted first, so only items need random factors to start from.
         if is_item {
-            let spread = 2.0 / (self.0.rank as f64).sqrt();
-            weights[1..=self.0.rank]
-                .iter_mut()
-                .zip(vertex.random())
-                .for_each(|(w, draw)| *w = (draw - 0.5) * spread);
+            let spread = 2.0 / (self.rank as f64).sqrt();
+            for (factor, draw) in weights[1..=self.rank].iter_mut().zip(vertex.random()) {
+                *factor = (draw - 0.5) * spread;
+            }
         }
-        Model { sends_in_phase: usize::from(!is_item), mean: 0.0, weights, ratings: (0.0, 0.0) }
+        let sends_in_phase = if is_item { USERS_FIT } else { ITEMS_FIT };
+        Model { sends_in_phase, mean: 0.0, weights, ratings: RatingTotals::default() }
     }
 
     fn send(&self, model: &Model<N>, _: Vertex, step: Step) -> Option<[f64; N]> {
@@ -79,7 +115,7 @@ impl<const N: usize> VertexProgram for Factorise<N> {
         (step.phase == model.sends_in_phase).then_some(message)
     }
 
-    /// What adds up is each rating's residual from the sender's side alone.
+    /// The combiner sums each rating's residual: what the mean and the sender's bias leave of it.
     #[inline]
     fn along(&self, message: [f64; N], rating: f64) -> [f64; N] {
         let mut residual = [0.0; N];
@@ -87,50 +123,51 @@ impl<const N: usize> VertexProgram for Factorise<N> {
         residual
     }
 
-    fn aggregate(&self, (sum, count): &mut (f64, f64), model: &Model<N>, _: Vertex, _: Step) {
-        (*sum, *count) = (*sum + model.ratings.0, *count + model.ratings.1);
+    fn aggregate(&self, all_ratings: &mut RatingTotals, model: &Model<N>, _: Vertex, _: Step) {
+        all_ratings.merge(model.ratings);
     }
 
     fn apply(
         &self,
         model: &mut Model<N>,
         residuals: [f64; N],
-        &(sum, count): &(f64, f64),
+        all_ratings: &RatingTotals,
         vertex: Vertex,
         step: Step,
     ) -> Vote {
         if step.phase == model.sends_in_phase {
             return Vote::Active;
         }
-        // While no overall mean is known, items send none and each user takes off their own.
-        let is_own_mean = count == 0.0 && step.phase == 0;
-        let offset = if is_own_mean { self.own_mean(vertex) } else { 0.0 };
-        model.mean = if count > 0.0 { sum / count } else { offset };
+        // Until an overall mean is known, items' messages hold none, so each user subtracts the
+        // mean of their own ratings instead.
+        let uses_own_mean = all_ratings.count == 0.0 && step.phase == USERS_FIT;
+        let offset = if uses_own_mean { self.mean_of_own_ratings(vertex) } else { 0.0 };
+        model.mean =
+            if all_ratings.count > 0.0 { all_ratings.sum / all_ratings.count } else { offset };
 
-        let (width, mut ratings) = (self.message_width(), (0.0, 0.0));
-        FIT.with_borrow_mut(|fit| {
-            fit.reset(width);
+        // The bias is fitted from the degree and the summed residuals, and not from the messages,
+        // since a private job makes up in those two for the ratings that it may not read.
+        let degree = if step.phase == USERS_FIT { vertex.out_degree() } else { vertex.in_degree() };
+        let targets = TargetTotals { count: degree, sum: residuals[0] - offset * degree };
+        let width = self.message_width();
+        let mut ratings = RatingTotals::default();
+        SOLVER.with_borrow_mut(|solver| {
+            solver.reset(width);
             vertex.for_each_message(|message, rating| {
                 let rating = self.clamped(rating);
-                ratings = (ratings.0 + rating, ratings.1 + 1.0);
-                fit.add(&message[..width], rating - message[0] - offset);
+                ratings.add(rating);
+                solver.add(&message[..width], rating - message[0] - offset);
             });
-            // The bias rests on the degree and the summed residuals, which a private job estimates
-            // for ratings that it may not read.
-            let degree = if step.phase == 0 { vertex.out_degree() } else { vertex.in_degree() };
-            fit.solve(
-                self.0.lambda,
-                (degree, residuals[0] - offset * degree),
-                &mut model.weights[..width],
-            );
+            solver.solve(self.lambda, targets, &mut model.weights[..width]);
         });
         model.ratings = ratings;
         Vote::Active
     }
 
     fn columns(&self) -> Vec<Column> {
-        let factors = (1..=self.0.rank).map(|factor| Column::value(format!("f{factor}")));
-        [Column::value("mean"), Column::value("bias")].into_iter().chain(factors).collect()
+        let mut columns = vec![Column::value("mean"), Column::value("bias")];
+        columns.extend((1..=self.rank).map(|factor| Column::value(format!("f{factor}"))));
+        columns
     }
 
     fn output(&self, model: &Model<N>, row: &mut [f64]) {
@@ -139,11 +176,9 @@ impl<const N: usize> VertexProgram for Factorise<N> {
     }
 
     fn nominal(&self) -> Option<Nominal> {
-        let RatingRange { low, high } = self.0.rating_range.unwrap_or(USUAL_RANGE);
+        let RatingRange { low, high } = self.rating_range.unwrap_or(USUAL_RANGE);
+        let sensitivity = (high - low) / self.lambda;
         let largest = low.abs().max(high.abs());
-        Some(
-            Nominal::new((high - low) / self.0.lambda, -largest..=largest, 0.3)
-                .composing_in_parallel(),
-        )
+        Some(Nominal::new(sensitivity, -largest..=largest, 0.3).composing_in_parallel())
     }
 }

@@ -1,6 +1,11 @@
 use pregion_compute::Scores;
 
-use super::RatingRange;
+use super::rating_range::RatingRange;
+
+// The columns of an ALS job's scores.
+const MEAN: usize = 0;
+const BIAS: usize = 1;
+const FIRST_FACTOR: usize = 2;
 
 /// Predicts ratings from the scores of an [`Als`](super::Als) job.
 pub struct Recommender<'a> {
@@ -13,7 +18,7 @@ impl<'a> Recommender<'a> {
     /// Predictions will be clamped to `range`.
     pub fn new(scores: &'a Scores, range: RatingRange) -> Self {
         // A vertex that knew of no mean has 0 for one.
-        let means: Vec<_> = scores.column(0).into_iter().filter(|&mean| mean != 0.0).collect();
+        let means: Vec<_> = scores.column(MEAN).into_iter().filter(|&mean| mean != 0.0).collect();
         Self { scores, range, overall_mean: means.iter().sum::<f64>() / means.len().max(1) as f64 }
     }
 
@@ -29,13 +34,17 @@ impl<'a> Recommender<'a> {
 
     /// The prediction before it is clamped, which orders even the items that reach the top rating.
     pub fn liking(&self, user: usize, item: usize) -> f64 {
-        let item = self.scores.row(item);
-        let factors = self.scores.row(user)[2..].iter().zip(&item[2..]);
-        self.baseline(user) + item[1] + factors.map(|(a, b)| a * b).sum::<f64>()
+        let user_factors = &self.scores.row(user)[FIRST_FACTOR..];
+        let item_row = self.scores.row(item);
+        let dot_product: f64 =
+            user_factors.iter().zip(&item_row[FIRST_FACTOR..]).map(|(a, b)| a * b).sum();
+        self.baseline(user) + item_row[BIAS] + dot_product
     }
 
+    /// The mean rating plus one vertex's bias.
     fn baseline(&self, vertex: usize) -> f64 {
         let row = self.scores.row(vertex);
-        row[1] + if row[0] == 0.0 { self.overall_mean } else { row[0] }
+        let mean = if row[MEAN] == 0.0 { self.overall_mean } else { row[MEAN] };
+        row[BIAS] + mean
     }
 }

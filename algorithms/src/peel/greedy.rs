@@ -1,102 +1,127 @@
-//! Peeling from scratch: always the lightest vertex, and of equals the one with the first id.
+//! Greedy peeling from scratch: always the lightest vertex, and of equals the one with the first
+//! id.
 
-use super::Weighed;
+use super::weigh::Weighed;
 
-/// A vertex's weight among those left, and its number.
-pub(super) type Key = (u64, u32);
+/// A vertex's weight among those left, and its number. The least key is peeled first.
+pub(super) type PeelKey = (u64, u32);
 
 impl Weighed {
-    /// Every vertex's number in the order of peeling, after its weight in steps when it went.
+    /// The vertices in the order of peeling. Each is its weight in steps when it was removed, and
+    /// its number.
     pub fn greedy_order(&self) -> Vec<(u64, u32)> {
         let edges = self.graph.incoming();
-        let weight =
-            |vertex: usize| self.own[vertex] + edges.edges(vertex).map(|edge| edge.1).sum::<f64>();
-        let mut queue =
-            Queue::new((0..self.own.len()).map(|vertex| weight(vertex) as u64).collect());
-        let mut order = Vec::with_capacity(self.own.len());
+        let vertices = self.vertex_weights.len();
+        let initial_weight = |vertex: usize| {
+            let of_edges: f64 = edges.edges(vertex).map(|(_, weight)| weight).sum();
+            (self.vertex_weights[vertex] + of_edges) as u64
+        };
+        let mut queue = PeelQueue::new((0..vertices).map(initial_weight).collect());
+        let mut order = Vec::with_capacity(vertices);
         while let Some((weight, vertex)) = queue.pop() {
             order.push((weight, vertex));
-            edges
-                .edges(vertex as usize)
-                .for_each(|(other, weight)| queue.lower(other, weight as u64));
+            for (neighbour, edge_weight) in edges.edges(vertex as usize) {
+                queue.decrease(neighbour, edge_weight as u64);
+            }
         }
         order
     }
 }
 
+// The heap positions of vertices that are not in the heap.
 const UNTOUCHED: u32 = u32::MAX;
-const GONE: u32 = u32::MAX - 1;
-const CHILDREN: usize = 4;
+const REMOVED: u32 = u32::MAX - 1;
+/// How many children a node of the heap has.
+const ARITY: usize = 4;
 
-/// Vertices wait in a sorted list until their weight first falls, which keeps the heap small.
-struct Queue {
-    /// The lightest last.
-    untouched: Vec<Key>,
-    first_weights: Vec<u64>,
-    heap: Vec<Key>,
-    places: Vec<u32>,
+/// A priority queue with decrease-key. A vertex waits in a sorted list until its weight first
+/// falls, and only then enters the heap, which keeps that small.
+struct PeelQueue {
+    /// Every vertex by its initial key, the lightest last. Those that have left it are skipped.
+    untouched: Vec<PeelKey>,
+    initial_weights: Vec<u64>,
+    heap: Vec<PeelKey>,
+    heap_positions: Vec<u32>,
 }
 
-impl Queue {
+impl PeelQueue {
     fn new(weights: Vec<u64>) -> Self {
-        let mut untouched: Vec<Key> = weights.iter().copied().zip(0..).collect();
+        let mut untouched: Vec<PeelKey> = weights.iter().copied().zip(0..).collect();
         untouched.sort_unstable_by(|a, b| b.cmp(a));
         Self {
             untouched,
-            places: vec![UNTOUCHED; weights.len()],
-            first_weights: weights,
+            heap_positions: vec![UNTOUCHED; weights.len()],
+            initial_weights: weights,
             heap: Vec::new(),
         }
     }
 
-    fn pop(&mut self) -> Option<Key> {
-        while self.untouched.pop_if(|key| self.places[key.1 as usize] != UNTOUCHED).is_some() {}
-        let lightest =
-            match self.untouched.pop_if(|key| self.heap.first().is_none_or(|top| *key < *top)) {
-                Some(key) => key,
-                None if self.heap.is_empty() => return None,
-                None => {
-                    let top = self.heap.swap_remove(0);
-                    self.sink_top();
-                    top
-                }
-            };
-        self.places[lightest.1 as usize] = GONE;
-        Some(lightest)
+    fn pop(&mut self) -> Option<PeelKey> {
+        while let Some(&(_, vertex)) = self.untouched.last()
+            && self.heap_positions[vertex as usize] != UNTOUCHED
+        {
+            self.untouched.pop();
+        }
+        let beats_heap = |key: &mut PeelKey| self.heap.first().is_none_or(|top| *key < *top);
+        let (weight, vertex) = self.untouched.pop_if(beats_heap).or_else(|| self.pop_heap())?;
+        self.heap_positions[vertex as usize] = REMOVED;
+        Some((weight, vertex))
     }
 
-    fn lower(&mut self, vertex: u32, by: u64) {
-        let mut at = match self.places[vertex as usize] {
-            GONE => return,
+    fn decrease(&mut self, vertex: u32, by: u64) {
+        let position = match self.heap_positions[vertex as usize] {
+            REMOVED => return,
             UNTOUCHED => {
-                self.heap.push((self.first_weights[vertex as usize], vertex));
+                self.heap.push((self.initial_weights[vertex as usize], vertex));
                 self.heap.len() - 1
             }
-            at => at as usize,
+            position => position as usize,
         };
-        let key = (self.heap[at].0 - by, vertex);
-        while at > 0 && key < self.heap[(at - 1) / CHILDREN] {
-            self.put(at, self.heap[(at - 1) / CHILDREN]);
-            at = (at - 1) / CHILDREN;
-        }
-        self.put(at, key);
+        let (weight, _) = self.heap[position];
+        self.sift_up(position, (weight - by, vertex));
     }
 
-    fn sink_top(&mut self) {
-        let (Some(&key), mut at) = (self.heap.first(), 0) else { return };
-        let children =
-            |at: usize, length: usize| at * CHILDREN + 1..length.min((at + 1) * CHILDREN + 1);
-        while let Some(child) = children(at, self.heap.len()).min_by_key(|&child| self.heap[child])
-            && self.heap[child] < key
-        {
-            self.put(at, self.heap[child]);
-            at = child;
+    fn pop_heap(&mut self) -> Option<PeelKey> {
+        if self.heap.is_empty() {
+            return None;
         }
-        self.put(at, key);
+        let top = self.heap.swap_remove(0);
+        if let Some(&key) = self.heap.first() {
+            self.sift_down(0, key);
+        }
+        Some(top)
     }
 
-    fn put(&mut self, at: usize, key: Key) {
-        self.heap[at] = key;
-        self.places[key.1 as usize] = at as u32;
+    fn sift_up(&mut self, mut position: usize, key: PeelKey) {
+        while position > 0 {
+            let parent = (position - 1) / ARITY;
+            if key >= self.heap[parent] {
+                break;
+            }
+            self.put(position, self.heap[parent]);
+            position = parent;
+        }
+        self.put(position, key);
+    }
+
+    fn sift_down(&mut self, mut position: usize, key: PeelKey) {
+        loop {
+            let first_child = position * ARITY + 1;
+            let children = first_child..self.heap.len().min(first_child + ARITY);
+            match children.min_by_key(|&child| self.heap[child]) {
+                Some(child) if self.heap[child] < key => {
+                    self.put(position, self.heap[child]);
+                    position = child;
+                }
+                _ => break,
+            }
+        }
+        self.put(position, key);
+    }
+
+    fn put(&mut self, position: usize, key: PeelKey) {
+        let (_, vertex) = key;
+        self.heap[position] = key;
+        self.heap_positions[vertex as usize] = position as u32;
     }
 }

@@ -5,8 +5,13 @@ use pregion_compute::{Algorithm, Column, Handover, Input, Program, Scores};
 use pregion_graph::{Graph, Ids, Placement};
 use serde::{Deserialize, Serialize};
 
-use super::survey::SurveyAndPeel;
-use super::{Metric, PeelRounds, Peeling, Rounds, Thresholds, Weighed};
+use super::metric::{Metric, Peeling};
+use super::rounds::{PeelRounds, ROUND_COLUMN, SHARE_COLUMN};
+use super::stored::Rounds;
+use super::survey::{self, STEPS_PER_UNIT_COLUMN, SurveyProgram};
+use super::thresholds::Thresholds;
+use super::weigh::Weighed;
+use crate::settings::parse_finite;
 
 /// Finds the densest community, by peeling in rounds
 #[derive(Debug, Clone, clap::Args, Serialize, Deserialize)]
@@ -19,7 +24,7 @@ pub struct PeelShards {
     #[arg(long)]
     pub bipartite: bool,
     /// How fast thresholds rise; less takes more supersteps and comes closer to the densest
-    #[arg(long, value_name = "E", default_value_t = 0.5, value_parser = crate::finite)]
+    #[arg(long, value_name = "E", default_value_t = 0.5, value_parser = parse_finite)]
     pub eta: f64,
     /// Add the private edges that the owner's site file has under this name
     #[arg(long, value_name = "NAME", requires = "owner")]
@@ -29,14 +34,12 @@ pub struct PeelShards {
     pub owner: Option<String>,
 }
 
-/// A vertex's share is in steps, of which it is told how many make a unit of weight.
-pub(super) fn columns() -> Vec<Column> {
-    ["round", "share", "steps_per_unit"].map(Column::value).into()
-}
-
-/// What the owner of private edges adds. The last two are the same in every row, since a master
-/// that is not sent the private vertices could not work them out.
+/// The columns that the owner of private edges adds to the survey's. The last two are the same in
+/// every row, since a master that is not sent the private vertices could not work them out.
 const OWNER_COLUMNS: [&str; 4] = ["dense", "home", "density", "dense_vertices"];
+const HOME_COLUMN: usize = 4;
+/// The `home` of a vertex that only the private edges have.
+const NO_HOME: f64 = -1.0;
 
 fn column_named(scores: &Scores, name: &str) -> Option<Vec<f64>> {
     let at = scores.columns().iter().position(|column| column.name == name)?;
@@ -48,11 +51,15 @@ impl Algorithm for PeelShards {
 
     fn program(self) -> Result<Program, String> {
         Thresholds::check_eta(self.eta)?;
-        let Some((owner, private_edges)) = self.owner.clone().zip(self.private.clone()) else {
-            return Ok(Program::new(SurveyAndPeel(self)));
+        let (Some(owner), Some(private_edges)) = (self.owner.clone(), self.private.clone()) else {
+            let Self { metric, bipartite, eta, .. } = self;
+            return Ok(Program::new(SurveyProgram { metric, bipartite, eta }));
         };
-        let columns = [columns(), OWNER_COLUMNS.map(Column::value).into()].concat();
-        let solve = move |public, homes: &_, private: &_| self.solve(public, homes, private);
+        let mut columns = survey::columns();
+        columns.extend(OWNER_COLUMNS.map(Column::value));
+        let solve = move |public, placement: &_, private: &_| {
+            self.peel_at_owner(public, placement, private)
+        };
         Ok(Program::after_handover(Handover { owner, private_edges }, columns, solve))
     }
 
@@ -65,15 +72,15 @@ impl PeelShards {
     /// From a job's scores: the rounds, the first of them that is dense, and the density.
     pub fn densest(scores: &Scores) -> (Rounds, u32, f64) {
         let rounds = Rounds::new(scores);
-        if let Some((dense, density)) =
-            column_named(scores, "dense").zip(column_named(scores, "density"))
+        if let Some(dense) = column_named(scores, "dense")
+            && let Some(density) = column_named(scores, "density")
         {
             let dense_rounds = rounds.rounds().iter().zip(dense).filter(|(_, dense)| *dense > 0.0);
             let first = dense_rounds.map(|(&round, _)| round).min().unwrap_or(u32::MAX);
             return (rounds, first, density.first().copied().unwrap_or(0.0));
         }
-        let (first, density) =
-            rounds.densest_in_steps(scores.column(2).first().map_or(1.0, |&steps| steps));
+        let steps_per_unit = scores.column(STEPS_PER_UNIT_COLUMN).first().copied().unwrap_or(1.0);
+        let (first, density) = rounds.densest_in_steps(steps_per_unit);
         (rounds, first, density)
     }
 
@@ -84,24 +91,27 @@ impl PeelShards {
         all.map_or(0, |all| (all - collected) as usize)
     }
 
-    /// From the scores of a job with private edges: each vertex's region by position, if it is public.
+    /// From the scores of a job with private edges: each vertex's region by position, if it is
+    /// public.
     pub fn homes(scores: &Scores) -> impl Iterator<Item = Option<u8>> {
-        scores.column(4).into_iter().map(|home| (home >= 0.0).then_some(home as u8))
+        scores.column(HOME_COLUMN).into_iter().map(|home| (home >= 0.0).then_some(home as u8))
     }
 
-    /// At the owner, which has been handed the whole public graph.
-    fn solve(
+    /// Runs at the owner, which has been handed the whole public graph. Returns the ids of the
+    /// joined graph, and their rows one after another.
+    fn peel_at_owner(
         &self,
         public: Graph,
-        homes: &Placement,
+        placement: &Placement,
         private: &Graph,
     ) -> Result<(Ids, Vec<f64>), String> {
-        let own_weight = |vertex| public.data().get(vertex).iter().sum();
-        let vertex_weights = (0..public.ids().len()).map(own_weight).collect();
-        let public = Weighed::new(
-            &public,
-            &Peeling { metric: self.metric, bipartite: self.bipartite, vertex_weights },
-        )?;
+        let vertex_weight = |vertex| public.data().get(vertex).iter().sum();
+        let settings = Peeling {
+            metric: self.metric,
+            bipartite: self.bipartite,
+            vertex_weights: (0..public.ids().len()).map(vertex_weight).collect(),
+        };
+        let public = Weighed::new(&public, &settings)?;
         let (joined, origins) = public.joined(private)?;
         let peel = PeelRounds(Thresholds::new(&public, self.eta)?);
         let scores =
@@ -109,12 +119,19 @@ impl PeelShards {
         let rounds = Rounds::new(&scores);
         let (first_dense, density) = rounds.densest(&joined);
         let dense_vertices = rounds.rounds().iter().filter(|&&round| round >= first_dense).count();
-        let row = |(vertex, [public, _]): (usize, [Option<u32>; 2])| {
-            let (round, share) = (scores.row(vertex)[0], scores.row(vertex)[1]);
-            let home = public.map_or(-1.0, |vertex| homes.regions()[vertex as usize].0.into());
+
+        let mut rows = Vec::new();
+        for (vertex, [public_number, _]) in origins.into_iter().enumerate() {
+            let round = scores.row(vertex)[ROUND_COLUMN];
+            let share = scores.row(vertex)[SHARE_COLUMN];
             let dense = f64::from(round >= first_dense.into());
-            [round, share, joined.scale.steps_per_unit, dense, home, density, dense_vertices as f64]
-        };
-        Ok((joined.graph.ids().clone(), origins.into_iter().enumerate().flat_map(row).collect()))
+            let home = match public_number {
+                Some(number) => placement.regions()[number as usize].0.into(),
+                None => NO_HOME,
+            };
+            rows.extend([round, share, joined.scale.steps_per_unit]);
+            rows.extend([dense, home, density, dense_vertices as f64]);
+        }
+        Ok((joined.graph.ids().clone(), rows))
     }
 }

@@ -1,8 +1,8 @@
-//! INCEVAL across regions.
+//! Updates a peeling across regions for private edges (INCEVAL).
 //!
 //! A vertex's round is the first in which its weight among vertices of that round or later is at
-//! most the threshold. Added edges can only raise it. So the ends of private edges wake and work
-//! theirs out again, and each that rises tells its neighbours, until all is quiet.
+//! most the threshold. Added edges can only raise it. So the ends of private edges recompute their
+//! rounds, and each vertex whose round rises has its neighbours do the same, until none changes.
 
 use std::collections::BTreeMap;
 
@@ -11,9 +11,11 @@ use pregion_compute::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::Thresholds;
+use super::rounds;
+use super::thresholds::Thresholds;
 
-/// The program that brings stored rounds up to date. It runs on [`Rounds::join`](super::Rounds::join).
+/// The program that brings stored rounds up to date. It runs on
+/// [`Rounds::join`](super::Rounds::join).
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct RaiseRounds(pub Thresholds);
 
@@ -21,7 +23,7 @@ impl Algorithm for RaiseRounds {
     const NAME: &'static str = "peel-private";
 
     fn program(self) -> Result<Program, String> {
-        Ok(Program::new(Raise(self.0.check()?)))
+        Ok(Program::new(RaiseProgram { thresholds: self.0.checked()? }))
     }
 
     fn input(&self) -> Input {
@@ -29,51 +31,81 @@ impl Algorithm for RaiseRounds {
     }
 }
 
-/// What a vertex starts from.
-pub(super) struct Start {
+/// The total weight of a vertex's edges to the vertices of each round.
+type WeightByRound = BTreeMap<u32, f64>;
+
+/// What a vertex starts from. It reaches the program as the vertex's data, a list of numbers.
+pub(super) struct RaiseInput {
     pub has_private_edge: bool,
-    pub own: f64,
+    pub vertex_weight: f64,
+    /// Its round in the public graph alone.
     pub round: u32,
-    /// The weight of its edges to each round.
-    pub by_round: BTreeMap<u32, f64>,
+    pub by_round: WeightByRound,
 }
 
-impl Start {
-    pub fn into_data(self) -> impl Iterator<Item = f64> {
-        let by_round = self.by_round.into_iter().flat_map(|(round, weight)| [round.into(), weight]);
-        [self.has_private_edge.into(), self.own, self.round.into()].into_iter().chain(by_round)
+impl RaiseInput {
+    pub fn encode(self) -> impl Iterator<Item = f64> {
+        let head = [self.has_private_edge.into(), self.vertex_weight, self.round.into()];
+        let pairs = self.by_round.into_iter().flat_map(|(round, weight)| [round.into(), weight]);
+        head.into_iter().chain(pairs)
     }
 
-    fn of(vertex: Vertex) -> Self {
-        let (&[has_private_edge, own, round], rest) =
-            vertex.data().split_first_chunk().unwrap_or((&[0.0; 3], &[]));
-        let by_round =
-            rest.as_chunks().0.iter().map(|&[round, weight]| (round as u32, weight)).collect();
-        Self { has_private_edge: has_private_edge != 0.0, own, round: round as u32, by_round }
+    fn decode(data: &[f64]) -> Self {
+        let (&[has_private_edge, vertex_weight, round], rest) =
+            data.split_first_chunk().unwrap_or((&[0.0; 3], &[]));
+        let (pairs, _) = rest.as_chunks();
+        Self {
+            has_private_edge: has_private_edge != 0.0,
+            vertex_weight,
+            round: round as u32,
+            by_round: pairs.iter().map(|&[round, weight]| (round as u32, weight)).collect(),
+        }
     }
 }
 
-struct Raise(Thresholds);
+struct RaiseProgram {
+    thresholds: Thresholds,
+}
 
 #[derive(Clone, Serialize, Deserialize)]
-struct State {
-    own: f64,
+struct RaiseState {
+    vertex_weight: f64,
     round: u32,
     /// The round that its neighbours last heard of.
-    announced: u32,
+    announced_round: u32,
     share: f64,
-    /// Kept only once it has been woken.
-    by_round: Option<BTreeMap<u32, f64>>,
+    /// `None` until the vertex first has to recompute its round, which most never do.
+    by_round: Option<WeightByRound>,
 }
 
-fn share(own: f64, round: u32, by_round: &BTreeMap<u32, f64>) -> f64 {
-    by_round.range(round..).fold(own, |sum, (&other, weight)| {
-        sum + if other == round { weight / 2.0 } else { *weight }
-    })
+/// A vertex's own weight, its edges to later rounds, and half of those within its `round`.
+fn share(vertex_weight: f64, round: u32, by_round: &WeightByRound) -> f64 {
+    let mut share = vertex_weight;
+    for (&other_round, &weight) in by_round.range(round..) {
+        share += if other_round == round { weight / 2.0 } else { weight };
+    }
+    share
 }
 
-impl VertexProgram for Raise {
-    type State = State;
+impl RaiseProgram {
+    /// The round that removes a vertex, which is known to be `round` or later.
+    fn removal_round(&self, vertex_weight: f64, mut round: u32, by_round: &WeightByRound) -> u32 {
+        let of_edges: f64 = by_round.range(round..).map(|(_, weight)| weight).sum();
+        let mut weight = vertex_weight + of_edges;
+        for (&neighbours_round, lost) in by_round.range(round..) {
+            if self.thresholds.first_round_to_remove(weight, round) <= neighbours_round {
+                break;
+            }
+            // It outlasts these neighbours, and so loses its edges to them.
+            round = neighbours_round.saturating_add(1);
+            weight -= lost;
+        }
+        self.thresholds.first_round_to_remove(weight, round)
+    }
+}
+
+impl VertexProgram for RaiseProgram {
+    type State = RaiseState;
     /// The sender's old round, and its new one.
     type Message = [f64; 2];
     type Totals = ();
@@ -83,45 +115,40 @@ impl VertexProgram for Raise {
         Schedule::new(u32::MAX, [Direction::Out])
     }
 
-    fn init(&self, vertex: Vertex) -> State {
-        let Start { own, round, by_round, .. } = Start::of(vertex);
-        State { own, round, announced: round, share: share(own, round, &by_round), by_round: None }
+    fn init(&self, vertex: Vertex) -> RaiseState {
+        let RaiseInput { vertex_weight, round, by_round, .. } = RaiseInput::decode(vertex.data());
+        let share = share(vertex_weight, round, &by_round);
+        RaiseState { vertex_weight, round, announced_round: round, share, by_round: None }
     }
 
     fn starts_active(&self, vertex: Vertex) -> bool {
-        Start::of(vertex).has_private_edge
+        RaiseInput::decode(vertex.data()).has_private_edge
     }
 
-    fn send(&self, state: &State, _: Vertex, _: Step) -> Option<[f64; 2]> {
-        (state.round > state.announced).then(|| [state.announced.into(), state.round.into()])
+    fn send(&self, state: &RaiseState, _: Vertex, _: Step) -> Option<[f64; 2]> {
+        let has_risen = state.round > state.announced_round;
+        has_risen.then(|| [state.announced_round.into(), state.round.into()])
     }
 
-    fn apply(&self, state: &mut State, _: [f64; 2], (): &(), vertex: Vertex, _: Step) -> Vote {
-        let by_round = state.by_round.get_or_insert_with(|| Start::of(vertex).by_round);
+    fn apply(&self, state: &mut RaiseState, _: [f64; 2], (): &(), vertex: Vertex, _: Step) -> Vote {
+        let by_round =
+            state.by_round.get_or_insert_with(|| RaiseInput::decode(vertex.data()).by_round);
         vertex.for_each_message(|rounds, weight| {
             *by_round.entry(rounds[0] as u32).or_default() -= weight;
             *by_round.entry(rounds[1] as u32).or_default() += weight;
         });
-        state.announced = state.round;
-
-        let mut weight =
-            state.own + by_round.range(state.round..).map(|(_, weight)| weight).sum::<f64>();
-        for (&round, going) in by_round.range(state.round..) {
-            if self.0.first_for(weight, state.round) <= round {
-                break;
-            }
-            (state.round, weight) = (round.saturating_add(1), weight - going);
-        }
-        state.round = self.0.first_for(weight, state.round);
-        state.share = share(state.own, state.round, by_round);
-        if state.round > state.announced { Vote::Active } else { Vote::Halt }
+        state.announced_round = state.round;
+        state.round = self.removal_round(state.vertex_weight, state.round, by_round);
+        state.share = share(state.vertex_weight, state.round, by_round);
+        if state.round > state.announced_round { Vote::Active } else { Vote::Halt }
     }
 
     fn columns(&self) -> Vec<Column> {
-        super::rounds::columns()
+        rounds::columns()
     }
 
-    fn output(&self, state: &State, row: &mut [f64]) {
-        row.copy_from_slice(&[state.round.into(), state.share, state.by_round.is_some().into()]);
+    fn output(&self, state: &RaiseState, row: &mut [f64]) {
+        let was_updated = state.by_round.is_some();
+        row.copy_from_slice(&[state.round.into(), state.share, was_updated.into()]);
     }
 }

@@ -1,68 +1,24 @@
-//! PEVAL across regions. One vertex per superstep would never finish over a WAN, so each round
-//! removes every vertex at or below a threshold that slowly rises.
+//! Peeling across regions (PEVAL). One vertex per superstep would never finish over a WAN, so each
+//! round removes every vertex at or below a threshold that slowly rises.
+//!
+//! A removed vertex reports its *share* of its round's weight: its own weight, its edges to later
+//! rounds, and half of those within the round. The shares of the rounds from any one on add up to
+//! the weight of the set that was left then, so its density needs no further pass over the edges.
 
 use pregion_compute::{
-    Algorithm, Column, Direction, Input, Max, Program, Schedule, Step, Vertex, VertexProgram, Vote,
+    Aggregator, Algorithm, Column, Direction, Input, Max, Program, Schedule, Step, Vertex,
+    VertexProgram, Vote,
 };
 use serde::{Deserialize, Serialize};
 
-use super::Weighed;
+use super::thresholds::Thresholds;
 
-/// Round t has the threshold `base · growth^⌊t / rounds_each⌋`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Thresholds {
-    base: f64,
-    growth: f64,
-    rounds_each: u32,
-}
+// Where every peeling program puts a vertex's round and its share.
+pub(super) const ROUND_COLUMN: usize = 0;
+pub(super) const SHARE_COLUMN: usize = 1;
 
-impl Thresholds {
-    /// Thresholds that grow by 1 + `eta`, fixed by the public graph. The densest set left after any
-    /// round is then at least 1 / (2 (1 + `eta`)²) as dense as the densest there is. With a private
-    /// graph, that holds as long as it adds at most `eta` times as many vertices as there were.
-    pub fn new(public: &Weighed, eta: f64) -> Result<Self, String> {
-        Self::check_eta(eta)?;
-        let edges = public.graph.incoming();
-        let weights = (0..edges.row_count())
-            .filter_map(|row| edges.weights(row))
-            .flatten()
-            .chain(&public.own);
-        let lightest = weights.copied().filter(|&weight| weight > 0.0).reduce(f64::min);
-        Ok(Self::for_graph(lightest, edges.row_count(), eta))
-    }
-
-    pub(super) fn check_eta(eta: f64) -> Result<(), String> {
-        crate::require((0.01..=10.0).contains(&eta), "--eta must be from 0.01 to 10")
-    }
-
-    /// From the `lightest` weight above 0, in steps, if there is one.
-    pub(super) fn for_graph(lightest: Option<f64>, vertices: usize, eta: f64) -> Self {
-        let growth = 1.0 + eta;
-        // So many rounds that, unless all vertices go, one of them removes only a small share.
-        let rounds_each = ((vertices.max(1) as f64).ln() / growth.ln()).ceil() as u32 + 1;
-        Self { base: lightest.unwrap_or(1.0) / 2.0 / growth, growth, rounds_each }
-    }
-
-    pub(super) fn check(self) -> Result<Self, String> {
-        let is_sound =
-            self.base >= 0.01 && self.growth >= 1.01 && (1..10_000).contains(&self.rounds_each);
-        crate::require(is_sound, "the thresholds do not rise").map(|()| self)
-    }
-
-    pub(super) fn at(self, round: u32) -> f64 {
-        self.base * self.growth.powi((round / self.rounds_each).try_into().unwrap_or(i32::MAX))
-    }
-
-    /// The first round from `round` on in which a vertex of this weight would go.
-    pub(super) fn first_for(self, weight: f64, mut round: u32) -> u32 {
-        while self.at(round) < weight && round < u32::MAX {
-            round = (round / self.rounds_each + 1).saturating_mul(self.rounds_each);
-        }
-        round
-    }
-}
-
-/// The program that gives each vertex its round. It runs on [`Weighed::for_rounds`].
+/// The program that gives each vertex its round. It runs on
+/// [`Weighed::for_rounds`](super::Weighed::for_rounds).
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PeelRounds(pub Thresholds);
 
@@ -70,7 +26,7 @@ impl Algorithm for PeelRounds {
     const NAME: &'static str = "peel";
 
     fn program(self) -> Result<Program, String> {
-        Ok(Program::new(Peel(self.0.check()?)))
+        Ok(Program::new(PeelProgram { thresholds: self.0.checked()? }))
     }
 
     fn input(&self) -> Input {
@@ -78,98 +34,120 @@ impl Algorithm for PeelRounds {
     }
 }
 
-/// Both programs give a vertex's round; its share of the weight of that round, which is its own,
-/// its edges to later rounds and half of those within the round; and whether it did any work.
+/// A vertex's round, its share, and whether the job recomputed them.
 pub(super) fn columns() -> Vec<Column> {
     ["round", "share", "updated"].map(Column::value).into()
 }
 
-pub(super) struct Peel(pub Thresholds);
+pub(super) struct PeelProgram {
+    pub thresholds: Thresholds,
+}
 
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct State {
-    /// Among the vertices left. Once it has gone, its share.
+pub(super) struct PeelState {
+    /// Its weight among the vertices left. Once it is removed, its share.
     pub weight: f64,
-    /// The next round while it stays, and then the one it went in.
+    /// The next round while it remains, and then the round that removed it.
     pub round: u32,
-    stage: Stage,
+    status: Status,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-enum Stage {
+enum Status {
     #[default]
-    Staying,
-    Going,
-    Gone,
+    Remaining,
+    /// It was just found to be light enough, and tells its neighbours in this superstep.
+    Leaving,
+    Removed,
 }
 
-impl State {
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct PeelTotals {
+    /// How many vertices are leaving.
+    leaving: f64,
+    /// The least weight of the others, negated so that a maximum finds it.
+    negated_lightest: Max,
+}
+
+impl Aggregator for PeelTotals {
+    fn merge(&mut self, other: Self) {
+        self.leaving += other.leaving;
+        self.negated_lightest.merge(other.negated_lightest);
+    }
+}
+
+impl PeelState {
     pub fn new(weight: f64) -> Self {
         Self { weight, ..Self::default() }
     }
 
-    pub fn is_going(&self) -> bool {
-        self.stage == Stage::Going
+    pub fn is_leaving(&self) -> bool {
+        self.status == Status::Leaving
     }
 
-    pub fn add_to(&self, (going, Max(negated)): &mut (f64, Max)) {
-        match self.stage {
-            Stage::Going => *going += 1.0,
-            _ => *negated = negated.max(-self.weight),
+    pub fn add_to(&self, totals: &mut PeelTotals) {
+        if self.is_leaving() {
+            totals.leaving += 1.0;
+        } else {
+            totals.negated_lightest.merge(Max(-self.weight));
         }
     }
 }
 
-impl VertexProgram for Peel {
-    type State = State;
+impl VertexProgram for PeelProgram {
+    type State = PeelState;
+    /// The weight that a vertex loses as its neighbours leave.
     type Message = f64;
-    /// How many vertices are going, and the least weight of those staying, negated.
-    type Totals = (f64, Max);
+    type Totals = PeelTotals;
 
     fn schedule(&self) -> Schedule {
         Schedule::new(u32::MAX, [Direction::Out])
     }
 
-    fn init(&self, vertex: Vertex) -> State {
-        State::new(vertex.data().iter().sum::<f64>() + vertex.out_weight())
+    fn init(&self, vertex: Vertex) -> PeelState {
+        PeelState::new(vertex.data().iter().sum::<f64>() + vertex.out_weight())
     }
 
-    fn send(&self, state: &State, _: Vertex, _: Step) -> Option<f64> {
-        state.is_going().then_some(1.0)
+    fn send(&self, state: &PeelState, _: Vertex, _: Step) -> Option<f64> {
+        state.is_leaving().then_some(1.0)
     }
 
     fn along(&self, _: f64, weight: f64) -> f64 {
         weight
     }
 
-    fn aggregate(&self, totals: &mut (f64, Max), state: &State, _: Vertex, _: Step) {
+    fn aggregate(&self, totals: &mut PeelTotals, state: &PeelState, _: Vertex, _: Step) {
         state.add_to(totals);
     }
 
     fn apply(
         &self,
-        state: &mut State,
+        state: &mut PeelState,
         lost: f64,
-        &(going, Max(negated)): &(f64, Max),
+        totals: &PeelTotals,
         _: Vertex,
         _: Step,
     ) -> Vote {
-        match state.stage {
-            Stage::Gone => return Vote::Halt,
-            Stage::Going => {
-                (state.weight, state.stage) = (state.weight - lost / 2.0, Stage::Gone);
+        match state.status {
+            Status::Removed => return Vote::Halt,
+            Status::Leaving => {
+                // These edges are to vertices of its own round, so it keeps half as its share.
+                state.weight -= lost / 2.0;
+                state.status = Status::Removed;
                 return Vote::Halt;
             }
-            Stage::Staying => state.weight -= lost,
+            Status::Remaining => state.weight -= lost,
         }
-        // With none going, no weight has changed, so rounds in which none would go can be skipped.
-        if going == 0.0 {
-            state.round = self.0.first_for(-negated, state.round);
+        // With none leaving, no weight has changed, so rounds that would remove none are skipped.
+        if totals.leaving == 0.0 {
+            let lightest = -totals.negated_lightest.0;
+            state.round = self.thresholds.first_round_to_remove(lightest, state.round);
         }
-        // Asked this way round, a weight that damaged input has made NaN cannot stay for ever.
-        match state.weight > self.0.at(state.round) {
-            true => state.round = state.round.saturating_add(1),
-            false => state.stage = Stage::Going,
+        // Compared this way round, a weight that damaged input has made NaN cannot stay for ever.
+        if state.weight > self.thresholds.at(state.round) {
+            state.round = state.round.saturating_add(1);
+        } else {
+            state.status = Status::Leaving;
         }
         Vote::Active
     }
@@ -178,7 +156,7 @@ impl VertexProgram for Peel {
         columns()
     }
 
-    fn output(&self, state: &State, row: &mut [f64]) {
+    fn output(&self, state: &PeelState, row: &mut [f64]) {
         row.copy_from_slice(&[state.round.into(), state.weight, 1.0]);
     }
 }

@@ -3,14 +3,16 @@
 
 use pregion_graph::{Graph, Origin};
 
-use super::{Metric, Peeling};
+use super::metric::{Metric, Peeling};
+use crate::settings::ensure;
 
 /// The public graph's total weight comes to at most this many steps.
-const PUBLIC_STEPS: f64 = (1_u64 << 44) as f64;
-/// With a private graph it must stay below this, so that halves are still exact in an `f64`.
-pub(super) const MOST_STEPS: f64 = (1_u64 << 51) as f64;
-/// A small public graph leaves room for so many private edges as heavy as its heaviest, 128 times over.
-const ROOM: f64 = 4096.0;
+const MAX_PUBLIC_STEPS: f64 = (1_u64 << 44) as f64;
+/// With a private graph it must stay below this, so that half steps are still exact in an `f64`.
+pub(super) const MAX_TOTAL_STEPS: f64 = (1_u64 << 51) as f64;
+/// The scale treats the public graph as weighing at least so many times its heaviest edge, so that
+/// a small one still leaves room for private edges.
+const HEADROOM_EDGES: f64 = 4096.0;
 
 /// How edges get their weights. It is fixed by the public graph, so that private edges only ever
 /// add weight.
@@ -25,35 +27,41 @@ pub(super) struct Scale {
 impl Scale {
     /// For a public graph with this total weight and this heaviest edge or vertex, in units.
     pub fn steps_per_unit(total: f64, heaviest: f64) -> f64 {
-        let expected = if total > 0.0 { total.max(heaviest * ROOM) } else { ROOM };
-        (PUBLIC_STEPS / expected).log2().floor().exp2()
+        let bound = if total > 0.0 { total.max(heaviest * HEADROOM_EDGES) } else { HEADROOM_EDGES };
+        (MAX_PUBLIC_STEPS / bound).log2().floor().exp2()
     }
 
-    /// Items come after users, so in a bipartite graph the later end is the item.
-    pub fn units(self, ends: [usize; 2], weight: f64, degree: impl Fn(usize) -> u32) -> f64 {
+    /// The weight in units of the edge between `ends`, whose weight in the input is `weight`.
+    pub fn edge_units(self, ends: [usize; 2], weight: f64, degree: impl Fn(usize) -> u32) -> f64 {
+        let [a, b] = ends;
         let discounted = |degree: u32| 1.0 / (f64::from(degree) + 5.0).ln();
         match self.metric {
             Metric::Dg => 1.0,
             Metric::Dw => weight,
-            Metric::Fd if self.bipartite => discounted(degree(ends[0].max(ends[1]))),
-            Metric::Fd => discounted(degree(ends[0]).max(degree(ends[1]))),
+            // Items are numbered after users, so the later end is the item.
+            Metric::Fd if self.bipartite => discounted(degree(a.max(b))),
+            Metric::Fd => discounted(degree(a).max(degree(b))),
         }
     }
 
-    /// `graph` in steps and without its loops, given each of its vertices' public degree.
+    /// `graph` with weights in steps and no self-loops, given each of its vertices' public degree.
     pub fn weigh(self, graph: &Graph, degrees: &[u32]) -> Result<Graph, String> {
-        crate::require(graph.is_undirected(), "peeling needs an undirected graph")?;
+        ensure(graph.is_undirected(), "peeling needs an undirected graph")?;
         let mut total = 0.0;
+        let mut are_all_valid = true;
         let weighed = graph.reweighed(|source, target, weight| {
-            let steps = (self.units([source, target], weight, |vertex| degrees[vertex])
-                * self.steps_per_unit)
-                .round();
-            total += if steps >= 0.0 { steps / 2.0 } else { f64::NAN };
+            let units = self.edge_units([source, target], weight, |vertex| degrees[vertex]);
+            let steps = (units * self.steps_per_unit).round();
+            are_all_valid &= steps >= 0.0;
+            // Each edge is listed at both its ends.
+            total += steps / 2.0;
             (source != target).then_some(steps)
         });
-        let too_heavy =
-            "the weights are negative, or too heavy beside the public graph's to be summed exactly";
-        crate::require(total < MOST_STEPS - PUBLIC_STEPS * 2.0, too_heavy).map(|()| weighed)
+        ensure(
+            are_all_valid && total < MAX_TOTAL_STEPS - MAX_PUBLIC_STEPS * 2.0,
+            "the weights are negative, or too heavy beside the public graph's to be summed exactly",
+        )?;
+        Ok(weighed)
     }
 }
 
@@ -61,40 +69,30 @@ impl Scale {
 #[derive(Debug, Clone)]
 pub struct Weighed {
     pub(super) graph: Graph,
-    /// Each vertex's own weight.
-    pub(super) own: Vec<f64>,
+    /// Each vertex's own weight, in steps.
+    pub(super) vertex_weights: Vec<f64>,
     pub(super) scale: Scale,
 }
 
 impl Weighed {
-    /// Weighs a public graph. Loops are left out.
+    /// Weighs a public graph. Self-loops are left out.
     pub fn new(public: &Graph, settings: &Peeling) -> Result<Self, String> {
-        let (count, degrees) = (public.ids().len(), Self::degrees(public));
-        let mut own = if settings.metric == Metric::Fd {
+        let mut vertex_weights = if settings.metric == Metric::Fd {
             settings.vertex_weights.clone()
         } else {
             Vec::new()
         };
-        own.resize(count, 0.0);
-        crate::require(
-            own.iter().all(|weight| (0.0..f64::MAX).contains(weight)),
+        vertex_weights.resize(public.ids().len(), 0.0);
+        ensure(
+            vertex_weights.iter().all(|weight| (0.0..f64::MAX).contains(weight)),
             "vertex weights must be 0 or more",
         )?;
-
-        let mut scale =
-            Scale { metric: settings.metric, bipartite: settings.bipartite, steps_per_unit: 1.0 };
-        let degree = |vertex: usize| degrees[vertex];
-        let earlier = |vertex: usize| {
-            let edges =
-                public.incoming().edges(vertex).take_while(move |edge| (edge.0 as usize) < vertex);
-            edges.map(move |(other, weight)| scale.units([other as usize, vertex], weight, degree))
-        };
-        let weights = (0..count).flat_map(earlier).chain(own.iter().copied());
-        let (total, heaviest) = weights
-            .fold((0.0, 0.0_f64), |(total, most), weight| (total + weight, most.max(weight)));
-        scale.steps_per_unit = Scale::steps_per_unit(total, heaviest);
-        own.iter_mut().for_each(|weight| *weight = (*weight * scale.steps_per_unit).round());
-        Ok(Self { graph: scale.weigh(public, &degrees)?, own, scale })
+        let degrees = degrees_without_loops(public);
+        let scale = choose_scale(public, &degrees, &vertex_weights, settings);
+        for weight in &mut vertex_weights {
+            *weight = (*weight * scale.steps_per_unit).round();
+        }
+        Ok(Self { graph: scale.weigh(public, &degrees)?, vertex_weights, scale })
     }
 
     /// The graph, with its weights in whole steps.
@@ -102,28 +100,51 @@ impl Weighed {
         &self.graph
     }
 
-    /// This graph and a `private` one together, and each vertex's number in the two.
+    /// The union of this graph and a `private` one, and each of its vertices' numbers in the two.
     pub fn joined(&self, private: &Graph) -> Result<(Self, Vec<Origin>), String> {
-        let degree = |id| {
-            self.graph
-                .ids()
-                .find(id)
-                .map_or(0, |vertex| self.graph.incoming().row(vertex).len() as u32)
+        let public_degree = |id| match self.graph.ids().find(id) {
+            Some(vertex) => self.graph.incoming().row(vertex).len() as u32,
+            None => 0,
         };
-        let degrees: Vec<_> = private.ids().iter().map(degree).collect();
+        let degrees: Vec<_> = private.ids().iter().map(public_degree).collect();
         let (graph, origins) = self.graph.joined(&self.scale.weigh(private, &degrees)?);
-        let own = origins
+        let vertex_weights = origins
             .iter()
-            .map(|[public, _]| public.map_or(0.0, |vertex| self.own[vertex as usize]))
+            .map(|[public, _]| public.map_or(0.0, |vertex| self.vertex_weights[vertex as usize]))
             .collect();
-        Ok((Self { graph, own, scale: self.scale }, origins))
+        Ok((Self { graph, vertex_weights, scale: self.scale }, origins))
     }
+}
 
-    /// Without loops.
-    pub(crate) fn degrees(graph: &Graph) -> Vec<u32> {
-        let others = |vertex: u32| {
-            graph.incoming().row(vertex as usize).iter().filter(|&&other| other != vertex).count()
-        };
-        (0..graph.ids().len() as u32).map(|vertex| others(vertex) as u32).collect()
+fn choose_scale(
+    public: &Graph,
+    degrees: &[u32],
+    vertex_weights: &[f64],
+    settings: &Peeling,
+) -> Scale {
+    let unscaled =
+        Scale { metric: settings.metric, bipartite: settings.bipartite, steps_per_unit: 1.0 };
+    let mut total = 0.0;
+    let mut heaviest = 0.0_f64;
+    let mut add = |units: f64| {
+        total += units;
+        heaviest = heaviest.max(units);
+    };
+    for vertex in 0..public.ids().len() {
+        // Each edge is counted once, at its higher end.
+        let edges = public.incoming().edges(vertex);
+        for (other, weight) in edges.take_while(|&(other, _)| (other as usize) < vertex) {
+            add(unscaled.edge_units([other as usize, vertex], weight, |end| degrees[end]));
+        }
     }
+    vertex_weights.iter().copied().for_each(add);
+    Scale { steps_per_unit: Scale::steps_per_unit(total, heaviest), ..unscaled }
+}
+
+pub(crate) fn degrees_without_loops(graph: &Graph) -> Vec<u32> {
+    let degree = |vertex: u32| {
+        let neighbours = graph.incoming().row(vertex as usize);
+        neighbours.iter().filter(|&&other| other != vertex).count() as u32
+    };
+    (0..graph.ids().len() as u32).map(degree).collect()
 }

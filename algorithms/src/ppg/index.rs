@@ -1,3 +1,5 @@
+//! The stored index of a public graph.
+
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -5,19 +7,26 @@ use pregion_graph::store::{Format, Store};
 use pregion_graph::{Graph, Keywords};
 use pregion_tables::InputError;
 
-use super::Sketching;
-use super::search::Public;
-use crate::peel::{Metric, Peeling, PublicOrder, Weighed};
+use super::distance::Sketching;
+use super::search_index::SearchIndex;
+use crate::peel::{
+    Metric, PeeledPublicGraph, Peeling, PublicOrder, Repeeled, Weighed, degrees_without_loops,
+};
 
 /// Format 2 is laid out as format 1, but its keywords are normalised.
 const FORMAT: Format = Format { magic: b"PRGINDEX", version: 2, name: "Pregion index" };
 
+// The sections of the file. The ids take two. Each metric's order, and then the search, take
+// several.
 const FLAGS: usize = 0;
 const IDS: usize = 1;
 const DEGREES: usize = 3;
-/// The sections of each metric's order follow.
 const FIRST_ORDER: usize = 4;
 const SEARCH: usize = FIRST_ORDER + Metric::ALL.len() * PublicOrder::SECTIONS;
+
+// The bytes of the flags.
+const BIPARTITE_FLAG: usize = 0;
+const WEIGHTED_FLAG: usize = 1;
 
 /// All that is worked out from a public graph, for peeling by each metric and for keyword search.
 /// Nothing private is ever put in it.
@@ -27,8 +36,8 @@ impl Index {
     /// Indexes `public`, which must be undirected, with no keywords or sketches. `settings` say
     /// whether it is bipartite and what its vertices weigh.
     pub fn build(public: &Graph, settings: &Peeling) -> Result<Self, String> {
-        let none = Sketching { size: 0, ..Sketching::default() };
-        Self::with_keywords(public, settings, &Keywords::default(), none)
+        let no_sketches = Sketching { size: 0, ..Sketching::default() };
+        Self::with_keywords(public, settings, &Keywords::default(), no_sketches)
     }
 
     /// As [`Index::build`], with the public graph's keywords and distance sketches.
@@ -41,27 +50,26 @@ impl Index {
         let mut store = Store::new(FORMAT);
         store.push(vec![u8::from(settings.bipartite), u8::from(public.incoming().is_weighted())]);
         store.push_names(public.ids());
-        store.push(Weighed::degrees(public));
+        store.push(degrees_without_loops(public));
         for metric in Metric::ALL {
-            PublicOrder::write(
-                &Weighed::new(public, &Peeling { metric, ..settings.clone() })?,
-                &mut store,
-            );
+            let weighed = Weighed::new(public, &Peeling { metric, ..settings.clone() })?;
+            PublicOrder::write(&weighed, &mut store);
         }
-        Public::write(public, keywords, sketching, &mut store, SEARCH)?;
+        SearchIndex::write(public, keywords, sketching, &mut store, SEARCH)?;
         Ok(Self(store))
     }
 
     /// Reads a stored index into memory, and checks all of it.
     pub fn open(path: &Path) -> Result<Self, InputError> {
         let index = Self(Store::open(path, FORMAT)?);
-        let (ids, count) = (index.0.names(IDS), index.vertex_count());
+        let ids = index.0.names(IDS);
+        let count = index.vertex_count();
         let is_consistent = index.0.get::<u8>(FLAGS).len() == 2
             && ids.count() == count
             && ids.is_consistent()
             && Metric::ALL.into_iter().all(|metric| index.order(metric).is_consistent(count))
-            && index.for_search().is_consistent();
-        is_consistent.then_some(index).ok_or_else(|| FORMAT.misfit(path))
+            && index.search_index().is_consistent();
+        if is_consistent { Ok(index) } else { Err(FORMAT.misfit(path)) }
     }
 
     /// Writes it for [`Index::open`].
@@ -81,47 +89,55 @@ impl Index {
 
     /// Whether the public graph joins users to items.
     pub fn is_bipartite(&self) -> bool {
-        self.0.get::<u8>(FLAGS)[0] != 0
+        self.0.get::<u8>(FLAGS)[BIPARTITE_FLAG] != 0
     }
 
     /// Whether the public graph's edges had weights.
     pub fn is_weighted(&self) -> bool {
-        self.0.get::<u8>(FLAGS)[1] != 0
+        self.0.get::<u8>(FLAGS)[WEIGHTED_FLAG] != 0
     }
 
     /// How many different keywords the public graph has.
     pub fn keyword_count(&self) -> usize {
-        self.for_search().keyword_count()
+        self.search_index().keyword_count()
     }
 
     /// How many centres all the vertices' sketches hold.
     pub fn sketch_entries(&self) -> usize {
-        self.for_search().sketch_entries()
+        self.search_index().sketch_entries()
     }
 
     /// The length of a path between two public vertices, if their sketches share a centre.
     pub fn estimate(&self, from: &str, to: &str) -> Option<f64> {
-        self.for_search().estimate(from, to)
+        self.search_index().estimate(from, to)
     }
 
-    pub(super) fn for_search(&self) -> Public<'_> {
-        Public::read(&self.0, self.0.names(IDS), SEARCH)
+    /// Peels the public graph joined with `private`, which must be undirected. The time taken
+    /// depends on how many vertices move, not on the size of the public graph.
+    pub fn repeel<'a>(
+        &'a self,
+        metric: Metric,
+        private: &'a Graph,
+    ) -> Result<Repeeled<'a>, String> {
+        let public = PeeledPublicGraph {
+            ids: self.0.names(IDS),
+            degrees: self.degrees(),
+            order: self.order(metric),
+            metric,
+            bipartite: self.is_bipartite(),
+        };
+        public.repeel(private)
     }
 
-    pub(crate) fn degrees(&self) -> &[u32] {
+    pub(super) fn search_index(&self) -> SearchIndex<'_> {
+        SearchIndex::read(&self.0, self.0.names(IDS), SEARCH)
+    }
+
+    fn degrees(&self) -> &[u32] {
         self.0.get(DEGREES)
     }
 
-    pub(crate) fn order(&self, metric: Metric) -> PublicOrder<'_> {
+    fn order(&self, metric: Metric) -> PublicOrder<'_> {
         PublicOrder::read(&self.0, FIRST_ORDER + metric as usize * PublicOrder::SECTIONS)
-    }
-
-    pub(crate) fn id(&self, vertex: u32) -> &str {
-        self.0.names(IDS).get(vertex)
-    }
-
-    /// The number of the vertex with this id, or else of the first with a later one.
-    pub(crate) fn find(&self, id: &str) -> Result<u32, u32> {
-        self.0.names(IDS).find(id)
     }
 }

@@ -11,22 +11,22 @@ fn sample(algorithm: &str) -> &'static SmallJob {
 }
 
 /// Where the bytes of `value` lie in `bytes`.
-fn places(bytes: &[u8], value: f64) -> Vec<usize> {
+fn offsets_of(bytes: &[u8], value: f64) -> Vec<usize> {
     (0..bytes.len()).filter(|&at| bytes[at..].starts_with(&value.to_le_bytes())).collect()
 }
 
 /// Puts `new` for each `old`, and says whether there was any.
 fn replace(bytes: &mut [u8], old: f64, new: f64) -> bool {
-    let places = places(bytes, old);
-    places.iter().for_each(|&at| bytes[at..at + 8].copy_from_slice(&new.to_le_bytes()));
-    !places.is_empty()
+    let offsets = offsets_of(bytes, old);
+    offsets.iter().for_each(|&at| bytes[at..at + 8].copy_from_slice(&new.to_le_bytes()));
+    !offsets.is_empty()
 }
 
 #[test]
 fn peeling_ends_whatever_numbers_a_peer_sends() {
     let survey = sample("peel-shards");
     // Each frame of a superstep starts with its kind, its number, a flag and four totals.
-    let greatest_finding = 3 + 8..3 + 16;
+    let survey_maximum = 3 + 8..3 + 16;
     for false_value in [0.0, 5.0, f64::NAN] {
         let mut altered_tags = 0;
         let outcome = survey.with_altered_frames(|sent, frame| {
@@ -34,7 +34,7 @@ fn peeling_ends_whatever_numbers_a_peer_sends() {
                 // A vertex of degree 3 sends the tag 4.
                 altered_tags += usize::from(replace(frame, 4.0, false_value));
                 if frame[1] == 3 {
-                    frame[greatest_finding.clone()].copy_from_slice(&false_value.to_le_bytes());
+                    frame[survey_maximum.clone()].copy_from_slice(&false_value.to_le_bytes());
                 }
             }
         });
@@ -52,14 +52,14 @@ fn peeling_ends_on_a_weight_that_is_no_number() {
 }
 
 #[test]
-fn a_checkpoint_whose_thresholds_do_not_rise_is_passed_over() {
+fn a_checkpoint_whose_thresholds_do_not_rise_is_skipped() {
     let survey = sample("peel-shards");
     let scores = |outcome: Result<Outcome, Error>| outcome?.scores(&survey.placement);
     // Thresholds are known from the fourth superstep on, and this job's grow by a factor of 2.
     let outcome = survey.with_altered_files(5, 0, ".checkpoint", |bytes| {
         alter_under_hash(bytes, |body| {
             // The next byte is the count of rounds for each threshold.
-            for at in places(body, 2.0) {
+            for at in offsets_of(body, 2.0) {
                 body[at + 8] = if body[at + 8] == 5 { 0 } else { body[at + 8] };
             }
         });

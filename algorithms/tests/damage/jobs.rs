@@ -6,14 +6,16 @@ use std::sync::OnceLock;
 
 use bytes::Bytes;
 use pregion_dc_config::RegionId;
-use pregion_engine::{Cadence, Catalog, Collect, Error, Job, Outcome, Party, Simulation};
+use pregion_engine::{
+    Catalog, CheckpointInterval, Collect, Error, Job, Outcome, Party, Simulation,
+};
 use pregion_graph::{Graph, Placement, Shard};
 
 /// Far more than any of these jobs sends, even if it is interrupted as often as a master allows.
-const MOST_FRAMES: usize = 20_000;
+const MAX_FRAMES: usize = 20_000;
 /// Each of three regions sends a frame to both peers and to the master.
 const FRAMES_PER_SUPERSTEP: usize = 9;
-const MOST_SNAPSHOTS: usize = 16;
+const MAX_SNAPSHOTS: usize = 16;
 
 /// The files in each region's state folder, by name.
 pub type Snapshot = [BTreeMap<String, Vec<u8>>; 3];
@@ -100,14 +102,14 @@ impl SmallJob {
         self.snapshots.get_or_init(|| {
             let mut snapshots = Vec::new();
             // Setting up takes about as many frames as three supersteps.
-            for supersteps in (4..).take(MOST_SNAPSHOTS) {
+            for supersteps in (4..).take(MAX_SNAPSHOTS) {
                 let break_off = |sent: Sent, frame: &mut Vec<u8>| {
                     if sent.position >= supersteps * FRAMES_PER_SUPERSTEP {
                         frame.clear();
                     }
                 };
                 let mut simulation =
-                    self.simulation(self.shards.clone(), 1, break_off).expect("a sound job");
+                    self.simulation(self.shards.clone(), 1, break_off).expect("a valid job");
                 let has_ended = simulation.run().is_ok();
                 snapshots.push([0, 1, 2].map(|region| simulation.files(RegionId(region))));
                 if has_ended {
@@ -118,26 +120,27 @@ impl SmallJob {
         })
     }
 
-    /// Takes a checkpoint after every `stride` supersteps, or none for 0. Running it panics if the
+    /// Takes a checkpoint after every `interval` supersteps, or none for 0. Running it panics if the
     /// job does not end.
     fn simulation<'a>(
         &self,
         shards: Vec<Shard>,
-        stride: u32,
+        interval: u32,
         mut alter: impl FnMut(Sent, &mut Vec<u8>) + 'a,
     ) -> Result<Simulation<'a>, Error> {
         let mut position = 0;
         let tap = move |from, to, frame: &mut Bytes| {
-            assert!(position < MOST_FRAMES, "the job does not end");
+            assert!(position < MAX_FRAMES, "the job does not end");
             let mut bytes = Vec::from(std::mem::take(frame));
             alter(Sent { position, from, to }, &mut bytes);
             *frame = bytes.into();
             position += 1;
         };
-        let checkpoints = NonZeroU32::new(stride).map_or(Cadence::Never, Cadence::Supersteps);
+        let checkpoints = NonZeroU32::new(interval)
+            .map_or(CheckpointInterval::Never, CheckpointInterval::Supersteps);
         let simulation = Simulation::new(&self.job, shards, &self.catalog)?
             .with_collection(Collect::RowsAndIds)?
-            .with_mishaps(checkpoints, &[])?
+            .with_faults(checkpoints, &[])?
             .with_tap(tap);
         Ok(match &self.private_edges {
             Some(edges) => simulation.with_private_edges(RegionId(2), edges.clone()),

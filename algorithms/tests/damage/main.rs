@@ -65,12 +65,12 @@ proptest! {
             }
         });
         // A worker hangs up on a master that makes no sense, and is then offered the job again.
-        let is_sound = |outcome: &pregion_engine::Outcome| {
-            let calm = job.with_altered_frames(|_, _| ());
-            calm.is_ok_and(|calm| calm.scores(&job.placement) == outcome.scores(&job.placement))
+        let is_unharmed = |outcome: &pregion_engine::Outcome| {
+            let undamaged = job.with_altered_frames(|_, _| ());
+            undamaged.is_ok_and(|undamaged| undamaged.scores(&job.placement) == outcome.scores(&job.placement))
         };
         prop_assert!(was_sent || outcome.is_ok());
-        prop_assert!(!matches!(damage, Damage::CutShort(_)) || outcome.as_ref().map_or(true, is_sound));
+        prop_assert!(!matches!(damage, Damage::CutShort(_)) || outcome.as_ref().map_or(true, is_unharmed));
     }
 
     #[test]
@@ -82,15 +82,15 @@ proptest! {
     }
 
     #[test]
-    fn a_damaged_checkpoint_is_survived_and_a_short_one_is_passed_over(
+    fn a_damaged_checkpoint_is_survived_and_a_short_one_is_skipped(
         job in 0..JOBS.len(), snapshot: usize, region: u8, damage in damage(),
     ) {
         let alter = |bytes: &mut Vec<u8>| alter_under_hash(bytes, |body| damage.apply(body));
         let job = &JOBS[job];
         let outcome = job.with_altered_files(snapshot, region, ".checkpoint", alter);
         if matches!(damage, Damage::CutShort(_)) {
-            let calm = job.with_altered_frames(|_, _| ()).and_then(|calm| calm.scores(&job.placement));
-            prop_assert_eq!(outcome.and_then(|outcome| outcome.scores(&job.placement)), calm);
+            let undamaged = job.with_altered_frames(|_, _| ()).and_then(|undamaged| undamaged.scores(&job.placement));
+            prop_assert_eq!(outcome.and_then(|outcome| outcome.scores(&job.placement)), undamaged);
         }
     }
 }

@@ -69,14 +69,14 @@ fn peeling_jobs() -> [SmallJob; 4] {
     let private = Graph::from_weighted_edges(VERTICES + 1, &private, Shape::UNDIRECTED);
     let mut peeling = Peeling::default();
     peeling.metric = Metric::Dw;
-    let public = Weighed::new(&graph, &peeling).expect("sound weights");
-    let thresholds = Thresholds::new(&public, 1.0).expect("a sound eta");
+    let public = Weighed::new(&graph, &peeling).expect("valid weights");
+    let thresholds = Thresholds::new(&public, 1.0).expect("a valid eta");
 
     let settings = job_of(&PeelRounds(thresholds)).settings;
     let peel = job("peel", &settings, "exact", &public.for_rounds());
     let outcome = peel.with_altered_frames(|_, _| ());
-    let scores = outcome.and_then(|outcome| outcome.scores(&peel.placement)).expect("a sound job");
-    let joined = Rounds::new(&scores).join(&public, &private).expect("sound weights");
+    let scores = outcome.and_then(|outcome| outcome.scores(&peel.placement)).expect("a valid job");
+    let joined = Rounds::new(&scores).join(&public, &private).expect("valid weights");
     let raise = job("peel-private", &settings, "exact", &joined.graph);
 
     let survey = r#"{"metric":"fd","bipartite":false,"eta":1.0}"#;
@@ -112,7 +112,7 @@ pub fn job(algorithm: &str, settings: &str, pipeline: &str, graph: &Graph) -> Sm
 
 /// On the regions r1, r2 and r3, each named after its level.
 fn job_of(algorithm: &impl Algorithm) -> Job {
-    let region = |level| Region::new(format!("r{level}"), Level(level), 1.0).expect("a sound name");
+    let region = |level| Region::new(format!("r{level}"), Level(level), 1.0).expect("a valid name");
     let regions = Regions::try_from(Vec::from_iter((1..=3).map(region))).expect("distinct names");
     let exact = Pipeline::source("exact").expect("a preset");
     let mut job = Job::new(algorithm, &regions, exact).expect("plain settings");

@@ -84,7 +84,8 @@ impl<'a> GraphBuilder<'a> {
     }
 
     /// A chunk of the vertices that a header declares by number, in a file that has turned out to
-    /// hold `entries` entries. `targets` count only in a bipartite graph. A vertex list overrides both.
+    /// hold `entries` entries. `targets` count only in a bipartite graph. A vertex list overrides
+    /// both.
     pub fn declare_vertices<W: Weight>(
         &self,
         sources: Range<u32>,

@@ -1,8 +1,8 @@
 //! Reads graphs, and the files that go with them, on all threads.
 //!
 //! Vertex numbers follow the order of the ids, which is not known until the whole file is read. So
-//! a parser in `formats` turns each id into a provisional *key* (`keys`), and collects edges between
-//! keys. `builder` then ranks the keys (`numbering`), and sorts the edges into rows.
+//! a parser in `formats` turns each id into a provisional *key* (`keys`), and collects edges
+//! between keys. `builder` then ranks the keys (`numbering`), and sorts the edges into rows.
 
 mod builder;
 mod chunk;

@@ -78,7 +78,8 @@ pub struct Crossing {
     pub edges: Adjacency,
     /// How many sources there are.
     pub sources: u32,
-    /// The shard's vertex number for each source if the edges are outgoing, or else for each target.
+    /// The shard's vertex number for each source if the edges are outgoing, or else for each
+    /// target.
     pub own_ends: Vec<u32>,
     /// A hash of the edges and of both sides' ids. The two regions must agree on it.
     pub digest: [u8; 32],

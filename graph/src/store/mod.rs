@@ -1,8 +1,9 @@
-//! The container that indexes are saved in: a file of arrays that are used in place, with no parsing.
+//! The container that indexes are saved in: a file of arrays that are used in place, with no
+//! parsing.
 //!
-//! It holds a magic number, a version, each array after its length in bytes and padded to a multiple
-//! of eight, and a BLAKE3 hash of all that. Numbers are little-endian. An array's position among the
-//! others is called its *section*.
+//! It holds a magic number, a version, each array after its length in bytes and padded to a
+//! multiple of eight, and a BLAKE3 hash of all that. Numbers are little-endian. An array's position
+//! among the others is called its *section*.
 
 mod file;
 mod normalisation;

@@ -76,7 +76,8 @@ fn check_order(previous: f64, time: Time, selection: &Selection) -> Result<(), S
         Time::OfDay(seconds) if previous >= seconds => {
             Err("times of day must rise; past midnight they need their dates".to_owned())
         }
-        // Chosen columns are often from a log of many links. That is seldom in order, and is sorted.
+        // Chosen columns are often from a log of many links. That is seldom in order, and is
+        // sorted.
         Time::Absolute(seconds) if previous >= seconds && !selection.is_stated() => {
             Err(format!("times must rise, but {seconds} follows {previous}"))
         }
@@ -103,8 +104,8 @@ fn open(document: Document, selection: &Selection) -> Result<Table, InputError> 
     Ok(table)
 }
 
-/// The factor that converts rates to Mbit/s. A guessed unit could be wrong by a factor of a million,
-/// so a heading must state Mbit/s.
+/// The factor that converts rates to Mbit/s. A guessed unit could be wrong by a factor of a
+/// million, so a heading must state Mbit/s.
 fn rate_scale(chosen: Option<&NumericColumn>, heading: Option<&str>) -> Result<f64, String> {
     if let Some(scale) = chosen.and_then(|chosen| chosen.scale) {
         return Ok(scale);

@@ -1,5 +1,5 @@
-//! Mahimahi's format: each line is the time, in milliseconds, of one opportunity to deliver a packet
-//! of 1,500 bytes.
+//! Mahimahi's format: each line is the time, in milliseconds, of one opportunity to deliver a
+//! packet of 1,500 bytes.
 
 use pregion_tables::{Document, InputError, quoted};
 

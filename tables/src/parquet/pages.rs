@@ -1,7 +1,8 @@
 //! Reads a column's pages, and takes none of their sizes on trust.
 //!
-//! The `parquet` crate allocates whatever a header claims, and a failed allocation cannot be caught.
-//! So it is handed only pages that are decompressed already, and whose counts have been checked.
+//! The `parquet` crate allocates whatever a header claims, and a failed allocation cannot be
+//! caught. So it is handed only pages that are decompressed already, and whose counts have been
+//! checked.
 
 use std::io::Read;
 use std::sync::Arc;
@@ -150,7 +151,8 @@ impl<R: ChunkReader> Iterator for CheckedPages<R> {
     }
 }
 
-/// Skips a list of string lengths in the encoding `DELTA_BINARY_PACKED`, and refuses too long a one.
+/// Skips a list of string lengths in the encoding `DELTA_BINARY_PACKED`, and refuses too long a
+/// one.
 fn skip_lengths(bytes: &mut &[u8]) -> Result<()> {
     let per_block = read_varint(bytes)?;
     let miniblocks = read_varint(bytes)?;

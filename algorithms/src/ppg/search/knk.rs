@@ -2,10 +2,14 @@
 
 use pregion_tables::quoted;
 
+use super::answer::Nearest;
 use super::holders::Holders;
-use super::target::Target;
-use super::{Nearest, Private, PrivateDistances, Searcher, check_top, vicinity};
-use crate::ppg::PublicPrivate;
+use super::nearest::nearest_holders;
+use super::oracle::DistanceOracle;
+use super::private::{Private, PrivateDistances};
+use super::query::check_top;
+use super::searcher::Searcher;
+use crate::ppg::framework::PublicPrivate;
 
 /// The vertices with a keyword that are nearest to one vertex.
 #[derive(Debug, Clone)]
@@ -33,29 +37,31 @@ impl PublicPrivate<Private, Searcher<'_>> for Knk {
     type Answer = Nearest;
 
     fn peval(&self, private: &Private) -> Result<PrivateDistances, String> {
-        check_top(self.top).map(|()| private.distances_to_vertex(private.find(&self.vertex)))
+        check_top(self.top)?;
+        Ok(private.distances_to_vertex(private.find(&self.vertex)))
     }
 
     fn inceval(&self, partial: &PrivateDistances, searcher: &Searcher) -> Result<Nearest, String> {
         let start = searcher
             .find(&self.vertex)
             .ok_or_else(|| format!("neither graph has the vertex {}", quoted(&self.vertex)))?;
-        let (holders, beyond) =
-            (searcher.holders(&self.keyword), searcher.beyond(self.max_distance)?);
-        let mut centre = Target::new(searcher, Holders::new(None, [start]), Some(partial.clone()));
+        let holders = searcher.holders(&self.keyword);
+        let limit = searcher.distance_limit(self.max_distance)?;
+        let mut oracle =
+            DistanceOracle::new(searcher, Holders::single(start), Some(partial.clone()));
         let found = if holders.is_empty() {
             Vec::new()
         } else {
-            vicinity::nearest(&mut centre, &holders, self.top, beyond)
+            nearest_holders(&mut oracle, &holders, self.top, limit)
         };
         Ok(Nearest {
-            vertices: found.iter().map(|reach| searcher.id(reach.vertex)).collect(),
-            distances: found.iter().map(|reach| searcher.distance(reach.length)).collect(),
+            vertices: found.iter().map(|path| searcher.id(path.vertex)).collect(),
+            distances: found.iter().map(|path| searcher.distance(path.length)).collect(),
             exact: found
                 .iter()
-                .map(|reach| searcher.is_exact([start, reach.vertex], reach.length))
+                .map(|path| searcher.is_exact([start, path.vertex], path.length))
                 .collect(),
-            sides: searcher.sides(found.iter().map(|reach| reach.vertex)),
+            sides: searcher.sides(found.iter().map(|path| path.vertex)),
             notes: searcher.notes([(&self.keyword, &holders)]),
         })
     }

@@ -2,17 +2,22 @@
 //!
 //! A clique that spans both graphs has a member in the private one, so the search starts there and
 //! adds keywords rarest first. A new member whose distances to the c others sum to less than B is
-//! within B / c of one of them, so only each member's vicinity is listed.
+//! within B / c of one of them, so only the holders near each member need be tried.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
-use super::best::Best;
+use super::answer::{Answers, Clique};
 use super::holders::Holders;
-use super::length::{Length, Reach};
-use super::target::Target;
-use super::{Answers, Clique, Private, PrivateDistances, Searcher, Terms, vicinity};
-use crate::ppg::PublicPrivate;
+use super::nearest::nearest_holders;
+use super::oracle::DistanceOracle;
+use super::private::{Private, PrivateDistances};
+use super::query::Terms;
+use super::searcher::Searcher;
+use super::top_k::TopK;
+use crate::ppg::distance::{Length, PathTo};
+use crate::ppg::framework::PublicPrivate;
 
 /// The sets of a vertex for each keyword with the least sum of distances over all pairs.
 #[derive(Debug, Clone)]
@@ -25,7 +30,7 @@ pub struct RClique {
 }
 
 impl RClique {
-    /// With a minute's patience.
+    /// A query that is given up after a minute.
     pub fn new(terms: Terms) -> Self {
         Self { terms, patience: Duration::from_secs(60) }
     }
@@ -44,118 +49,126 @@ impl PublicPrivate<Private, Searcher<'_>> for RClique {
         partial: &Self::Partial,
         searcher: &Searcher,
     ) -> Result<Answers<Clique>, String> {
-        searcher.answer_terms(&self.terms, |holders, beyond| {
-            let mut search = Search {
+        self.terms.answer_with(searcher, |holders, distance_limit| {
+            let mut search = CliqueSearch {
                 query: self,
                 searcher,
                 holders,
-                beyond,
-                start: Instant::now(),
-                order: Vec::from_iter(0..holders.len()),
+                distance_limit,
+                started: Instant::now(),
+                keyword_order: (0..holders.len()).collect(),
                 members: Vec::new(),
-                best: Best::new(self.terms.top, Length::FAR),
-                taken: HashSet::new(),
+                best: TopK::new(self.terms.top, Length::INFINITE),
+                offered: HashSet::new(),
             };
-            for (keyword, anchor) in search.anchors(partial) {
-                search.order.sort_by_key(|&other| (other != keyword, holders[other].len()));
-                search.add(anchor, Vec::new(), Length::ZERO)?;
+            for (keyword, vertex) in search.first_members(partial) {
+                search.keyword_order.sort_by_key(|&other| (other != keyword, holders[other].len()));
+                search.branch(vertex, Vec::new(), Length::ZERO)?;
             }
-            Ok(search
-                .best
-                .into_sorted()
-                .map(|(score, found)| found.into_clique(searcher, score))
-                .collect())
+            let best = search.best.into_sorted();
+            Ok(best.map(|(score, clique)| clique.into_answer(searcher, score)).collect())
         })
     }
 }
 
-struct Search<'a> {
+struct CliqueSearch<'a> {
     query: &'a RClique,
     searcher: &'a Searcher<'a>,
+    /// For each keyword.
     holders: &'a [Holders<'a>],
-    beyond: Length,
-    start: Instant,
+    distance_limit: Length,
+    started: Instant,
     /// The keyword of each member in turn.
-    order: Vec<usize>,
+    keyword_order: Vec<usize>,
+    /// The partial clique that is being extended.
     members: Vec<Member<'a>>,
-    best: Best<Found>,
-    taken: HashSet<Vec<u32>>,
+    best: TopK<FoundClique>,
+    /// A clique can be reached from several first members, and must count once.
+    offered: HashSet<Vec<u32>>,
 }
 
 struct Member<'a> {
     vertex: u32,
     /// To each earlier member.
     distances: Vec<Length>,
-    target: Target<'a>,
-    /// For each keyword, its nearest holders so far, and the length below which there are no more.
-    near: Vec<(Vec<Reach>, Length)>,
+    /// For distances to this member.
+    oracle: DistanceOracle<'a>,
+    /// For each keyword.
+    nearby: Vec<NearbyHolders>,
 }
 
-/// In the query's order of keywords.
+/// A keyword's nearest holders to a member, which are listed only as they are needed.
+#[derive(Clone, Default)]
+struct NearbyHolders {
+    listed: Vec<PathTo>,
+    /// Every holder that is nearer than this has been listed.
+    complete_below: Length,
+}
+
+/// A whole clique, in the query's order of keywords.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Found {
+struct FoundClique {
     vertices: Vec<u32>,
     distances: Vec<Vec<Length>>,
 }
 
-impl Search<'_> {
-    /// The first members to try. Those that PEVAL found nearest to the other keywords go first.
-    fn anchors(&self, partial: &[PrivateDistances]) -> Vec<(usize, u32)> {
-        let keywords = 0..self.holders.len();
+impl CliqueSearch<'_> {
+    /// The vertices to start from, each after its keyword. Those that PEVAL found nearest to the
+    /// other keywords go first, so that good cliques tighten the bound early.
+    fn first_members(&self, partial: &[PrivateDistances]) -> Vec<(usize, u32)> {
         if !self.query.terms.spans_both {
+            let keywords = 0..self.holders.len();
             let rarest = keywords.min_by_key(|&keyword| self.holders[keyword].len()).unwrap_or(0);
             return self.holders[rarest].iter().map(|holder| (rarest, holder)).collect();
         }
-        let own = |keyword: usize| {
-            Vec::from_iter(
-                self.searcher.own(&self.holders[keyword]).iter().map(|holder| (keyword, holder)),
-            )
-        };
-        let mut anchors = Vec::from_iter(keywords.flat_map(own));
-        anchors.sort_by_cached_key(|&(_, anchor)| {
-            let place = self.searcher.private.place(anchor);
-            let known = || partial.iter().filter_map(|row| row.0[place?]);
-            (usize::MAX - known().count(), known().map(|reach| reach.length).sum::<Length>())
+        let mut members = Vec::new();
+        for (keyword, holders) in self.holders.iter().enumerate() {
+            let private = self.searcher.private_holders(holders);
+            members.extend(private.iter().map(|holder| (keyword, holder)));
+        }
+        members.sort_by_cached_key(|&(_, vertex)| {
+            let local = self.searcher.private.local_number(vertex);
+            let paths = || partial.iter().filter_map(|distances| distances.0[local?]);
+            let keywords_in_reach = paths().count();
+            (Reverse(keywords_in_reach), paths().map(|path| path.length).sum::<Length>())
         });
-        anchors
+        members
     }
 
-    /// Tries all that can follow one more member. `weight` includes its `distances`.
-    fn add(&mut self, vertex: u32, distances: Vec<Length>, weight: Length) -> Result<(), String> {
-        let near = vec![(Vec::new(), Length::ZERO); self.holders.len()];
+    /// Tries every clique that has `vertex` as its next member. `score` is the sum over all pairs
+    /// so far, its `distances` to the earlier members included.
+    fn branch(&mut self, vertex: u32, distances: Vec<Length>, score: Length) -> Result<(), String> {
         self.members.push(Member {
             vertex,
             distances,
-            target: Target::vertex(self.searcher, vertex),
-            near,
+            oracle: DistanceOracle::to_vertex(self.searcher, vertex),
+            nearby: vec![NearbyHolders::default(); self.holders.len()],
         });
-        match self.order.get(self.members.len()) {
-            Some(&keyword) => self.extend(keyword, weight)?,
-            None => self.qualify(weight),
+        match self.keyword_order.get(self.members.len()) {
+            Some(&keyword) => self.try_holders(keyword, score)?,
+            None => self.offer_clique(score),
         }
         self.members.pop();
         Ok(())
     }
 
-    fn extend(&mut self, keyword: usize, weight: Length) -> Result<(), String> {
-        let (count, mut tried) = (self.members.len(), HashSet::new());
-        for lister in 0..count {
+    /// Branches on each holder of `keyword` that is near enough to one of the members.
+    fn try_holders(&mut self, keyword: usize, score: Length) -> Result<(), String> {
+        let member_count = self.members.len();
+        let mut tried = HashSet::new();
+        for member in 0..member_count {
             for rank in 0.. {
-                if self.start.elapsed() > self.query.patience {
-                    let patience = self.query.patience;
-                    return Err(format!(
-                        "no answer within {patience:?}; ask for fewer answers or keywords, or a shorter distance"
-                    ));
-                }
-                let furthest = self.budget(weight).min(self.beyond);
-                let is_listed = self.members[lister].near[keyword].1 >= furthest;
-                let limit = if is_listed {
+                self.check_time()?;
+                // The budget shrinks as better cliques are found, so it is taken afresh each time.
+                let budget = self.budget(score);
+                let furthest = budget.min(self.distance_limit);
+                let limit = if self.members[member].nearby[keyword].complete_below >= furthest {
                     furthest
                 } else {
-                    self.budget(weight).share(count).min(furthest)
+                    budget.div_ceil(member_count).min(furthest)
                 };
-                let Some(listed) =
-                    self.members[lister].nth_nearest(self.holders, keyword, rank, limit)
+                let Some(candidate) =
+                    self.members[member].nth_nearest(self.holders, keyword, rank, limit)
                 else {
                     // One member's list is enough if it goes as far as any distance may.
                     if limit == furthest {
@@ -163,103 +176,133 @@ impl Search<'_> {
                     }
                     break;
                 };
-                if tried.insert(listed.vertex)
-                    && let Some(distances) = self.distances(listed, lister, self.budget(weight))
+                if tried.insert(candidate.vertex)
+                    && let Some(distances) = self.distances_to_members(candidate, member, budget)
                 {
-                    let weight = weight + distances.iter().copied().sum();
-                    self.add(listed.vertex, distances, weight)?;
+                    let score = score + distances.iter().copied().sum();
+                    self.branch(candidate.vertex, distances, score)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// What the next member's distances must sum to less than. By the triangle inequality, each
-    /// member after it adds at least 1 / c of the weight that it and the c others then have.
-    fn budget(&self, weight: Length) -> Length {
-        let limit = self.best.limit();
-        let share = u128::from(limit.0) * self.members.len() as u128;
-        let allowed = Length(share.div_ceil(self.holders.len() as u128 - 1) as u64);
-        if limit == Length::FAR { limit } else { allowed - weight }
+    fn check_time(&self) -> Result<(), String> {
+        let patience = self.query.patience;
+        if self.started.elapsed() > patience {
+            return Err(format!(
+                "no answer within {patience:?}; \
+                 ask for fewer answers or keywords, or a shorter distance"
+            ));
+        }
+        Ok(())
     }
 
-    /// From a vertex that one member listed to all of them, if the sum is below `budget`.
-    fn distances(&mut self, listed: Reach, lister: usize, budget: Length) -> Option<Vec<Length>> {
-        let apart = |a: usize, b: usize| {
-            self.members[a.max(b)].distances.get(a.min(b)).copied().unwrap_or_default()
-        };
-        let least = |other| {
-            (apart(lister, other) - listed.length).max(listed.length - apart(lister, other))
-        };
-        let mut distances = Vec::from_iter((0..self.members.len()).map(least));
-        for (other, member) in
-            self.members.iter_mut().enumerate().filter(|&(other, _)| other != lister)
-        {
+    /// What the next member's distances must sum to less than. By the triangle inequality, each
+    /// member after it adds at least 1 / c of the score that the c before that one have.
+    fn budget(&self, score: Length) -> Length {
+        let limit = self.best.limit();
+        if limit == Length::INFINITE {
+            return limit;
+        }
+        let scaled = u128::from(limit.0) * self.members.len() as u128;
+        Length(scaled.div_ceil(self.holders.len() as u128 - 1) as u64) - score
+    }
+
+    /// The distances from a `candidate`, which the member `listed_by` found, to all the members.
+    /// `None` as soon as they cannot sum to less than `budget`.
+    fn distances_to_members(
+        &mut self,
+        candidate: PathTo,
+        listed_by: usize,
+        budget: Length,
+    ) -> Option<Vec<Length>> {
+        // Each starts as a lower bound from the triangle inequality, and is then measured.
+        let mut distances = Vec::with_capacity(self.members.len());
+        for other in 0..self.members.len() {
+            let between = self.distance_between(listed_by, other);
+            distances.push((between - candidate.length).max(candidate.length - between));
+        }
+        for (other, member) in self.members.iter_mut().enumerate() {
+            if other == listed_by {
+                continue;
+            }
             let rest = distances.iter().copied().sum::<Length>() - distances[other];
-            distances[other] =
-                member.target.nearest(listed.vertex, (budget - rest).min(self.beyond))?.length;
+            let limit = (budget - rest).min(self.distance_limit);
+            distances[other] = member.oracle.nearest(candidate.vertex, limit)?.length;
         }
         Some(distances)
     }
 
-    fn qualify(&mut self, weight: Length) {
-        let count = self.members.len();
-        let mut found =
-            Found { vertices: vec![0; count], distances: vec![vec![Length::ZERO; count]; count] };
-        for (member, &keyword) in self.members.iter().zip(&self.order) {
-            found.vertices[keyword] = member.vertex;
-            for (&length, &other) in member.distances.iter().zip(&self.order) {
-                (found.distances[keyword][other], found.distances[other][keyword]) =
-                    (length, length);
+    fn distance_between(&self, member: usize, other: usize) -> Length {
+        if member == other {
+            return Length::ZERO;
+        }
+        self.members[member.max(other)].distances[member.min(other)]
+    }
+
+    fn offer_clique(&mut self, score: Length) {
+        let size = self.members.len();
+        let mut vertices = vec![0; size];
+        let mut distances = vec![vec![Length::ZERO; size]; size];
+        for (member, &keyword) in self.members.iter().zip(&self.keyword_order) {
+            vertices[keyword] = member.vertex;
+            for (&length, &other) in member.distances.iter().zip(&self.keyword_order) {
+                distances[keyword][other] = length;
+                distances[other][keyword] = length;
             }
         }
-        let is_allowed = !self.query.terms.spans_both
-            || found.vertices.iter().any(|&vertex| self.searcher.is_public(vertex));
-        if is_allowed && weight < self.best.limit() && self.taken.insert(found.vertices.clone()) {
-            self.best.offer(weight, found);
+        // The first member is in the private graph already, if one must be.
+        let qualifies = !self.query.terms.spans_both
+            || vertices.iter().any(|&vertex| self.searcher.is_public(vertex));
+        if qualifies && score < self.best.limit() && self.offered.insert(vertices.clone()) {
+            self.best.offer(score, FoundClique { vertices, distances });
         }
     }
 }
 
 impl Member<'_> {
+    /// The holder of `keyword` at this `rank` by distance, counted from 0, if it is below `limit`.
     fn nth_nearest(
         &mut self,
         holders: &[Holders],
         keyword: usize,
         rank: usize,
         limit: Length,
-    ) -> Option<Reach> {
-        let (listed, complete_below) = &mut self.near[keyword];
+    ) -> Option<PathTo> {
+        let holders = &holders[keyword];
+        let NearbyHolders { listed, complete_below } = &mut self.nearby[keyword];
         if rank == listed.len() && *complete_below < limit {
+            // The list grows geometrically, since each extension searches from the start again.
             let count = 8 * (rank + 2);
-            let nearest = vicinity::nearest(&mut self.target, &holders[keyword], count, limit);
-            let rest = if nearest.len() == holders[keyword].len() { Length::FAR } else { limit };
-            *complete_below = nearest.get(count - 1).map_or(rest, |last| last.length);
-            // Ties may fall otherwise than the last time.
-            let earlier: HashSet<_> = listed.iter().map(|reach| reach.vertex).collect();
-            listed.extend(nearest.into_iter().filter(|reach| !earlier.contains(&reach.vertex)));
+            let nearest = nearest_holders(&mut self.oracle, holders, count, limit);
+            *complete_below = match nearest.get(count - 1) {
+                Some(last) => last.length,
+                None if nearest.len() == holders.len() => Length::INFINITE,
+                None => limit,
+            };
+            // Ties may fall differently from last time, so the new list may not start with the old.
+            let earlier: HashSet<_> = listed.iter().map(|path| path.vertex).collect();
+            listed.extend(nearest.into_iter().filter(|path| !earlier.contains(&path.vertex)));
         }
-        listed.get(rank).copied().filter(|reach| reach.length < limit)
+        listed.get(rank).copied().filter(|path| path.length < limit)
     }
 }
 
-impl Found {
-    fn into_clique(self, searcher: &Searcher, score: Length) -> Clique {
-        let rows = || self.vertices.iter().zip(&self.distances);
-        let exact = |(&from, row): (&u32, &Vec<Length>)| {
-            self.vertices
-                .iter()
-                .zip(row)
-                .map(|(&to, &length)| searcher.is_exact([from, to], length))
-                .collect()
-        };
+impl FoundClique {
+    fn into_answer(self, searcher: &Searcher, score: Length) -> Clique {
+        let mut distances = Vec::new();
+        let mut exact = Vec::new();
+        for (&from, row) in self.vertices.iter().zip(&self.distances) {
+            distances.push(row.iter().map(|&length| searcher.distance(length)).collect());
+            let pairs = self.vertices.iter().zip(row);
+            exact.push(pairs.map(|(&to, &length)| searcher.is_exact([from, to], length)).collect());
+        }
         Clique {
             score: searcher.distance(score),
             vertices: self.vertices.iter().map(|&vertex| searcher.id(vertex)).collect(),
-            distances: rows()
-                .map(|(_, row)| row.iter().map(|&length| searcher.distance(length)).collect())
-                .collect(),
-            exact: rows().map(exact).collect(),
+            distances,
+            exact,
             sides: searcher.sides(self.vertices.iter().copied()),
         }
     }

@@ -33,7 +33,8 @@ struct Size {
     entries: usize,
 }
 
-/// The extension counts too, or the size line of a file without its banner would be read as an edge.
+/// The extension counts too, or the size line of a file without its banner would be read as an
+/// edge.
 pub(super) fn detect(document: &Document) -> bool {
     banner_words(document).is_some() || uncompressed_name(document).ends_with(".mtx")
 }

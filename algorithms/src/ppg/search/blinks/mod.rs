@@ -1,16 +1,19 @@
 //! The distinct-root query of He, Wang, Yang and Yu's Blinks.
+//!
+//! A root's *leg* for a keyword is its shortest path to a holder of that keyword. Its score is the
+//! sum of the legs' lengths.
 
 mod anchored;
 mod backward;
+mod roots;
 
-use std::collections::HashSet;
-
-use super::best::Best;
-use super::holders::Holders;
-use super::length::{Length, Reach};
-use super::target::Target;
-use super::{Answers, Method, Private, PrivateDistances, Searcher, Terms, Tree};
-use crate::ppg::PublicPrivate;
+use self::roots::{BestRoots, KeywordOracles};
+use super::answer::{Answers, Tree};
+use super::private::{Private, PrivateDistances};
+use super::query::Terms;
+use super::searcher::{Method, Searcher};
+use crate::ppg::distance::{Length, PathTo};
+use crate::ppg::framework::PublicPrivate;
 
 /// The roots with the least sum of distances to their nearest vertex for each keyword.
 ///
@@ -32,69 +35,30 @@ impl PublicPrivate<Private, Searcher<'_>> for Blinks {
         partial: &Self::Partial,
         searcher: &Searcher,
     ) -> Result<Answers<Tree>, String> {
-        searcher.answer_terms(&self.0, |holders, beyond| {
-            let sought = |(holders, partial): (_, &PrivateDistances)| {
-                Sought::new(searcher, holders, partial)
-            };
-            let mut sought = Vec::from_iter(holders.iter().zip(partial).map(sought));
-            let mut roots =
-                Roots { best: Best::new(self.0.top, Length::FAR), taken: HashSet::new(), beyond };
-            match searcher.method {
-                Method::Bounded | Method::Sketch if self.0.spans_both => {
-                    anchored::search(searcher, &mut sought, &mut roots)
-                }
-                _ => backward::search(&mut sought, &mut roots, self.0.spans_both),
+        let terms = &self.0;
+        terms.answer_with(searcher, |holders, distance_limit| {
+            let mut keywords: Vec<_> = holders
+                .iter()
+                .zip(partial)
+                .map(|(holders, partial)| KeywordOracles::new(searcher, holders, partial))
+                .collect();
+            let mut roots = BestRoots::new(terms.top, distance_limit);
+            if terms.spans_both && searcher.method != Method::Plain {
+                anchored::search(searcher, &mut keywords, &mut roots);
+            } else {
+                backward::search(&mut keywords, &mut roots, terms.spans_both);
             }
-            Ok(roots
-                .best
-                .into_sorted()
-                .map(|(score, (root, legs))| tree(searcher, score, root, &legs))
+            let best = roots.into_sorted();
+            Ok(best
+                .map(|(score, root)| to_answer(searcher, score, root.vertex, &root.legs))
                 .collect())
         })
     }
 }
 
-/// A keyword's holders in the private graph and in the public one. Portals are among both.
-struct Sought<'a> {
-    own: Target<'a>,
-    public: Target<'a>,
-}
-
-impl<'a> Sought<'a> {
-    fn new(searcher: &'a Searcher<'a>, holders: &Holders<'a>, partial: &PrivateDistances) -> Self {
-        Self {
-            own: Target::new(searcher, searcher.own(holders), Some(partial.clone())),
-            public: Target::new(
-                searcher,
-                holders.retaining(|vertex| searcher.is_public(vertex)),
-                None,
-            ),
-        }
-    }
-}
-
-struct Roots {
-    best: Best<(u32, Vec<Reach>)>,
-    taken: HashSet<u32>,
-    /// The least length that is too long for a leg.
-    beyond: Length,
-}
-
-impl Roots {
-    fn offer(&mut self, root: u32, legs: Vec<Reach>) {
-        let score = legs.iter().map(|leg| leg.length).sum();
-        if score < self.best.limit()
-            && legs.iter().all(|leg| leg.length < self.beyond)
-            && self.taken.insert(root)
-        {
-            self.best.offer(score, (root, legs));
-        }
-    }
-}
-
-fn tree(searcher: &Searcher, score: Length, root: u32, legs: &[Reach]) -> Tree {
+fn to_answer(searcher: &Searcher, score: Length, root: u32, legs: &[PathTo]) -> Tree {
     // A leg to a vertex that only the private graph has was found by search, whatever the method.
-    let is_exact = |leg: &Reach| {
+    let is_exact = |leg: &PathTo| {
         !searcher.is_public(leg.vertex) || searcher.is_exact([root, leg.vertex], leg.length)
     };
     Tree {

@@ -1,0 +1,16 @@
+//! Defaults and checks that the algorithms' settings share.
+
+pub(crate) const DEFAULT_ITERATIONS: u32 = 10;
+
+/// Fails with `message` unless `condition` holds.
+pub(crate) fn ensure(condition: bool, message: &str) -> Result<(), String> {
+    if condition { Ok(()) } else { Err(message.to_owned()) }
+}
+
+/// Settings travel as JSON, which has no NaN or infinity.
+pub(crate) fn parse_finite(text: &str) -> Result<f64, &'static str> {
+    match text.parse::<f64>() {
+        Ok(number) if number.is_finite() => Ok(number),
+        _ => Err("expected a finite number"),
+    }
+}
