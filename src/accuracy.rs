@@ -1,3 +1,5 @@
+//! How close a run's scores are to the exact ones.
+
 use serde::Serialize;
 
 /// The share of vertices that counts as the top.
@@ -20,20 +22,21 @@ pub struct Accuracy {
 impl Accuracy {
     /// Compares two lists of scores for the same vertices.
     pub fn measure(scores: &[f64], exact: &[f64]) -> Self {
-        // Two infinite distances agree.
-        let error = |(score, exact): (&f64, &f64)| {
-            (if score == exact { 0.0 } else { score - exact }, *exact)
-        };
-        let errors = || scores.iter().zip(exact).map(error);
-        let relative =
-            errors().filter(|&(_, exact)| exact != 0.0).map(|(error, exact)| (error / exact).abs());
+        let pairs = || scores.iter().copied().zip(exact.iter().copied());
+        // Two infinite distances agree, though their difference is not a number.
+        let error = |score: f64, exact: f64| if score == exact { 0.0 } else { score - exact };
+        let relative_errors: f64 = pairs()
+            .filter(|&(_, exact)| exact != 0.0)
+            .map(|(score, exact)| (error(score, exact) / exact).abs())
+            .sum();
+        let errors = pairs().map(|(score, exact)| error(score, exact));
+        let squared_errors: f64 = errors.map(|error| error * error).sum();
         let are_skipped = exact.iter().filter(|&&exact| exact == 0.0).count();
-        let squares: f64 = errors().map(|(error, _)| error * error).sum();
         Self {
             precision: precision(scores, exact, TOP_PERCENT),
-            are: relative.sum::<f64>() / (exact.len() - are_skipped).max(1) as f64,
+            are: relative_errors / (exact.len() - are_skipped).max(1) as f64,
             are_skipped,
-            rmse: (squares / exact.len().max(1) as f64).sqrt(),
+            rmse: (squared_errors / exact.len().max(1) as f64).sqrt(),
         }
     }
 }
@@ -51,13 +54,14 @@ pub(crate) fn precision(scores: &[f64], exact: &[f64], percent: f64) -> f64 {
 /// The vertices with the `count` highest scores, highest first. Ties go to the earlier vertex.
 pub(crate) fn top(scores: &[f64], count: usize) -> Vec<usize> {
     let order = |a: &usize, b: &usize| scores[*b].total_cmp(&scores[*a]).then(a.cmp(b));
-    let (mut vertices, mut cut) = (Vec::new(), None);
+    let mut vertices = Vec::new();
+    let mut cut = None;
     for vertex in 0..scores.len() {
         if cut.is_none_or(|cut| order(&vertex, &cut).is_lt()) {
             vertices.push(vertex);
         }
         // Trimming now and then lets most vertices be passed over with one comparison.
-        if vertices.len() > 2 * count {
+        if vertices.len() > count.saturating_mul(2) {
             cut = Some(*vertices.select_nth_unstable_by(count, order).1);
             vertices.truncate(count);
         }

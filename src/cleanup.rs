@@ -1,14 +1,14 @@
-//! Child processes and half-written files, which must not outlive the command however it ends.
+//! Child processes and half-written files, which must not outlive a run however it ends.
 //!
 //! Each is owned by a guard that cleans up when dropped. A signal drops nothing, so the guards'
-//! contents are kept in one registry, which the signal handler empties.
+//! contents are kept in one registry, which the command line's signal handler empties.
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 struct Registry {
     children: BTreeMap<u32, Child>,
@@ -22,25 +22,20 @@ fn registry() -> MutexGuard<'static, Registry> {
     REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// From now on, Ctrl-C and termination clean up and exit with code 1.
-pub(crate) fn on_signals() {
-    static HANDLER: Once = Once::new();
-    let clean_up_and_exit = || {
-        // Held to the end, so that no other thread starts or publishes anything more.
-        let mut registry = registry();
-        registry.children.values_mut().for_each(|child| drop(end(child)));
-        registry.folders.iter().for_each(|folder| remove(folder));
-        writeln!(io::stderr(), "\nerror: interrupted").ok();
-        std::process::exit(1);
-    };
-    HANDLER.call_once(|| {
-        if let Err(error) = ctrlc::set_handler(clean_up_and_exit) {
-            tracing::warn!(%error, "an interruption may leave temporary files behind");
-        }
-    });
+/// Kills every child and removes every scratch folder, and then calls `exit`.
+pub(crate) fn clean_up_and(exit: impl FnOnce()) {
+    // The lock is held through `exit`, so that no other thread starts or publishes anything more.
+    let mut registry = registry();
+    for child in registry.children.values_mut() {
+        kill(child).ok();
+    }
+    for folder in &registry.folders {
+        remove(folder);
+    }
+    exit();
 }
 
-fn end(child: &mut Child) -> io::Result<ExitStatus> {
+fn kill(child: &mut Child) -> io::Result<ExitStatus> {
     child.kill().and_then(|()| child.wait())
 }
 
@@ -58,7 +53,6 @@ pub(crate) struct Process(u32);
 
 impl Process {
     pub fn spawn(command: &mut Command) -> io::Result<(Self, ChildStdin, ChildStdout)> {
-        on_signals();
         // In a group of its own, a child leaves the terminal's Ctrl-C to its parent.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(command, 0);
@@ -71,14 +65,14 @@ impl Process {
     }
 
     /// Kills it if it still runs, and says how it ended.
-    pub fn end(&self) -> Option<ExitStatus> {
-        end(&mut registry().children.remove(&self.0)?).ok()
+    pub fn kill(&self) -> Option<ExitStatus> {
+        kill(&mut registry().children.remove(&self.0)?).ok()
     }
 }
 
 impl Drop for Process {
     fn drop(&mut self) {
-        self.end();
+        self.kill();
     }
 }
 
@@ -87,7 +81,6 @@ pub(crate) struct Scratch(PathBuf);
 
 impl Scratch {
     pub fn inside(parent: &Path) -> io::Result<Self> {
-        on_signals();
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));

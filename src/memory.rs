@@ -1,5 +1,6 @@
 //! The binary's allocator is mimalloc, for its huge pages. Left alone, it would hold on to a whole
 //! graph's memory after each stage. These calls do no harm in a program with another allocator.
+//! Only the command line calls [`configure`], since the options are the whole process's.
 #![allow(unsafe_code)]
 
 use std::sync::{Condvar, Mutex, PoisonError};

@@ -1,6 +1,6 @@
 //! A hash of the code that computes a job.
 //!
-//! A job that is taken up again repeats its noise, which is safe only on the very same sums. One
+//! A job that is resumed repeats its noise, which is safe only on the very same sums. One
 //! bit of difference in a mathematical function could change those.
 
 use std::collections::BTreeSet;

@@ -1,14 +1,15 @@
 //! A kit: the folder with all that one party needs to take part.
 
 use std::io::Write;
+use std::net::{SocketAddr, UdpSocket};
 use std::path::{Path, PathBuf};
 
 use pregion_dc_config::{RegionId, SiteConfig, Topology};
-use pregion_engine::Party;
-use pregion_engine::transport::{Contact, Identity, Key, MeshConfig};
+use pregion_engine::transport::{Contact, Identity, Key, Mesh, MeshConfig};
+use pregion_engine::{Error, Party};
 use pregion_tables::{InputError, read_text};
 
-use crate::failure::Failure;
+use crate::error::cannot_write;
 
 pub(crate) const CLUSTER: &str = "cluster.toml";
 pub(crate) const SITE: &str = "site.toml";
@@ -78,13 +79,14 @@ impl Kit {
                 "no such file; run `pregion cluster request`, and have that signed".to_owned(),
             ));
         }
-        let (authority, key) =
-            (read_text(&self.folder.join(AUTHORITY))?, read_key(&self.folder.join(KEY))?);
+        let authority = read_text(&self.folder.join(AUTHORITY))?;
+        let key = read_key(&self.folder.join(KEY))?;
         let identity = Identity::new(authority, read_text(&path)?, key).map_err(fault)?;
         identity.verify().map_err(fault)?;
         let regions = self.topology.regions();
         if identity.holder().party(regions).map_err(fault)? != self.party() {
-            let (holder, own) = (identity.holder(), self.party().name(regions));
+            let holder = identity.holder();
+            let own = self.party().name(regions);
             return Err(fault(format!(
                 "the certificate is for {holder}, and the kit is for {own}"
             )));
@@ -115,6 +117,11 @@ impl Kit {
     }
 }
 
+/// A socket for a party that only dials: at `listen`, or else at any port.
+pub(super) fn dialling_socket(listen: Option<SocketAddr>) -> Result<UdpSocket, Error> {
+    listen.map_or_else(|| Mesh::bind_everywhere(0), Mesh::bind)
+}
+
 pub(crate) fn read_key(path: &Path) -> Result<Key, InputError> {
     let pem = read_text(path)?;
     #[cfg(unix)]
@@ -125,7 +132,7 @@ pub(crate) fn read_key(path: &Path) -> Result<Key, InputError> {
 }
 
 /// Makes a file that only its owner can read, and never replaces one.
-pub(crate) fn write_secret(path: &Path, key: &Key) -> Result<(), Failure> {
+pub(crate) fn write_secret(path: &Path, key: &Key) -> Result<(), Error> {
     let write = || {
         let folder = path.parent().unwrap_or(Path::new("."));
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
@@ -134,5 +141,5 @@ pub(crate) fn write_secret(path: &Path, key: &Key) -> Result<(), Failure> {
         file.persist_noclobber(path).map_err(|failure| failure.error)?;
         crate::cleanup::sync_folder(folder)
     };
-    write().map_err(Failure::writing(path))
+    write().map_err(cannot_write(path))
 }

@@ -3,18 +3,18 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::stale::Leftovers;
-pub(crate) use super::stale::Outputs;
-use super::text;
+use pregion_engine::Error;
+
+use super::stale::{Leftovers, Outputs};
 use crate::cleanup::{Scratch, sync_folder};
-use crate::failure::Failure;
+use crate::error::{cannot, cannot_write};
 
 /// Makes `folder` if need be, and a scratch folder in it.
-pub(crate) fn stage(folder: &Path) -> Result<Scratch, Failure> {
+pub(crate) fn stage(folder: &Path) -> Result<Scratch, Error> {
     create_folder(folder).and_then(|()| Scratch::inside(folder)).map_err(|cause| {
-        Failure::BadInput(format!("cannot write to the folder {}: {cause}", folder.display()))
+        Error::Refused(format!("cannot write to the folder {}: {cause}", folder.display()))
     })
 }
 
@@ -26,11 +26,12 @@ fn create_folder(folder: &Path) -> io::Result<()> {
     folder.ancestors().skip(1).take(new).try_for_each(sync_folder)
 }
 
+/// Writes the file `name` in the scratch folder.
 pub(crate) fn write(
     staged: &Scratch,
     name: impl AsRef<Path>,
     contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
-) -> Result<(), Failure> {
+) -> Result<(), Error> {
     let name = name.as_ref();
     let path = staged.path().with_file_name(name);
     let write = || {
@@ -41,25 +42,34 @@ pub(crate) fn write(
         }
         buffered(file, contents).map(drop)
     };
-    write().map_err(Failure::writing(&path))
+    write().map_err(cannot_write(&path))
 }
 
-pub(crate) fn publish(staged: &Scratch) -> Result<(), Failure> {
-    staged.publish(&[]).map_err(Failure::writing(staged.parent()))
+/// Moves the staged files to their places.
+pub(crate) fn publish(staged: &Scratch) -> Result<(), Error> {
+    staged.publish(&[]).map_err(cannot_write(staged.parent()))
 }
 
-/// Also removes an earlier run's `outputs` that are not replaced, and points out files like them.
-pub(crate) fn publish_as(staged: &Scratch, outputs: Outputs) -> Result<(), Failure> {
-    let Leftovers { stale, doubtful } = outputs.leftovers(staged.parent(), staged.path());
-    staged.publish(&stale).map_err(Failure::writing(staged.parent()))?;
-    for path in stale {
-        text::tell(&format!("note: removed {}, which an earlier run wrote", path.display()));
+/// Also removes an earlier run's `outputs` that are not replaced, unless they are among `inputs`.
+pub(crate) fn publish_as(
+    staged: &Scratch,
+    outputs: Outputs,
+    inputs: &[PathBuf],
+) -> Result<Leftovers, Error> {
+    let leftovers = outputs.leftovers(staged.parent(), staged.path(), inputs);
+    staged.publish(&leftovers.removed).map_err(cannot_write(staged.parent()))?;
+    Ok(leftovers)
+}
+
+/// Writes to a pipe or a device. A reader that has seen enough, such as `head`, is no failure.
+pub(crate) fn write_stream(
+    stream: impl Write + Send,
+    contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+) -> Result<(), Error> {
+    match buffered(stream, contents) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.map(drop).map_err(cannot("write the output")),
     }
-    for path in doubtful {
-        let path = path.display();
-        text::tell(&format!("note: {path} is left from before, and is not of this run"));
-    }
-    Ok(())
 }
 
 fn buffered<W: Write + Send>(
@@ -73,17 +83,13 @@ fn buffered<W: Write + Send>(
 
 /// Where one file will go, checked before the work that fills it.
 pub(crate) enum Destination {
-    StandardOutput,
     /// A device or a pipe, which a rename would replace.
     Special(File),
     File(Scratch, OsString),
 }
 
 impl Destination {
-    pub fn new(path: &Path) -> Result<Self, Failure> {
-        if path == Path::new("-") {
-            return Ok(Self::StandardOutput);
-        }
+    pub fn new(path: &Path) -> Result<Self, Error> {
         let is_descriptor =
             ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|name| path.starts_with(name));
         let resolved = path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -95,7 +101,7 @@ impl Destination {
                 Ok(Self::File(stage(folder)?, name.to_owned()))
             }
             _ => File::options().append(true).open(path).map(Self::Special).map_err(|cause| {
-                Failure::BadInput(format!("cannot write {}: {cause}", path.display()))
+                Error::Refused(format!("cannot write {}: {cause}", path.display()))
             }),
         }
     }
@@ -103,10 +109,9 @@ impl Destination {
     pub fn write(
         self,
         contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Error> {
         match self {
-            Self::StandardOutput => text::printed(buffered(io::stdout(), contents).map(drop)),
-            Self::Special(file) => text::printed(buffered(file, contents).map(drop)),
+            Self::Special(file) => write_stream(file, contents),
             Self::File(staged, name) => {
                 write(&staged, name, contents).and_then(|()| publish(&staged))
             }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use pregion_graph::Shard;
 use serde_json::Value;
 
+use super::html;
 use super::topology::RECORDED_HEADING;
 
 const PARQUET_MAGIC: &str = "PAR1";
@@ -25,28 +26,41 @@ pub(crate) enum Outputs {
     Traces,
 }
 
-/// The files that are named like outputs and are not being replaced.
-#[derive(Default)]
-pub(super) struct Leftovers {
-    /// Pregion wrote them.
-    pub stale: Vec<PathBuf>,
-    /// They may be the user's own, have been edited, or be this command's input.
-    pub doubtful: Vec<PathBuf>,
+/// The files in an output folder that are named like a run's outputs, and that it did not replace.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Leftovers {
+    /// An earlier run wrote these, so they were removed.
+    pub removed: Vec<PathBuf>,
+    /// These were kept, since they may be the user's own, have been edited, or be the run's input.
+    pub kept: Vec<PathBuf>,
+}
+
+impl Leftovers {
+    /// A sentence on each file.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let removed = (self.removed.iter())
+            .map(|path| format!("removed {}, which an earlier run wrote", path.display()));
+        let kept = (self.kept.iter())
+            .map(|path| format!("{} is left from before, and is not of this run", path.display()));
+        removed.chain(kept).collect()
+    }
 }
 
 impl Outputs {
     /// Call it before the files in `staged` move to `folder`, which would replace the evidence.
-    pub(super) fn leftovers(self, folder: &Path, staged: &Path) -> Leftovers {
+    /// One run's output may be the next one's input, so `inputs` are always kept.
+    pub(super) fn leftovers(self, folder: &Path, staged: &Path, inputs: &[PathBuf]) -> Leftovers {
         let mut names = self.names_in(folder);
         names.retain(|name| !staged.join(name).exists());
         if names.is_empty() {
             return Leftovers::default();
         }
         let written = self.written_earlier(folder);
-        let (stale, doubtful) = names.iter().map(|name| folder.join(name)).partition(|path| {
-            written.contains(path) && !path.is_symlink() && !is_on_command_line(path)
+        let (removed, kept) = names.iter().map(|name| folder.join(name)).partition(|path| {
+            written.contains(path) && !path.is_symlink() && !is_among(path, inputs)
         });
-        Leftovers { stale, doubtful }
+        Leftovers { removed, kept }
     }
 
     /// How a file of this name starts, if it is one that such a command may write.
@@ -80,9 +94,7 @@ impl Outputs {
         });
         match self {
             Self::Job => keep_listed(&mut names, &folder.join("report.json"), report_lists),
-            Self::Sweep => {
-                keep_listed(&mut names, &folder.join("index.html"), crate::sweep::page_lists)
-            }
+            Self::Sweep => keep_listed(&mut names, &folder.join("index.html"), html::lists_file),
             Self::Traces => keep_listed(&mut names, &folder.join("regions.toml"), recording_lists),
             Self::Shards if !are_one_partition(folder, &names) => names.clear(),
             // Nothing but Pregion writes their magic.
@@ -138,12 +150,8 @@ fn starts_with(path: &Path, signature: &str) -> bool {
         && start == signature.as_bytes()
 }
 
-/// One run's output may be the next one's input. The arguments cover the flags of every algorithm.
-fn is_on_command_line(path: &Path) -> bool {
+/// Whether any of `others` leads to the same file as `path`.
+fn is_among(path: &Path, others: &[PathBuf]) -> bool {
     let Ok(path) = path.canonicalize() else { return false };
-    std::env::args_os().any(|argument| {
-        let after_equals = argument.to_str().and_then(|text| Some(text.split_once('=')?.1));
-        let mut spellings = after_equals.map(Path::new).into_iter().chain([Path::new(&argument)]);
-        spellings.any(|named| named.canonicalize().is_ok_and(|named| named == path))
-    })
+    others.iter().any(|other| other.canonicalize().is_ok_and(|other| other == path))
 }

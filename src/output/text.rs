@@ -1,12 +1,8 @@
 //! Numbers and tables for people to read.
 
-use std::io::{self, Write};
-
-use crate::failure::Failure;
-
 const LINE_WIDTH: usize = 100;
 const LABEL_WIDTH: usize = 10;
-const MOST_ID_CHARACTERS: usize = 48;
+const MAX_ID_CHARACTERS: usize = 48;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Align {
@@ -14,26 +10,14 @@ pub(crate) enum Align {
     Right,
 }
 
-pub(crate) fn print(text: &str) -> Result<(), Failure> {
-    printed(io::stdout().write_all(text.as_bytes()))
-}
-
-/// A line on standard error, which may be closed.
-pub(crate) fn tell(line: &str) {
-    writeln!(io::stderr(), "{line}").ok();
-}
-
 /// Each note on a line of its own, to follow a summary.
 pub(crate) fn bracketed<'a>(notes: impl IntoIterator<Item = &'a String>) -> String {
     notes.into_iter().map(|note| format!("\n  ({note})")).collect()
 }
 
-/// A reader that has seen enough, such as `head`, is no failure.
-pub(crate) fn printed(result: io::Result<()>) -> Result<(), Failure> {
-    match result {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        result => result.map_err(Failure::cannot("write the output")),
-    }
+/// Each note on a line of its own, to follow a table.
+pub(crate) fn note_lines(notes: &[String]) -> String {
+    notes.iter().map(|note| format!("  ({note})\n")).collect()
 }
 
 pub(crate) fn table(columns: &[(&str, Align)], rows: &[Vec<String>]) -> String {
@@ -77,7 +61,7 @@ pub(crate) fn labelled(mut label: &str, paragraphs: &[String]) -> String {
 }
 
 pub(crate) fn shortened(id: &str) -> String {
-    shortened_to(id, MOST_ID_CHARACTERS)
+    shortened_to(id, MAX_ID_CHARACTERS)
 }
 
 pub(crate) fn shortened_to(text: &str, characters: usize) -> String {
@@ -87,10 +71,12 @@ pub(crate) fn shortened_to(text: &str, characters: usize) -> String {
     }
 }
 
+/// A count and its noun, as in `1,000 edges`.
 pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {
     format!("{} {}", grouped(count), if count == 1 { one } else { many })
 }
 
+/// With commas between the thousands.
 pub(crate) fn grouped(count: u64) -> String {
     let mut digits = count.to_string();
     for at in (1..digits.len()).rev().skip(2).step_by(3) {

@@ -17,7 +17,8 @@ pub(crate) fn regions_toml(topology: &Topology, addresses: &[Address]) -> String
         let link = topology.link(from, to);
         link.conditions == Conditions::default() && link.usd_per_gb == region_price(topology, from)
     };
-    let (regions, mut toml) = (topology.regions(), without_links(topology, addresses));
+    let regions = topology.regions();
+    let mut toml = without_links(topology, addresses);
     // A file has every link or none.
     if !regions.pairs().all(is_implied) {
         toml.extend(regions.pairs().map(link));
@@ -43,8 +44,9 @@ pub(crate) fn link_toml(
     (from, to): (RegionId, RegionId),
     conditions: &str,
 ) -> String {
-    let (regions, price) = (topology.regions(), topology.link(from, to).usd_per_gb);
-    let (sender, receiver) = (&regions[from].name, &regions[to].name);
+    let price = topology.link(from, to).usd_per_gb;
+    let sender = &topology.regions()[from].name;
+    let receiver = &topology.regions()[to].name;
     let mut toml = format!("\n[[link]]\nfrom = \"{sender}\"\nto = \"{receiver}\"\n{conditions}");
     if price != region_price(topology, from) {
         toml += &format!("usd_per_gb = {price:?}\n");
@@ -60,7 +62,7 @@ fn conditions_toml(Conditions { trace, delay, loss }: &Conditions) -> String {
     given.map(|(key, value)| format!("{key} = {value:?}\n")).collect()
 }
 
-/// That of its dearest link.
+/// The price of its most expensive link.
 fn region_price(topology: &Topology, region: RegionId) -> f64 {
     let prices = topology.regions().peers(region).map(|to| topology.link(region, to).usd_per_gb);
     prices.fold(0.0, f64::max)

@@ -12,12 +12,12 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
-use super::table::Metric;
-use crate::commands::generate::Generator;
-use crate::commands::input::Input;
+use super::metric::SweepMetric;
+use crate::input::{Generator, GraphFile};
+use crate::registry::describe_flag_error;
 
 const VERSION: u32 = 1;
-const MOST_SEEDS: u64 = 10_000;
+const MAX_SEEDS: u64 = 10_000;
 
 macro_rules! figures {
     ($($number:literal)*) => {
@@ -27,11 +27,11 @@ macro_rules! figures {
 const PRESETS: [(&str, &str); 10] = figures!(3 5 7 10 11 12 13 14 15 16);
 
 /// A sweep file, checked, with its paths ready to open.
-pub(crate) struct Sweep {
+pub(crate) struct SweepFile {
     pub source: TomlFile,
     pub title: String,
     pub topology: Topology,
-    pub graphs: Vec<GraphSource>,
+    pub graphs: Vec<SweepGraph>,
     /// Each is a name, and any flags after it.
     pub algorithms: Vec<Spanned<String>>,
     pub pipelines: Vec<TomlFile>,
@@ -44,19 +44,20 @@ pub(crate) struct Sweep {
     pub top_percent: Vec<f64>,
     pub seeds: Vec<u64>,
     /// What to plot; empty for all.
-    pub plot: Vec<Metric>,
+    pub plot: Vec<SweepMetric>,
 }
 
-pub(crate) struct GraphSource {
+pub(crate) struct SweepGraph {
     pub name: String,
-    pub input: Input,
+    /// It has no path if the graph is generated.
+    pub file: GraphFile,
     pub generator: Option<Generator>,
     pub placement: Option<PathBuf>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct File {
+struct Toml {
     #[serde(rename = "version")]
     _version: Option<IgnoredAny>,
     title: Option<String>,
@@ -69,7 +70,7 @@ struct File {
     top_percent: Option<Spanned<Vec<f64>>>,
     seeds: Option<Spanned<Seeds>>,
     #[serde(default)]
-    plot: Vec<Metric>,
+    plot: Vec<SweepMetric>,
     #[serde(default)]
     settings: BTreeMap<String, Spanned<Vec<f64>>>,
     #[serde(default)]
@@ -97,11 +98,11 @@ struct GraphEntry {
     generate: Option<Generator>,
 }
 
-impl Sweep {
+impl SweepFile {
     /// Reads a preset or a file. A `graph` takes the place of those that it lists.
-    pub fn load(name_or_path: &str, graph: Option<GraphSource>) -> Result<Self, InputError> {
+    pub fn load(name_or_path: &str, graph: Option<SweepGraph>) -> Result<Self, InputError> {
         let source = TomlFile::preset_or_path(name_or_path, &PRESETS)?;
-        let file: File = source.parse(VERSION)?;
+        let file: Toml = source.parse(VERSION)?;
         let folder = Path::new(name_or_path).parent().unwrap_or(Path::new(""));
         let locate = |name: &str| {
             if name.contains(['.', '/']) {
@@ -122,7 +123,7 @@ impl Sweep {
         let seeds = match file.seeds.as_ref().map(|seeds| (seeds.span(), seeds.get_ref())) {
             None => None,
             Some((span, &Seeds::Count(count))) => {
-                Some(Spanned::new(span, (0..count.min(MOST_SEEDS + 1)).collect()))
+                Some(Spanned::new(span, (0..count.min(MAX_SEEDS + 1)).collect()))
             }
             Some((span, Seeds::Listed(seeds))) => Some(Spanned::new(span, seeds.clone())),
         };
@@ -167,8 +168,8 @@ fn axis<T: Clone + PartialEq>(
     list: &Spanned<Vec<T>>,
 ) -> Result<Vec<T>, InputError> {
     let values = list.get_ref();
-    if !(1..=MOST_SEEDS as usize).contains(&values.len()) {
-        Err(source.fault(list, format!("needs from 1 to {MOST_SEEDS} values")))
+    if !(1..=MAX_SEEDS as usize).contains(&values.len()) {
+        Err(source.fault(list, format!("needs from 1 to {MAX_SEEDS} values")))
     } else if (1..values.len()).any(|at| values[..at].contains(&values[at])) {
         Err(source.fault(list, "lists a value twice"))
     } else {
@@ -180,8 +181,8 @@ fn graphs(
     source: &TomlFile,
     entries: &[Spanned<GraphEntry>],
     folder: &Path,
-) -> Result<Vec<GraphSource>, InputError> {
-    let mut graphs: Vec<GraphSource> = Vec::new();
+) -> Result<Vec<SweepGraph>, InputError> {
+    let mut graphs: Vec<SweepGraph> = Vec::new();
     for entry in entries {
         let graph = entry.get_ref().source(folder).map_err(|cause| source.fault(entry, cause))?;
         if graphs.iter().any(|other| other.name == graph.name) {
@@ -201,7 +202,7 @@ fn graphs(
 }
 
 impl GraphEntry {
-    fn source(&self, folder: &Path) -> Result<GraphSource, String> {
+    fn source(&self, folder: &Path) -> Result<SweepGraph, String> {
         if self.path.is_some() == self.generate.is_some() {
             return Err("a graph needs either `path` or `generate`".to_owned());
         }
@@ -210,29 +211,29 @@ impl GraphEntry {
             Some([flag.into(), folder.join(path.as_ref()?).into_os_string()])
         });
         let arguments = files.flatten().chain(self.flags.iter().map(Into::into));
-        let matches = Input::augment_args(clap::Command::new("graph").no_binary_name(true))
+        let matches = GraphFile::augment_args(clap::Command::new("graph").no_binary_name(true))
             .try_get_matches_from(arguments);
         let input = matches
-            .and_then(|matches| Input::from_arg_matches(&matches))
-            .map_err(super::grid::first_line)?;
+            .and_then(|matches| GraphFile::from_arg_matches(&matches))
+            .map_err(describe_flag_error)?;
         let mut graph =
-            GraphSource::new(input, self.placement.as_ref().map(|path| folder.join(path)));
+            SweepGraph::new(input, self.placement.as_ref().map(|path| folder.join(path)));
         graph.generator = self.generate;
         graph.name = self
             .name
             .clone()
-            .or(self.generate.map(|generator| generator.name()))
+            .or(self.generate.map(|generator| generator.name().to_owned()))
             .unwrap_or(graph.name);
         Ok(graph)
     }
 }
 
-impl GraphSource {
+impl SweepGraph {
     /// It is named after its file.
-    pub fn new(input: Input, placement: Option<PathBuf>) -> Self {
+    pub fn new(input: GraphFile, placement: Option<PathBuf>) -> Self {
         let file =
-            input.graph.as_deref().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
+            input.path.as_deref().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
         let name = file.split('.').find(|part| !part.is_empty()).unwrap_or("graph").to_owned();
-        Self { name, input, generator: None, placement }
+        Self { name, file: input, generator: None, placement }
     }
 }

@@ -1,25 +1,17 @@
 //! Every combination of a sweep's algorithms, settings and pipelines, as jobs.
 
-use clap::{ArgMatches, Command};
-use pregion_dc_config::{Regions, TomlFile};
+use clap::Command;
+use pregion_dc_config::TomlFile;
 use pregion_engine::{Catalog, Epsilon, Error, Guarantee, Input, Job};
 use pregion_tables::{InputError, quoted};
 use toml::{Spanned, Value};
 
-use super::Sweep;
-use crate::failure::Failure;
+use super::file::SweepFile;
+use crate::registry::{Registry, describe_flag_error};
 
-const MOST_RUNS: usize = 100_000;
+const MAX_RUNS: usize = 100_000;
 /// The axes that every grid has, before those of `[settings]`.
 pub(super) const PIPELINE_AXES: [&str; 3] = ["epsilon", "sampling_rate", "combiners"];
-
-pub(crate) type MakeJob = fn(&ArgMatches, &Regions, TomlFile) -> Result<Job, Error>;
-
-/// How to turn an algorithm's flags into a job.
-pub(crate) struct Recipe {
-    pub flags: Command,
-    pub job: MakeJob,
-}
 
 pub(crate) struct Grid {
     /// The names of the numeric axes.
@@ -40,56 +32,21 @@ pub(crate) struct Setup {
 
 impl Grid {
     /// Whatever cannot run is refused here, before any graph is read.
-    pub fn new(sweep: &Sweep, recipes: &[Recipe], catalog: &Catalog) -> Result<Self, Failure> {
-        let lengths = [
-            sweep.algorithms.len(),
-            sweep.pipelines.len(),
-            sweep.epsilon.len(),
-            sweep.sampling_rate.len(),
-            sweep.combiners.len(),
-            sweep.graphs.len(),
-            sweep.seeds.len(),
-        ];
-        let lengths =
-            lengths.into_iter().chain(sweep.settings.values().map(|values| values.get_ref().len()));
-        if lengths.fold(1_usize, |runs, length| runs.saturating_mul(length.max(1))) > MOST_RUNS {
-            return Err(InputError::in_file(
-                &sweep.source.name,
-                format!("its grid is past the limit of {MOST_RUNS} runs"),
-            )
-            .into());
-        }
+    pub fn new(sweep: &SweepFile, registry: &Registry) -> Result<Self, InputError> {
+        check_size(sweep)?;
         let mut setups = Vec::new();
         for algorithm in &sweep.algorithms {
             let fault = |cause| sweep.source.fault(algorithm, cause);
-            for (job, settings) in algorithm_jobs(sweep, algorithm, recipes).map_err(fault)? {
+            for (job, settings) in algorithm_jobs(sweep, algorithm, registry).map_err(fault)? {
                 for pipeline in &sweep.pipelines {
-                    for (mut job, stages) in staged_jobs(sweep, &job, pipeline)? {
-                        for &epsilon in &sweep.epsilon {
-                            job.epsilon = epsilon;
-                            let refused = |error| {
-                                fault(format!(
-                                    "with the pipeline {}: {error}",
-                                    quoted(&pipeline.name)
-                                ))
-                            };
-                            let (program, built) = job.admit(catalog).map_err(refused)?;
-                            let mut unit = job.clone();
-                            unit.epsilon = Epsilon::ONE;
-                            let spends = unit.cost(&built) == Epsilon::ONE;
-                            setups.push(Setup {
-                                algorithm: algorithm.get_ref().clone(),
-                                pipeline: pipeline.name.clone(),
-                                guarantee: job.guarantee(&built),
-                                point: [&[spends.then_some(epsilon.get())], &stages[..], &settings]
-                                    .concat(),
-                                input: program.input(),
-                                job: if spends { job.clone() } else { unit },
-                            });
-                            if !spends {
-                                break;
-                            }
-                        }
+                    let refused = |error| {
+                        fault(format!("with the pipeline {}: {error}", quoted(&pipeline.name)))
+                    };
+                    for (job, stages) in staged_jobs(sweep, &job, pipeline)? {
+                        let others = [&stages[..], &settings].concat();
+                        let name = algorithm.get_ref();
+                        let each = setups_by_epsilon(sweep, name, job, &others, &registry.catalog);
+                        setups.extend(each.map_err(refused)?);
                     }
                 }
             }
@@ -103,7 +60,7 @@ impl Grid {
         Ok(grid)
     }
 
-    fn check_that_axes_apply(&self, sweep: &Sweep) -> Result<(), InputError> {
+    fn check_that_axes_apply(&self, sweep: &SweepFile) -> Result<(), InputError> {
         let is_unused = |axis: usize| self.setups.iter().all(|setup| setup.point[axis].is_none());
         let stages = [
             (1, sweep.sampling_rate.is_empty(), "sample"),
@@ -124,6 +81,58 @@ impl Grid {
     }
 }
 
+fn check_size(sweep: &SweepFile) -> Result<(), InputError> {
+    let mut lengths = vec![
+        sweep.algorithms.len(),
+        sweep.pipelines.len(),
+        sweep.epsilon.len(),
+        sweep.sampling_rate.len(),
+        sweep.combiners.len(),
+        sweep.graphs.len(),
+        sweep.seeds.len(),
+    ];
+    lengths.extend(sweep.settings.values().map(|values| values.get_ref().len()));
+    let runs = lengths.into_iter().fold(1_usize, |runs, length| runs.saturating_mul(length.max(1)));
+    if runs > MAX_RUNS {
+        let cause = format!("its grid is past the limit of {MAX_RUNS} runs");
+        return Err(InputError::in_file(&sweep.source.name, cause));
+    }
+    Ok(())
+}
+
+/// `job` at each ε of the sweep, or just once if its pipeline spends no budget. `other_axes` has
+/// its value on every axis but ε.
+fn setups_by_epsilon(
+    sweep: &SweepFile,
+    algorithm: &str,
+    mut job: Job,
+    other_axes: &[Option<f64>],
+    catalog: &Catalog,
+) -> Result<Vec<Setup>, Error> {
+    let mut setups = Vec::new();
+    for &epsilon in &sweep.epsilon {
+        job.epsilon = epsilon;
+        let (program, pipeline) = job.admit(catalog)?;
+        // At ε = 0 every job costs nothing, so this asks at ε = 1.
+        let mut at_one = job.clone();
+        at_one.epsilon = Epsilon::ONE;
+        let spends = at_one.cost(&pipeline) == Epsilon::ONE;
+        setups.push(Setup {
+            algorithm: algorithm.to_owned(),
+            pipeline: job.pipeline.name.clone(),
+            guarantee: job.guarantee(&pipeline),
+            point: [&[spends.then_some(epsilon.get())], other_axes].concat(),
+            input: program.input(),
+            job: if spends { job.clone() } else { at_one },
+        });
+        if !spends {
+            break;
+        }
+    }
+    Ok(setups)
+}
+
+/// Variants of something, each with its value on the axes that have been applied so far.
 type Varied<T> = Vec<(T, Vec<Option<f64>>)>;
 
 /// Multiplies `variants` by one axis. Where `set` says that it does not apply, one copy stays.
@@ -147,38 +156,41 @@ fn vary<T: Clone>(
     varied
 }
 
+/// The algorithm's job at each combination of the `[settings]`.
 fn algorithm_jobs(
-    sweep: &Sweep,
+    sweep: &SweepFile,
     algorithm: &Spanned<String>,
-    recipes: &[Recipe],
+    registry: &Registry,
 ) -> Result<Varied<Job>, String> {
     let words: Vec<_> = algorithm.get_ref().split_whitespace().map(str::to_owned).collect();
-    let Some(recipe) = recipes
-        .iter()
-        .find(|recipe| words.first().is_some_and(|name| name == recipe.flags.get_name()))
-    else {
-        let known = Vec::from_iter(recipes.iter().map(|recipe| recipe.flags.get_name())).join(", ");
+    let Some(parser) = words.first().and_then(|name| registry.find(name)) else {
+        let known = registry.names().join(", ");
         return Err(format!("{} cannot be swept; these can: {known}", quoted(algorithm.get_ref())));
     };
+    let command = (parser.add_flags)(Command::new(parser.name));
     let mut variants = vec![(words, Vec::new())];
     for (flag, values) in &sweep.settings {
         let flag = flag.replace('_', "-");
-        let has_flag =
-            recipe.flags.get_arguments().any(|argument| argument.get_long() == Some(&flag));
+        let has_flag = command.get_arguments().any(|argument| argument.get_long() == Some(&flag));
         variants = vary(variants, values.get_ref(), |words, value| {
             words.push(format!("--{flag}={value}"));
             has_flag
         });
     }
     let job = |(words, point)| {
-        let matches = recipe.flags.clone().try_get_matches_from(words).map_err(first_line)?;
-        let job = (recipe.job)(&matches, sweep.topology.regions(), sweep.pipelines[0].clone());
+        let matches = command.clone().try_get_matches_from(words).map_err(describe_flag_error)?;
+        let job = (parser.job)(&matches, sweep.topology.regions(), sweep.pipelines[0].clone());
         Ok((job.map_err(|error| error.to_string())?, point))
     };
     variants.into_iter().map(job).collect()
 }
 
-fn staged_jobs(sweep: &Sweep, job: &Job, pipeline: &TomlFile) -> Result<Varied<Job>, InputError> {
+/// `job` under `pipeline`, at each sampling rate and count of combiners.
+fn staged_jobs(
+    sweep: &SweepFile,
+    job: &Job,
+    pipeline: &TomlFile,
+) -> Result<Varied<Job>, InputError> {
     let variants = vec![(Value::Table(pipeline.parse(u32::MAX)?), Vec::new())];
     let variants = vary(variants, &sweep.sampling_rate, |file, rate| {
         set_in_stages(file, "sample", "rate", &rate.into())
@@ -210,11 +222,4 @@ fn set_in_stages(within: &mut Value, stage: &str, key: &str, value: &Value) -> b
         Value::Array(parts) => parts.iter_mut().fold(false, set),
         _ => false,
     }
-}
-
-/// What is wrong with some flags, without the advice on using a command line.
-pub(super) fn first_line(error: clap::Error) -> String {
-    let message = error.to_string();
-    let cause = message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-    Vec::from_iter(cause.split_whitespace()).join(" ")
 }

@@ -1,21 +1,22 @@
 //! Experiments: a grid of jobs, each scored against the exact result, and summed up over seeds.
 //!
 //! ```text
-//! file → grid of setups → runner (with a journal, to resume from) → table → CSV, plots, page
+//! file → grid of setups → executor (with a journal, to resume from) → table → CSV, plots, page
 //! ```
 
+mod builder;
+mod executor;
 mod file;
 mod grid;
 mod journal;
+mod metric;
 mod page;
 mod plots;
-mod runner;
+mod report;
 mod table;
 
-pub(crate) use self::file::{GraphSource, Sweep};
-pub(crate) use self::grid::{Grid, MakeJob, Recipe};
-pub(crate) use self::journal::Journal;
-pub(crate) use self::page::{page, page_lists};
-pub(crate) use self::plots::plots;
-pub(crate) use self::runner::Runner;
-pub(crate) use self::table::Table;
+pub use self::builder::Sweep;
+pub use self::metric::SweepMetric;
+pub use self::report::{SweepReport, SweepRow};
+#[cfg(feature = "fuzzing")]
+pub(crate) use self::{file::SweepFile, grid::Grid, journal::Journal};

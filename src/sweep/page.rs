@@ -2,15 +2,16 @@
 
 use maud::{Markup, PreEscaped, html};
 
-use super::Table;
+use super::metric::SweepMetric;
 use super::plots::{Plot, axis_title, distinct};
-use super::table::{Metric, Row};
-use crate::output::html::document;
+use super::table::{ResultTable, Row};
+use crate::output::html::{document, file_entry};
 use crate::output::text;
 
 /// `files` are the others that the sweep writes.
-pub(crate) fn page(table: &Table, plots: &[Plot], files: &[&str]) -> String {
-    let (sweep, rows) = (table.sweep, table.rows());
+pub(crate) fn page(table: &ResultTable, plots: &[Plot], files: &[&str]) -> String {
+    let sweep = table.sweep;
+    let rows = table.rows();
     let body = html! {
         p.audience role="note" {
             b { "Who may see this page: " }
@@ -33,7 +34,7 @@ pub(crate) fn page(table: &Table, plots: &[Plot], files: &[&str]) -> String {
             section {
                 h2 { (algorithm) }
                 .plots { @for plot in plots.iter().filter(|plot| plot.algorithm == *algorithm) { (PreEscaped(&plot.svg)) } }
-                @if rows.iter().any(|row| row.setup.algorithm == *algorithm && row.metric == Metric::Are && row.mean > 1e4) {
+                @if rows.iter().any(|row| row.setup.algorithm == *algorithm && row.metric == SweepMetric::Are && row.mean > 1e4) {
                     p.caption { "Some exact scores are next to zero, so the relative error says little here." }
                 }
                 details {
@@ -48,16 +49,7 @@ pub(crate) fn page(table: &Table, plots: &[Plot], files: &[&str]) -> String {
     document(&sweep.title, &body)
 }
 
-/// Whether `page` says that its sweep wrote the file `name`.
-pub(crate) fn page_lists(page: &str, name: &str) -> bool {
-    page.contains(&file_entry(name).into_string())
-}
-
-fn file_entry(name: &str) -> Markup {
-    html! { li.file { (name) } }
-}
-
-fn numbers(table: &Table, rows: &[Row]) -> Markup {
+fn numbers(table: &ResultTable, rows: &[Row]) -> Markup {
     let axes = &table.grid.axes;
     let used = Vec::from_iter(
         (0..axes.len()).filter(|&axis| rows.iter().any(|row| row.setup.point[axis].is_some())),

@@ -1,77 +1,40 @@
-//! A sweep's readings, summed up over seeds: one row for each setup, graph and metric.
+//! A sweep's measurements, summed up over seeds: one row for each setup, graph and metric.
 
 use std::collections::BTreeMap;
 
 use pregion_graph::Graph;
-use serde::{Deserialize, Serialize};
 
-use super::grid::Setup;
-use super::{Grid, Sweep};
-use crate::output::frame::{Cells, Frame};
+use super::file::SweepFile;
+use super::grid::{Grid, Setup};
+use super::metric::{Measurement, SweepMetric};
+use crate::output::data_frame::{Cells, DataFrame};
 use crate::output::text;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Metric {
-    Precision,
-    Are,
-    Rmse,
-    PayloadBytes,
-}
-
-impl Metric {
-    pub const ALL: [Self; 4] = [Self::Precision, Self::Are, Self::Rmse, Self::PayloadBytes];
-
-    pub fn name(self) -> &'static str {
-        ["precision", "are", "rmse", "payload_bytes"][self as usize]
-    }
-
-    pub fn title(self) -> &'static str {
-        ["Precision", "Mean relative error", "RMSE", "WAN payload"][self as usize]
-    }
-
-    pub fn show(self, value: f64) -> String {
-        match self {
-            Self::Precision => format!("{value:.3}"),
-            Self::Are if value < 1e4 => format!("{}%", text::significant(100.0 * value, 3)),
-            Self::Are => format!("{value:.1e}"),
-            Self::Rmse => text::significant(value, 3),
-            Self::PayloadBytes => text::bytes(value as u64),
-        }
-    }
-}
-
-/// One measure of one run.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Reading {
-    pub metric: Metric,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub top_percent: Option<f64>,
-    pub value: f64,
-}
-
-impl Reading {
-    pub fn new(metric: Metric, value: f64) -> Self {
-        Self { metric, top_percent: None, value }
-    }
-}
-
-pub(crate) struct Table<'a> {
-    pub sweep: &'a Sweep,
+pub(crate) struct ResultTable<'a> {
+    pub sweep: &'a SweepFile,
     pub grid: &'a Grid,
     /// For each graph, its size and what its reader noted.
     pub graph_notes: Vec<String>,
     /// The runs that gave no result, and why.
     pub failures: Vec<String>,
-    /// By graph, setup, metric and the position of the top-k size.
-    values: BTreeMap<(usize, usize, Metric, Option<usize>), Vec<f64>>,
+    /// One value for each seed.
+    values: BTreeMap<RowKey, Vec<f64>>,
+}
+
+/// Rows sort by these fields in turn. The numbers are positions in the sweep's and the grid's lists.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct RowKey {
+    graph: usize,
+    setup: usize,
+    metric: SweepMetric,
+    top_percent: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
     pub graph: &'a str,
     pub setup: &'a Setup,
-    pub metric: Metric,
+    pub metric: SweepMetric,
     pub top_percent: Option<f64>,
     pub mean: f64,
     /// The sample standard deviation, which one run does not have.
@@ -80,14 +43,14 @@ pub(super) struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// Its value on each of [`Table::axes`].
+    /// Its value on each of [`ResultTable::axes`].
     pub fn point(&self) -> Vec<Option<f64>> {
         [&self.setup.point[..], &[self.top_percent]].concat()
     }
 }
 
-impl<'a> Table<'a> {
-    pub fn new(sweep: &'a Sweep, grid: &'a Grid) -> Self {
+impl<'a> ResultTable<'a> {
+    pub fn new(sweep: &'a SweepFile, grid: &'a Grid) -> Self {
         let graph_notes = vec![String::new(); sweep.graphs.len()];
         Self { sweep, grid, graph_notes, failures: Vec::new(), values: BTreeMap::new() }
     }
@@ -104,14 +67,15 @@ impl<'a> Table<'a> {
         );
     }
 
-    pub(super) fn add(&mut self, graph: usize, setup: usize, readings: &[Reading]) {
-        for reading in readings {
+    pub(super) fn add(&mut self, graph: usize, setup: usize, measurements: &[Measurement]) {
+        for measurement in measurements {
             let top = self
                 .sweep
                 .top_percent
                 .iter()
-                .position(|&percent| Some(percent) == reading.top_percent);
-            self.values.entry((graph, setup, reading.metric, top)).or_default().push(reading.value);
+                .position(|&percent| Some(percent) == measurement.top_percent);
+            let key = RowKey { graph, setup, metric: measurement.metric, top_percent: top };
+            self.values.entry(key).or_default().push(measurement.value);
         }
     }
 
@@ -135,18 +99,15 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn rows(&self) -> Vec<Row<'a>> {
-        let row = |(&(graph, setup, metric, top), values): (
-            &(usize, usize, Metric, Option<usize>),
-            &Vec<f64>,
-        )| {
+        let row = |(key, values): (&RowKey, &Vec<f64>)| {
             let runs = values.len();
             let mean = values.iter().sum::<f64>() / runs as f64;
             let spread = values.iter().fold(0.0, |spread: f64, value| spread.hypot(value - mean));
             Row {
-                graph: &self.sweep.graphs[graph].name,
-                setup: &self.grid.setups[setup],
-                metric,
-                top_percent: top.map(|at| self.sweep.top_percent[at]),
+                graph: &self.sweep.graphs[key.graph].name,
+                setup: &self.grid.setups[key.setup],
+                metric: key.metric,
+                top_percent: key.top_percent.map(|at| self.sweep.top_percent[at]),
                 mean,
                 deviation: (runs > 1).then(|| spread / (runs as f64 - 1.0).sqrt()),
                 runs,
@@ -156,7 +117,7 @@ impl<'a> Table<'a> {
     }
 
     /// The tidy form. A cell is empty where its axis does not apply.
-    pub fn frame(&self) -> Frame<'a> {
+    pub fn data_frame(&self) -> DataFrame<'a> {
         let rows = self.rows();
         let words = |name: &str, word: fn(&Row<'a>) -> &'a str| {
             (name.to_owned(), Cells::Text(rows.iter().map(word).collect()))
@@ -182,6 +143,6 @@ impl<'a> Table<'a> {
             numbers("sd", &|row| row.deviation),
             numbers("runs", &|row| Some(row.runs as f64)),
         ]);
-        Frame(columns)
+        DataFrame(columns)
     }
 }

@@ -40,3 +40,17 @@ fn katz_runs_on_a_cluster() {
     cluster.start_all();
     cluster.assert_like_run("katz --alpha 0.05 --noise-seed 3");
 }
+
+#[test]
+fn ten_lines_rank_a_file_privately_and_the_library_prints_nothing() {
+    assert!(include_str!("../../examples/rank.rs").lines().count() <= 10);
+    let sandbox = Sandbox::new().running_example("rank").with("g.csv", "from,to\na,b\nc,b\nb,d\n");
+    let output = sandbox.command("g.csv").output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    assert_eq!(String::from_utf8(output.stdout).unwrap().lines().count(), 1);
+    assert_eq!(sandbox.list("results"), ["report.html", "report.json", "scores.csv"]);
+    let report: serde_json::Value =
+        serde_json::from_str(&sandbox.read("results/report.json")).unwrap();
+    assert_eq!(report["privacy"]["guarantee"], "proved");
+    assert_eq!(report["regions"].as_array().unwrap().len(), 5);
+}

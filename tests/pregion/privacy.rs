@@ -6,8 +6,8 @@ use std::time::Duration;
 use bytes::Bytes;
 use pregion::algorithms::{Als, Hits, PageRank, Salsa, Wcc};
 use pregion::{Algorithm, Graph, Input, Level, RegionId, Regions, Shape};
-use pregion_engine::audit::{Audit, Flaw, Lab, Transcript, View};
-use pregion_engine::{Mishap, Party, Released};
+use pregion_engine::audit::{Audit, AuditHooks, Flaw, Transcript, View};
+use pregion_engine::{Fault, Party, Released};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
@@ -114,15 +114,14 @@ impl World {
         let placement = self.placement.iter().copied().cycle().take(graph.ids().len());
         let mut trial = build(&graph, &regions(&self.levels), self.pipeline).placed(placement);
         trial.job.epsilon = self.epsilon.try_into().unwrap();
-        let (mut frames, lab) = (Frames::new(), Lab::new(replayed.clone(), flaw));
+        let (mut frames, hooks) = (Frames::new(), AuditHooks::new(replayed.clone(), flaw));
         let tap =
             |from, to, frame: &mut Bytes| frames.entry((from, to)).or_default().push(frame.clone());
         let kill = self
             .kill
-            .map(|(moment, victim)| (moment, Mishap::Kill(Party::Region(victim), Duration::ZERO)));
-        let simulation = trial.simulation().unwrap().with_lab(&lab).with_tap(tap);
-        let mut simulation =
-            simulation.with_mishaps("2".parse().unwrap(), kill.as_slice()).unwrap();
+            .map(|(moment, victim)| (moment, Fault::Kill(Party::Region(victim), Duration::ZERO)));
+        let simulation = trial.simulation().unwrap().with_hooks(&hooks).with_tap(tap);
+        let mut simulation = simulation.with_faults("2".parse().unwrap(), kill.as_slice()).unwrap();
         simulation.run().unwrap();
         let stored = Vec::from_iter(
             trial.job.regions.ids().map(|region| (Party::Region(region), simulation.files(region))),
@@ -131,7 +130,7 @@ impl World {
         for (region, files) in stored {
             frames.insert((region, region), files.into_iter().map(without_times).collect());
         }
-        (frames, lab.take_transcript())
+        (frames, hooks.take_transcript())
     }
 
     /// Whether regions at or below `level` receive the same on two graphs that differ only above
@@ -297,7 +296,11 @@ fn a_failing_stage_does_not_cut_the_job_short() {
     #[derive(serde::Deserialize)]
     struct Fussy {}
     impl pregion::Stage for Fussy {
-        fn apply(&self, batch: &mut pregion::Batch, _: &mut pregion::Hop) -> Result<(), String> {
+        fn apply(
+            &self,
+            batch: &mut pregion::Batch,
+            _: &mut pregion::StageContext,
+        ) -> Result<(), String> {
             if batch.is_empty() { Ok(()) } else { Err("saw an edge".to_owned()) }
         }
     }
@@ -334,8 +337,7 @@ fn an_isolated_region_is_not_told_how_far_another_got() {
         let graph = Graph::from_edges(2 * LOW_VERTICES, &paths, Shape::UNDIRECTED);
         let trial = Trial::new(&settings::<Wcc>("{}"), &graph, &regions(&[1, 2]), "monarch")
             .placed((0..2 * LOW_VERTICES).map(|vertex| u8::from(vertex >= LOW_VERTICES)));
-        let mut first =
-            trial.simulation().unwrap().with_mishaps("1".parse().unwrap(), &[]).unwrap();
+        let mut first = trial.simulation().unwrap().with_faults("1".parse().unwrap(), &[]).unwrap();
         let scores = first.run().unwrap().scores(&trial.placement).unwrap();
 
         // The job was never closed, so another master takes it up from the checkpoints.

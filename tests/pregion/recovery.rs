@@ -7,7 +7,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use pregion::algorithms::{Als, Bfs, Hits, PageRank};
 use pregion::{Epsilon, Error, Graph, Outcome, RegionId, Shape, generate};
-use pregion_engine::{Cadence, Mishap, Party};
+use pregion_engine::{CheckpointInterval, Fault, Party};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -35,24 +35,24 @@ fn pagerank(pipeline: &str) -> Trial {
     trial
 }
 
-fn every(supersteps: &str) -> Cadence {
+fn every(supersteps: &str) -> CheckpointInterval {
     supersteps.parse().unwrap()
 }
 
 /// What a run came to.
-struct Fate {
+struct Finished {
     outcome: Outcome,
     moments: u32,
 }
 
 /// Runs a job, and checks that each superstep sent the same bytes whenever it ran, and that every
 /// region was debited once.
-fn endure(
+fn run_with_faults(
     trial: &Trial,
-    checkpoints: Cadence,
-    mishaps: &[(u32, Mishap)],
+    checkpoints: CheckpointInterval,
+    faults: &[(u32, Fault)],
     seed: u64,
-) -> Result<Fate, Error> {
+) -> Result<Finished, Error> {
     let mut sent = BTreeMap::new();
     let compare = |from, to, frame: &mut Bytes| {
         // A superstep's frame starts with a 1, and then its number.
@@ -65,30 +65,30 @@ fn endure(
         .simulation()?
         .with_delivery_seed(seed)
         .with_tap(compare)
-        .with_mishaps(checkpoints, mishaps)?;
+        .with_faults(checkpoints, faults)?;
     let outcome = simulation.run()?;
     let cost = trial.job.cost(&trial.job.admit(&trial.catalog)?.1);
     assert!(
         trial.job.regions.ids().all(|region| simulation.debits(region) == Ok(vec![cost])),
         "schedule {seed}"
     );
-    Ok(Fate { outcome, moments: simulation.moment() })
+    Ok(Finished { outcome, moments: simulation.moment() })
 }
 
-fn mishap(random: &mut ChaCha8Rng) -> Mishap {
+fn fault(random: &mut ChaCha8Rng) -> Fault {
     let mut region = || RegionId(random.random_range(0..LEVELS.len() as u8));
     let (region, other) = (region(), region());
     let (here, there) =
         (Party::Region(region), if region == other { Party::Master } else { Party::Region(other) });
     let length = Duration::from_millis(*[0, 1, 200, 3000, 20_000].choose(random).unwrap());
     match random.random_range(0..9) {
-        0 | 1 => Mishap::Kill(here, length),
-        2 => Mishap::Kill(Party::Master, length),
-        3 => Mishap::KillAtDisk(region, random.random_range(0..6)),
-        4 => Mishap::Partition([here, there], length),
-        5 => Mishap::Partition([here, there], Duration::from_secs(20)),
-        6 | 7 => Mishap::Corrupt(region),
-        _ => Mishap::FillDisk(region, random.random_range(1..4)),
+        0 | 1 => Fault::Kill(here, length),
+        2 => Fault::Kill(Party::Master, length),
+        3 => Fault::KillAtDisk(region, random.random_range(0..6)),
+        4 => Fault::Partition([here, there], length),
+        5 => Fault::Partition([here, there], Duration::from_secs(20)),
+        6 | 7 => Fault::Corrupt(region),
+        _ => Fault::FillDisk(region, random.random_range(1..4)),
     }
 }
 
@@ -113,7 +113,9 @@ fn no_schedule_of_faults_changes_a_bit_draws_noise_twice_or_debits_twice() {
         ),
         Trial::new(&settings::<Bfs>(r#"{"source": "7"}"#), &graph(), &regions, "exact"),
     ];
-    let calm = trials.each_ref().map(|trial| endure(trial, Cadence::Never, &[], 0).unwrap());
+    let calm = trials
+        .each_ref()
+        .map(|trial| run_with_faults(trial, CheckpointInterval::Never, &[], 0).unwrap());
     let recoveries = |seed: u64| {
         let (trial, calm) =
             (&trials[seed as usize % trials.len()], &calm[seed as usize % trials.len()]);
@@ -122,16 +124,16 @@ fn no_schedule_of_faults_changes_a_bit_draws_noise_twice_or_debits_twice() {
             every("1"),
             every("2"),
             every("3"),
-            Cadence::About(Duration::from_micros(40)),
-            Cadence::Never,
+            CheckpointInterval::About(Duration::from_micros(40)),
+            CheckpointInterval::Never,
         ]
         .choose(&mut random)
         .unwrap();
         let count = random.random_range(1..8);
-        let mishaps = Vec::from_iter(
-            (0..count).map(|_| (random.random_range(0..calm.moments * 5 / 4), mishap(&mut random))),
+        let faults = Vec::from_iter(
+            (0..count).map(|_| (random.random_range(0..calm.moments * 5 / 4), fault(&mut random))),
         );
-        let Fate { outcome, .. } = endure(trial, checkpoints, &mishaps, seed)
+        let Finished { outcome, .. } = run_with_faults(trial, checkpoints, &faults, seed)
             .unwrap_or_else(|error| panic!("schedule {seed}: {error}"));
         if trial.job.noise_seed.is_some() {
             assert!(
@@ -157,19 +159,19 @@ fn no_schedule_of_faults_changes_a_bit_draws_noise_twice_or_debits_twice() {
 #[test]
 fn a_damaged_or_unwritten_checkpoint_means_an_earlier_one() {
     let (trial, victim) = (pagerank("private"), RegionId(1));
-    let calm = endure(&trial, every("2"), &[], 0).unwrap();
+    let calm = run_with_faults(&trial, every("2"), &[], 0).unwrap();
     let late = calm.moments * 9 / 10;
-    let resumes_from = |earlier: &[(u32, Mishap)]| {
-        let mishaps =
-            [earlier, &[(late, Mishap::Kill(Party::Region(victim), Duration::ZERO))]].concat();
-        let Fate { outcome, .. } = endure(&trial, every("2"), &mishaps, 0).unwrap();
+    let resumes_from = |earlier: &[(u32, Fault)]| {
+        let faults =
+            [earlier, &[(late, Fault::Kill(Party::Region(victim), Duration::ZERO))]].concat();
+        let Finished { outcome, .. } = run_with_faults(&trial, every("2"), &faults, 0).unwrap();
         assert!(outcome.scores(&trial.placement) == calm.outcome.scores(&trial.placement));
         outcome.recoveries
     };
     assert_eq!(resumes_from(&[]), [8]);
-    assert!(matches!(resumes_from(&[(late - 1, Mishap::Corrupt(victim)); 6])[..], [4]));
+    assert!(matches!(resumes_from(&[(late - 1, Fault::Corrupt(victim)); 6])[..], [4]));
     assert!(matches!(
-        resumes_from(&[(calm.moments * 7 / 10, Mishap::FillDisk(victim, 9))])[..],
+        resumes_from(&[(calm.moments * 7 / 10, Fault::FillDisk(victim, 9))])[..],
         [4 | 6]
     ));
 }
@@ -177,20 +179,20 @@ fn a_damaged_or_unwritten_checkpoint_means_an_earlier_one() {
 #[test]
 fn every_wait_ends_and_names_the_silent_region() {
     let (trial, silent) = (pagerank("exact"), RegionId(2));
-    let moments = endure(&trial, Cadence::Never, &[], 0).unwrap().moments;
-    let cut_off = Mishap::Partition([Party::Region(RegionId(0)), Party::Region(silent)], FOR_EVER);
-    for mishap in [Mishap::Kill(Party::Region(silent), FOR_EVER), Mishap::Hang(silent), cut_off] {
+    let moments = run_with_faults(&trial, CheckpointInterval::Never, &[], 0).unwrap().moments;
+    let cut_off = Fault::Partition([Party::Region(RegionId(0)), Party::Region(silent)], FOR_EVER);
+    for fault in [Fault::Kill(Party::Region(silent), FOR_EVER), Fault::Hang(silent), cut_off] {
         let errors = (0..moments)
             .step_by(3)
-            .filter_map(|moment| endure(&trial, every("2"), &[(moment, mishap)], 0).err());
+            .filter_map(|moment| run_with_faults(&trial, every("2"), &[(moment, fault)], 0).err());
         let errors = Vec::from_iter(errors.map(|error| error.to_string()));
-        assert!(errors.len() as u32 > moments / 4, "{mishap:?}");
+        assert!(errors.len() as u32 > moments / 4, "{fault:?}");
         let blames_it = |error: &&String| {
             ["to r2", "from r2", "for r2 failed: no connection to r0"]
                 .iter()
                 .any(|words| error.contains(words))
         };
-        assert_eq!(errors.iter().find(|error| !blames_it(error)), None, "{mishap:?}");
+        assert_eq!(errors.iter().find(|error| !blames_it(error)), None, "{fault:?}");
     }
 }
 
@@ -203,13 +205,13 @@ fn a_region_that_falls_silent_is_sent_at_most_two_supersteps() {
         1 if (to, from) == (Party::Region(RegionId(0)), silent) => ahead -= 1,
         _ => {}
     };
-    let hang = [(150, Mishap::Hang(RegionId(2)))];
+    let hang = [(150, Fault::Hang(RegionId(2)))];
     assert!(
         trial
             .simulation()
             .unwrap()
             .with_tap(count)
-            .with_mishaps(Cadence::Never, &hang)
+            .with_faults(CheckpointInterval::Never, &hang)
             .unwrap()
             .run()
             .is_err()

@@ -22,30 +22,38 @@ impl Axis {
         let least = values.clone().filter(|&value| value > 0.0).fold(f64::MAX, f64::min);
         let most = values.clone().fold(0.0, f64::max).min(1e300);
         if may_be_logarithmic && most > least * WIDEST_LINEAR {
-            let (low, high) = (least.log10().floor() as i32, most.log10().ceil() as i32);
-            let step = (f64::from(high - low) / TICKS).ceil() as usize;
-            let ticks = (low..=high).step_by(step).map(|power| 10_f64.powi(power)).collect();
-            return Self {
-                low: 10_f64.powi(low),
-                high: 10_f64.powi(high),
-                is_logarithmic: true,
-                ticks,
-            };
+            return Self::logarithmic(least, most);
         }
-        let (least, most) = (values.fold(0.0, f64::min), if most > 1e-300 { most } else { 1.0 });
+        let least = values.fold(0.0, f64::min);
+        // With no value above 0, the axis still needs a length.
+        let most = if most > 1e-300 { most } else { 1.0 };
+        Self::linear(least, most)
+    }
+
+    fn logarithmic(least: f64, most: f64) -> Self {
+        let low = least.log10().floor() as i32;
+        let high = most.log10().ceil() as i32;
+        let step = (f64::from(high - low) / TICKS).ceil() as usize;
+        let ticks = (low..=high).step_by(step).map(|power| 10_f64.powi(power)).collect();
+        Self { low: 10_f64.powi(low), high: 10_f64.powi(high), is_logarithmic: true, ticks }
+    }
+
+    /// Ticks are 1, 2 or 5 times a power of ten apart.
+    fn linear(least: f64, most: f64) -> Self {
         let unit = 10_f64.powf(((most - least) / TICKS).log10().floor());
         let step = [1.0, 2.0, 5.0]
             .into_iter()
             .map(|times| times * unit)
             .find(|step| step * TICKS >= most - least)
             .unwrap_or(10.0 * unit);
-        let (first, last) = ((least / step).floor() as i32, (most / step - 1e-9).ceil() as i32);
-        let ticks = (first..=last).map(|at| f64::from(at) * step).collect();
+        let first = (least / step).floor() as i32;
+        // A rounding error must not add a tick.
+        let last = (most / step - 1e-9).ceil() as i32;
         Self {
             low: f64::from(first) * step,
             high: f64::from(last) * step,
             is_logarithmic: false,
-            ticks,
+            ticks: (first..=last).map(|at| f64::from(at) * step).collect(),
         }
     }
 

@@ -5,15 +5,16 @@ mod axis;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
+use pregion_engine::Error;
 
 use self::axis::Axis;
 use super::text;
-use crate::failure::Failure;
+use crate::error::cannot;
 
 const WIDTH: u32 = 440;
 const PLOT_HEIGHT: u32 = 290;
 const LEGEND_ROW: u32 = 18;
-const MOST_LABEL_CHARACTERS: usize = 54;
+const MAX_LABEL_CHARACTERS: usize = 54;
 const INK: RGBColor = RGBColor(0x33, 0x3b, 0x45);
 const GRID: RGBColor = RGBColor(0xe3, 0xe6, 0xea);
 /// Okabe and Ito's colours, which the colour-blind can tell apart, and two more.
@@ -26,16 +27,16 @@ type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 pub(crate) struct Chart {
     pub title: String,
-    pub across: Across,
-    /// The title of the vertical axis.
-    pub upward: String,
+    pub x_axis: XAxis,
+    pub y_title: String,
     /// Whether values lie from 0 to 1.
     pub is_share: bool,
-    pub show: fn(f64) -> String,
+    /// Formats a value for the vertical axis.
+    pub format_y: fn(f64) -> String,
     pub series: Vec<Series>,
 }
 
-pub(crate) enum Across {
+pub(crate) enum XAxis {
     /// Lines, along an axis with this title.
     Numbers(String),
     /// Bars. A point's `x` is the position of its group.
@@ -56,10 +57,10 @@ pub(crate) struct Point {
 }
 
 impl Chart {
-    pub fn svg(&self) -> Result<String, Failure> {
+    pub fn svg(&self) -> Result<String, Error> {
         let longest =
             self.series.iter().map(|series| series.label.chars().count()).max().unwrap_or(0);
-        let columns = (MOST_LABEL_CHARACTERS / (longest + 5)).clamp(1, 4);
+        let columns = (MAX_LABEL_CHARACTERS / (longest + 5)).clamp(1, 4);
         let height = PLOT_HEIGHT + LEGEND_ROW * self.series.len().div_ceil(columns) as u32 + 8;
         let mut svg = String::new();
         {
@@ -69,21 +70,21 @@ impl Chart {
                 .fill(&WHITE)
                 .and_then(|()| self.draw(&plot))
                 .and_then(|()| self.draw_legend(&legend, columns));
-            drawn.and_then(|()| whole.present()).map_err(Failure::cannot("draw a plot"))?;
+            drawn.and_then(|()| whole.present()).map_err(cannot("draw a plot"))?;
         }
         Ok(svg)
     }
 
     fn draw(&self, area: &Area) -> Drawn {
         let points = self.series.iter().flat_map(|series| &series.points);
-        let across = match &self.across {
-            Across::Numbers(_) => Axis::spanning(
+        let x_range = match &self.x_axis {
+            XAxis::Numbers(_) => Axis::spanning(
                 points.clone().filter_map(|point| point.x),
                 points.clone().all(|point| point.x != Some(0.0)),
             ),
-            Across::Groups(names) => Axis::of_groups(names.len()),
+            XAxis::Groups(names) => Axis::of_groups(names.len()),
         };
-        let upward = match self.is_share {
+        let y_range = match self.is_share {
             true => Axis::spanning([1.0].into_iter(), false),
             // Rounding errors would stretch a logarithmic axis over many empty powers of ten.
             false => Axis::spanning(
@@ -93,23 +94,21 @@ impl Chart {
         };
         let mut chart = ChartBuilder::on(area)
             .caption(
-                label(&self.title, MOST_LABEL_CHARACTERS - 10),
+                label(&self.title, MAX_LABEL_CHARACTERS - 10),
                 font(18).style(FontStyle::Bold).color(&INK),
             )
             .margin(10)
             .margin_right(24)
-            .x_label_area_size(if matches!(self.across, Across::Numbers(_)) { 42 } else { 24 })
+            .x_label_area_size(if matches!(self.x_axis, XAxis::Numbers(_)) { 42 } else { 24 })
             .y_label_area_size(76)
-            .build_cartesian_2d(across, upward)?;
-        let (title, show_x) =
-            (if let Across::Numbers(title) = &self.across { title } else { "" }, |&x: &f64| {
-                match &self.across {
-                    Across::Numbers(_) => text::short(x),
-                    Across::Groups(names) => {
-                        label(&names[x as usize], MOST_LABEL_CHARACTERS * 5 / 6 / names.len())
-                    }
-                }
-            });
+            .build_cartesian_2d(x_range, y_range)?;
+        let title = if let XAxis::Numbers(title) = &self.x_axis { title } else { "" };
+        let show_x = |&x: &f64| match &self.x_axis {
+            XAxis::Numbers(_) => text::short(x),
+            XAxis::Groups(names) => {
+                label(&names[x as usize], MAX_LABEL_CHARACTERS * 5 / 6 / names.len())
+            }
+        };
         chart
             .configure_mesh()
             .disable_x_mesh()
@@ -118,21 +117,23 @@ impl Chart {
             .label_style(font(15).color(&INK))
             .axis_desc_style(font(15).color(&INK))
             .x_desc(title)
-            .y_desc(&self.upward)
+            .y_desc(&self.y_title)
             .x_label_formatter(&show_x)
-            .y_label_formatter(&|&y| (self.show)(y))
+            .y_label_formatter(&|&y| (self.format_y)(y))
             .draw()?;
         (0..self.series.len()).try_for_each(|at| self.draw_series(&mut chart, at))
     }
 
     fn draw_series(&self, chart: &mut Plotted, at: usize) -> Drawn {
-        let (colour, across, floor) = (colour(at), chart.x_range(), chart.y_range().start);
+        let colour = colour(at);
+        let x_range = chart.x_range();
+        let floor = chart.y_range().start;
         let mut points = Vec::new();
         for &Point { x, y, spread } in &self.series[at].points {
             match x {
                 Some(x) => points.push((x, y, spread)),
                 None => drop(chart.draw_series(DashedLineSeries::new(
-                    [(across.start, y), (across.end, y)],
+                    [(x_range.start, y), (x_range.end, y)],
                     6,
                     4,
                     colour.stroke_width(2),
@@ -140,7 +141,7 @@ impl Chart {
             }
         }
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let whisker = if let Across::Groups(_) = self.across {
+        let whisker = if let XAxis::Groups(_) = self.x_axis {
             let width = 0.8 / self.series.len() as f64;
             points.iter_mut().for_each(|point| point.0 += (at as f64 + 0.5) * width - 0.4);
             let bar = |&(x, y, _): &(f64, f64, f64)| {
@@ -171,16 +172,10 @@ impl Chart {
     fn draw_legend(&self, area: &Area, columns: usize) -> Drawn {
         let style = font(15).color(&INK).pos(Pos::new(HPos::Left, VPos::Center));
         for (at, series) in self.series.iter().enumerate() {
-            let (x, y) = (
-                24 + (at % columns * (WIDTH as usize - 30) / columns) as i32,
-                8 + (at / columns) as i32 * LEGEND_ROW as i32,
-            );
+            let x = 24 + (at % columns * (WIDTH as usize - 30) / columns) as i32;
+            let y = 8 + (at / columns) as i32 * LEGEND_ROW as i32;
             area.draw(&Rectangle::new([(x, y - 5), (x + 10, y + 5)], colour(at).filled()))?;
-            area.draw(&Text::new(
-                label(&series.label, MOST_LABEL_CHARACTERS),
-                (x + 15, y),
-                &style,
-            ))?;
+            area.draw(&Text::new(label(&series.label, MAX_LABEL_CHARACTERS), (x + 15, y), &style))?;
         }
         Ok(())
     }

@@ -1,0 +1,143 @@
+//! A graph's file, and how to read it.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::BoolishValueParser;
+use pregion_engine::{Error, Input};
+use pregion_graph::{Graph, ReadOptions};
+use pregion_tables::{Delimiter, Encoding};
+use serde::{Serialize, Serializer};
+
+use super::generator::Generator;
+use super::requirements::read_options_for;
+use crate::error::refused;
+
+/// A graph's file and how to read it, with a field for each of the command line's graph flags.
+#[derive(Debug, Clone, clap::Args, Serialize)]
+#[command(next_help_heading = "Graph")]
+#[non_exhaustive]
+pub struct GraphFile {
+    /// An edge list, Matrix Market, Pajek or Parquet file, a folder of parts, or - for standard input [default: a generated graph]
+    #[arg(id = "graph", long = "graph", value_name = "FILE")]
+    #[serde(rename = "graph", serialize_with = "serialize_path")]
+    pub(crate) path: Option<PathBuf>,
+    /// The list of all vertices, isolated ones included
+    #[arg(long, value_name = "FILE", requires = "graph")]
+    #[serde(serialize_with = "serialize_path")]
+    pub vertices: Option<PathBuf>,
+    /// Each edge goes both ways [default: as the file declares]
+    #[arg(long)]
+    pub undirected: bool,
+    /// Count an edge as often as it is listed
+    #[arg(long)]
+    pub keep_duplicates: bool,
+    /// Each row is a vertex and then its neighbours
+    #[arg(long, requires = "graph", conflicts_with = "columns")]
+    pub adjacency: bool,
+    /// Call a Pajek file's vertices by their numbers
+    #[arg(long, requires = "graph")]
+    pub no_labels: bool,
+    /// The source, target and any weight column, by name or by position from 1
+    #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "graph")]
+    pub columns: Vec<String>,
+    /// Whether the first row is a header [default: detected]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub header: Option<bool>,
+    /// What separates fields: space, tab, `,`, `;`, `|` or `::` [default: detected]
+    #[arg(long, value_name = "D")]
+    #[serde(serialize_with = "serialize_as_text")]
+    pub delimiter: Option<Delimiter>,
+    /// A comma in a number is its decimal mark, even in 1,234 [default: detected]
+    #[arg(long, requires = "graph")]
+    pub decimal_comma: bool,
+    /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1250
+    #[arg(long, value_name = "NAME")]
+    #[serde(serialize_with = "serialize_as_text")]
+    pub encoding: Option<Encoding>,
+    /// Each edge goes only the way that it is listed, whatever the file declares
+    // Only some commands take this flag, so each of those declares it.
+    #[arg(skip)]
+    pub directed: bool,
+}
+
+impl GraphFile {
+    /// The file or folder of parts at `path`. Its format, header and delimiter are detected.
+    pub fn new(path: impl AsRef<Path>) -> Self {
+        Self {
+            path: Some(path.as_ref().to_owned()),
+            vertices: None,
+            undirected: false,
+            keep_duplicates: false,
+            adjacency: false,
+            no_labels: false,
+            columns: Vec::new(),
+            header: None,
+            delimiter: None,
+            decimal_comma: false,
+            encoding: None,
+            directed: false,
+        }
+    }
+
+    /// What to call the graph in messages and reports.
+    pub(crate) fn name(&self, has_sides: bool) -> String {
+        match &self.path {
+            Some(path) => path.display().to_string(),
+            None if has_sides => "generated ratings".to_owned(),
+            None => "a generated social graph".to_owned(),
+        }
+    }
+
+    /// The files that reading it opens.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.path.iter().chain(&self.vertices).cloned()
+    }
+
+    /// Whether the vertex list is taken from the edges, and so can reveal one.
+    pub(crate) fn derives_vertices(&self) -> bool {
+        self.path.is_some() && self.vertices.is_none()
+    }
+
+    /// How to read it for a job that needs this kind of `input`.
+    pub(crate) fn read_options(&self, input: Input) -> Result<ReadOptions, Error> {
+        if self.directed && self.undirected {
+            return Err(refused("a graph cannot be read as both directed and undirected"));
+        }
+        let mut options = read_options_for(input, self.adjacency, self.undirected)?;
+        options.as_listed = self.directed;
+        options.shape.keep_duplicates = self.keep_duplicates;
+        options.ignores_labels = self.no_labels;
+        options.vertices = self.vertices.clone();
+        options.table.columns = self.columns.clone();
+        options.table.header = self.header;
+        options.table.delimiter = self.delimiter;
+        options.table.decimal_comma = self.decimal_comma;
+        options.table.encoding = self.encoding;
+        Ok(options)
+    }
+
+    /// Reads the file. Where the flags named none, it generates a graph instead.
+    pub(crate) fn read(&self, options: &ReadOptions) -> Result<Graph, Error> {
+        let _span = tracing::info_span!("read graph").entered();
+        match &self.path {
+            Some(path) => Ok(Graph::read(path, options)?),
+            None if options.has_sides => Err(refused("--bipartite needs a --graph")),
+            None => Generator::demonstration(options.rows).graph(options),
+        }
+    }
+}
+
+fn serialize_as_text<S: Serializer>(
+    value: &Option<impl ToString>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    value.as_ref().map(ToString::to_string).serialize(out)
+}
+
+/// Serde refuses a path that is not UTF-8, and that must not cost the user the report.
+pub(crate) fn serialize_path<S: Serializer>(
+    path: &Option<PathBuf>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    serialize_as_text(&path.as_ref().map(|path| path.display()), out)
+}

@@ -1,0 +1,15 @@
+//! Where a graph comes from, and whether it is the kind that an algorithm needs.
+
+mod generator;
+mod graph_file;
+pub(crate) mod peeling;
+mod requirements;
+mod source;
+
+pub(crate) use self::generator::Generator;
+pub use self::graph_file::GraphFile;
+pub(crate) use self::graph_file::serialize_path;
+pub(crate) use self::requirements::{
+    Requirement, check_named_vertices, cut_shards, read_options_for, uses_weights,
+};
+pub use self::source::GraphSource;

@@ -1,0 +1,105 @@
+//! Each user's best unrated items, from the result of ALS.
+
+use std::io::{self, Write};
+
+use pregion_algorithms::{RatingRange, Recommender};
+use pregion_graph::{Adjacency, Graph, Side};
+use rayon::prelude::*;
+
+use super::scores::ScoreTable;
+use crate::accuracy;
+use crate::output::csv::push_text;
+
+const USERS_IN_MEMORY: usize = 1024;
+
+/// An item that a user has not rated, and is predicted to like.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Recommendation<'a> {
+    /// The user's id, as the input had it.
+    pub user: &'a str,
+    /// The item's place in that user's list, from 1.
+    pub position: usize,
+    /// The item's id, as the input had it.
+    pub item: &'a str,
+    /// The rating that the user would give it.
+    pub predicted_rating: f64,
+}
+
+/// What recommending needs besides the scores. The lists themselves are made on demand, since
+/// together they can be far larger than the graph.
+#[derive(Debug, Clone)]
+pub(crate) struct RecommendationRequest {
+    items_per_user: usize,
+    /// For each user, the items that it has rated.
+    rated: Adjacency,
+    range: RatingRange,
+}
+
+impl RecommendationRequest {
+    pub fn new(items_per_user: usize, training: &Graph, range: RatingRange) -> Self {
+        Self { items_per_user, rated: training.incoming().transposed(training.ids().len()), range }
+    }
+
+    pub(super) fn all<'a>(&self, table: &'a ScoreTable) -> Vec<Recommendation<'a>> {
+        let model = Recommender::new(table.values(), self.range);
+        let users = count_users(table);
+        let for_user = |user| self.for_user(user, users, &model, table);
+        (0..users).into_par_iter().flat_map_iter(for_user).collect()
+    }
+
+    pub(super) fn write_csv(
+        &self,
+        out: &mut dyn Write,
+        table: &ScoreTable,
+        raw_ids: bool,
+    ) -> io::Result<()> {
+        let model = Recommender::new(table.values(), self.range);
+        let users = count_users(table);
+        let lines = |user| {
+            let mut text = String::new();
+            for row in self.for_user(user, users, &model, table) {
+                push_text(&mut text, row.user, raw_ids);
+                text += &format!(",{},", row.position);
+                push_text(&mut text, row.item, raw_ids);
+                text += &format!(",{}\n", row.predicted_rating);
+            }
+            text
+        };
+        writeln!(out, "user,position,item,predicted_rating")?;
+        for first in (0..users).step_by(USERS_IN_MEMORY) {
+            let batch = first..users.min(first + USERS_IN_MEMORY);
+            let texts: Vec<_> = batch.into_par_iter().map(lines).collect();
+            out.write_all(texts.concat().as_bytes())?;
+        }
+        Ok(())
+    }
+
+    fn for_user<'a>(
+        &self,
+        user: usize,
+        first_item: usize,
+        model: &Recommender,
+        table: &'a ScoreTable,
+    ) -> Vec<Recommendation<'a>> {
+        let mut likings: Vec<_> =
+            (first_item..table.len()).map(|item| model.liking(user, item)).collect();
+        for &item in self.rated.row(user) {
+            likings[item as usize - first_item] = f64::NEG_INFINITY;
+        }
+        let best = accuracy::top(&likings, self.items_per_user);
+        let unrated = best.into_iter().filter(|&at| likings[at].is_finite());
+        let recommend = |(position, at)| Recommendation {
+            user: table.id(user),
+            position,
+            item: table.id(first_item + at),
+            predicted_rating: model.predict(Some(user), Some(first_item + at)),
+        };
+        (1..).zip(unrated).map(recommend).collect()
+    }
+}
+
+/// Users are numbered before items.
+fn count_users(table: &ScoreTable) -> usize {
+    (0..table.len()).take_while(|&vertex| table.side(vertex) == Some(Side::User)).count()
+}
