@@ -142,7 +142,8 @@ fn the_servers_memory_does_not_follow_the_candidates() {
     };
     // The second reply is 64 MB long.
     let (few, many) = (peak_after(200_000), peak_after(4_000_000));
-    assert!(many - few < 32 << 20, "{few} bytes, and then {many}");
+    // The kernel counts pages only approximately, so the later peak can be the lower.
+    assert!(many < few + (32 << 20), "{few} bytes, and then {many}");
 }
 
 #[test]
