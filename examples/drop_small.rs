@@ -1,7 +1,7 @@
 //! A pipeline stage that does not send messages far below their batch's mean size:
 //! `cargo run --release --example drop_small -- run pagerank --pipeline examples/drop_small.toml`.
 
-use pregion::{App, Batch, Hop, Stage};
+use pregion::{App, Batch, Stage, StageContext};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -12,7 +12,7 @@ struct DropSmall {
 }
 
 impl Stage for DropSmall {
-    fn apply(&self, batch: &mut Batch, _: &mut Hop) -> Result<(), String> {
+    fn apply(&self, batch: &mut Batch, _: &mut StageContext) -> Result<(), String> {
         let size = |values: &[f64]| {
             values.iter().map(|value| value.abs()).sum::<f64>() / values.len() as f64
         };

@@ -8,6 +8,7 @@ mod audit;
 mod cleanup;
 mod cli;
 mod cluster;
+mod compat;
 mod error;
 mod in_process;
 mod input;
@@ -27,14 +28,12 @@ pub use cli::App;
 #[doc(hidden)]
 pub use cli::fuzzing;
 pub use cluster::Cluster;
+pub use compat::*;
 pub use input::{GraphFile, GraphSource};
 pub use local::WorkerCommand;
 pub use output::stale::Leftovers;
 pub use pregion_algorithms as algorithms;
 pub use pregion_dc_config::{Level, Region, RegionId, Regions, TomlFile, Topology};
-/// The name that [`StageContext`] was first released under.
-#[doc(hidden)]
-pub use pregion_engine::Hop;
 pub use pregion_engine::{
     Aggregator, Algorithm, Batch, Catalog, CheckpointInterval, Column, ColumnKind, Combiner,
     Control, Direction, Ending, Epsilon, Error, Guarantee, Input, Job, JobId, LinkUse, Max,

@@ -19,6 +19,7 @@ use crate::simulation::{Fault, Simulation};
 #[doc(hidden)]
 pub use crate::site::DataSource as Holdings;
 
+#[deprecated = "renamed to `StageContext`"]
 #[doc(hidden)]
 pub type Hop<'a> = StageContext<'a>;
 
@@ -29,18 +30,22 @@ pub mod labels {
 
 /// Those of [`crate::audit`].
 pub(crate) mod audit {
+    #[deprecated = "renamed to `RecordedRelease`"]
     #[doc(hidden)]
     pub type Drawn = pregion_compute::RecordedRelease;
+    #[deprecated = "renamed to `AuditHooks`"]
     #[doc(hidden)]
     pub type Lab = pregion_compute::AuditHooks;
 }
 
 #[doc(hidden)]
 impl Simulation<'_> {
+    #[deprecated = "renamed to `with_hooks`"]
     pub fn with_lab(self, lab: &Arc<AuditHooks>) -> Self {
         self.with_hooks(lab)
     }
 
+    #[deprecated = "renamed to `with_faults`"]
     pub fn with_mishaps(
         self,
         checkpoints: CheckpointInterval,
