@@ -64,7 +64,7 @@ pub struct RunReport {
     #[serde(skip)]
     pub(super) info: RunInfo,
     #[serde(skip)]
-    pub(super) job_facts: JobFacts,
+    pub(super) job_description: JobDescription,
 }
 
 /// The graph of a run.
@@ -95,7 +95,7 @@ pub struct RegionReport {
 
 /// What the summary and the page say of the program and the pipeline.
 #[derive(Debug, Clone)]
-pub(super) struct JobFacts {
+pub(super) struct JobDescription {
     pub pipeline_name: String,
     pub epsilon: f64,
     pub is_lossless: bool,
@@ -111,7 +111,7 @@ impl RunReport {
         let vertices = vertices_by_region(&run);
         let privacy = run.privacy();
         let settings = settings(&run).map_err(cannot("record the settings"))?;
-        let job_facts = JobFacts {
+        let job_description = JobDescription {
             pipeline_name: run.job.pipeline.name.clone(),
             epsilon: run.job.epsilon.get(),
             is_lossless: run.pipeline.is_lossless(),
@@ -154,7 +154,7 @@ impl RunReport {
             scores: run.scores,
             recommendations: run.recommendations,
             info: run.info,
-            job_facts,
+            job_description,
         })
     }
 

@@ -61,7 +61,7 @@ impl Heading {
         let ending = match report.ending {
             Ending::Converged => " to convergence",
             Ending::Halted => " until every vertex halted",
-            _ if report.job_facts.has_stopping_rule => " without converging,",
+            _ if report.job_description.has_stopping_rule => " without converging,",
             _ => "",
         };
         let regions = text::counted(report.topology_regions().count() as u64, "region", "regions");
@@ -69,7 +69,7 @@ impl Heading {
             Location::Cluster(_) => "a cluster",
             _ => &report.info.topology.source().name,
         };
-        let pipeline = &report.job_facts.pipeline_name;
+        let pipeline = &report.job_description.pipeline_name;
         Self {
             title: format!("{} on {}", report.algorithm, report.info.graph_name),
             size,
@@ -150,7 +150,7 @@ pub(super) fn accuracy(report: &RunReport) -> String {
             text::counted(test_rows as u64, "test rating", "test ratings"),
         ),
         Quality::Tested { .. } => "Not measured: there are no test ratings".to_owned(),
-        Quality::Unmeasured if report.job_facts.is_lossless => {
+        Quality::Unmeasured if report.job_description.is_lossless => {
             "Exact: the pipeline changes no message".to_owned()
         }
         Quality::Unmeasured if report.info.location.is_cluster() => {

@@ -37,7 +37,7 @@ pub(super) struct GraphBuilder<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Direction {
+enum Directedness {
     Directed,
     Undirected,
     /// Directed, with two arcs for each edge that is marked as undirected.
@@ -119,12 +119,13 @@ impl<'a> GraphBuilder<'a> {
     pub fn finish<W: Weight>(mut self, mut chunks: Vec<Chunk<W>>) -> Result<Graph, InputError> {
         let ids = self.number_vertices(&mut chunks)?;
         let direction = self.decide_direction(&chunks);
-        if direction == Direction::Mixed {
+        if direction == Directedness::Mixed {
             chunks.par_iter_mut().for_each(Chunk::add_reverse_edges);
         }
-        let shape = Shape { undirected: direction == Direction::Undirected, ..self.options.shape };
+        let shape =
+            Shape { undirected: direction == Directedness::Undirected, ..self.options.shape };
         let mut graph = Graph::from_chunks(ids, merge_small_chunks(chunks), shape);
-        graph.mixed_direction = direction == Direction::Mixed;
+        graph.mixed_direction = direction == Directedness::Mixed;
         graph.notes.extend(self.notes);
         Ok(graph)
     }
@@ -135,20 +136,20 @@ impl<'a> GraphBuilder<'a> {
     }
 
     /// The options come first. If the file decides, a note says so.
-    fn decide_direction<W: Weight>(&mut self, chunks: &[Chunk<W>]) -> Direction {
+    fn decide_direction<W: Weight>(&mut self, chunks: &[Chunk<W>]) -> Directedness {
         let options = self.options;
         if options.shape.undirected {
-            return Direction::Undirected;
+            return Directedness::Undirected;
         }
         if options.as_listed || options.rows == Rows::Ratings {
-            return Direction::Directed;
+            return Directedness::Directed;
         }
         let marked: usize = chunks.iter().map(|chunk| chunk.undirected.len()).sum();
         let are_all_marked = marked > 0 && marked == count_edges(chunks);
         // Row by row, the direction must not depend on which marks the rows happen to have.
         if self.is_undirected || (are_all_marked && !options.row_by_row) {
             self.notes.push("read as undirected, as the file declares".to_owned());
-            return Direction::Undirected;
+            return Directedness::Undirected;
         }
         let note = format!("read {marked} undirected edge(s) as an edge each way");
         if options.row_by_row && self.marks_each_edge {
@@ -156,12 +157,12 @@ impl<'a> GraphBuilder<'a> {
                 "{note}; any row could be such an edge, so a proof's noise covers two arcs; \
                  if all go the same way, say --directed or --undirected"
             ));
-            Direction::Mixed
+            Directedness::Mixed
         } else if marked > 0 {
             self.notes.push(note);
-            Direction::Mixed
+            Directedness::Mixed
         } else {
-            Direction::Directed
+            Directedness::Directed
         }
     }
 

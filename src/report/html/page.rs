@@ -43,7 +43,7 @@ fn figures(report: &RunReport) -> Markup {
     let spent = text::short(report.privacy.epsilon_spent);
     let privacy = match report.privacy.guarantee {
         Guarantee::None => ("None".to_owned(), "privacy guarantee".to_owned()),
-        _ if report.job_facts.has_weak_proof => {
+        _ if report.job_description.has_weak_proof => {
             (format!("ε = {spent}"), "proved, but too large to protect much".to_owned())
         }
         guarantee => {
@@ -59,7 +59,7 @@ fn figures(report: &RunReport) -> Markup {
             rmse.map(|rmse| (format!("{rmse:.3}"), "RMSE on test ratings"))
         }
         (Quality::Unmeasured, _) => {
-            report.job_facts.is_lossless.then(|| ("Exact".to_owned(), "result"))
+            report.job_description.is_lossless.then(|| ("Exact".to_owned(), "result"))
         }
     };
     let traffic = (text::bytes(report.wan.payload_bytes), "of WAN payload");
@@ -75,7 +75,7 @@ fn figures(report: &RunReport) -> Markup {
 
 fn budget(report: &RunReport) -> Markup {
     let releases = &report.privacy.releases;
-    let epsilon = report.job_facts.epsilon;
+    let epsilon = report.job_description.epsilon;
     html! {
         @for sentence in &report.privacy.statement { p { (sentence) } }
         @if !releases.is_empty() {

@@ -63,11 +63,13 @@ pub(super) fn diagram(report: &RunReport) -> Markup {
     let downward =
         Vec::from_iter(regions.pairs().filter(|&(from, to)| regions.is_downward(from, to)));
     let (class, meaning) = match report.privacy.guarantee {
-        Guarantee::Proved if report.job_facts.is_isolated => ("protected", "nothing crosses"),
-        _ if report.job_facts.has_weak_proof => ("exposed", "little or no protection at this ε"),
+        Guarantee::Proved if report.job_description.is_isolated => ("protected", "nothing crosses"),
+        _ if report.job_description.has_weak_proof => {
+            ("exposed", "little or no protection at this ε")
+        }
         Guarantee::Proved => ("protected", "protected, with a proof"),
         Guarantee::Nominal => ("exposed", "noisy, but with no proof"),
-        _ if report.job_facts.has_lanes => {
+        _ if report.job_description.has_lanes => {
             ("exposed", "protected only by noise that can be repeated")
         }
         _ => ("exposed", "no protection is claimed"),
