@@ -1,15 +1,9 @@
 //! Ways to word an [`Error`] that several modules share.
 
-use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
 use pregion_engine::Error;
-
-/// For `map_err`, where this machine fails at something: "cannot `doing`: cause".
-pub(crate) fn cannot<E: Display>(doing: &str) -> impl Fn(E) -> Error {
-    move |cause| Error::System(format!("cannot {doing}: {cause}"))
-}
 
 /// For `map_err`, where `path` cannot be written.
 pub(crate) fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Error {

@@ -13,7 +13,6 @@ use rayon::prelude::*;
 use super::data_sets::load_shard;
 use super::health::{self, Finding, RENEW};
 use super::kit::{Kit, dialling_socket};
-use crate::error::cannot;
 use crate::output::text;
 use crate::report::limits_of_levels;
 
@@ -48,7 +47,7 @@ pub(crate) fn check(kit: &Path, listen: Option<SocketAddr>) -> Result<Vec<Sectio
     let mut sections = vec![Section { party, findings: own }];
     if let Ok(identity) = identity {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(CALLS_AT_ONCE).build();
-        let pool = pool.map_err(cannot("start threads"))?;
+        let pool = pool.map_err(Error::system("start threads"))?;
         let network = NetworkChecks::new(&kit, identity, listen)?;
         match &kit.site {
             Some((region, site)) => {

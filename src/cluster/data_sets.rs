@@ -9,7 +9,7 @@ use pregion_engine::{Column, DataSource, Error, Input, JobId, Results, Scores};
 use pregion_graph::{Graph, Placement, ReadOptions, Rows, Shard, VertexData, read_vertex_weights};
 use pregion_tables::{InputError, quoted};
 
-use crate::error::{cannot, cannot_write};
+use crate::error::cannot_write;
 use crate::input::{Requirement, peeling, read_options_for, uses_weights};
 use crate::report::ScoreTable;
 
@@ -25,7 +25,7 @@ pub(crate) struct DataSets {
 impl DataSets {
     pub fn new(regions: &Regions, region: RegionId, site: &SiteConfig) -> Result<Self, Error> {
         let program = super::fingerprint::of_program()
-            .map_err(cannot("read this executable and its libraries"))?;
+            .map_err(Error::system("read this executable and its libraries"))?;
         let sets = site.data.clone();
         let results = site.state.join("results");
         Ok(Self { regions: regions.clone(), region, sets, results, program })

@@ -6,8 +6,6 @@ use metrics_exporter_prometheus::PrometheusBuilder;
 use pregion_dc_config::Metrics;
 use pregion_engine::Error;
 
-use crate::error::cannot;
-
 const DEFAULT_ADDRESS: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 9464));
 
 /// Call it before the site is opened, since metrics that are registered earlier are lost.
@@ -25,5 +23,5 @@ pub(crate) fn serve_metrics(place: Metrics) -> Result<(), Error> {
 
 fn listen(address: SocketAddr) -> Result<(), Error> {
     let doing = format!("serve metrics on {address}");
-    PrometheusBuilder::new().with_http_listener(address).install().map_err(cannot(&doing))
+    PrometheusBuilder::new().with_http_listener(address).install().map_err(Error::system(&doing))
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use pregion_engine::{Error, Job, JobId};
 use serde::{Deserialize, Serialize};
 
-use crate::error::{cannot, cannot_write};
+use crate::error::cannot_write;
 
 const FORMAT: &str = "pregion-job";
 const VERSION: u32 = 1;
@@ -31,7 +31,7 @@ struct Record {
 impl Resumption {
     /// The id that `job` was begun under, or a new one that is now on the disk.
     pub fn claim(folder: &Path, job: &Job) -> Result<Self, Error> {
-        let settings = serde_json::to_vec(job).map_err(cannot("record the job"))?;
+        let settings = serde_json::to_vec(job).map_err(Error::system("record the job"))?;
         let path = folder.join(format!("{}.job", &blake3::hash(&settings).to_hex()[..32]));
         let open = || {
             std::fs::create_dir_all(folder)?;
@@ -46,7 +46,7 @@ impl Resumption {
         })?;
 
         let mut stored = Vec::new();
-        file.read_to_end(&mut stored).map_err(cannot("read the job's record"))?;
+        file.read_to_end(&mut stored).map_err(Error::system("read the job's record"))?;
         let (id, was_begun) = match serde_json::from_slice::<Record>(&stored) {
             Ok(Record { format, version: VERSION, id }) if format == FORMAT => (id, true),
             _ if stored.is_empty() => (JobId::random()?, false),

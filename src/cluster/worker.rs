@@ -11,7 +11,6 @@ use super::data_sets::DataSets;
 use super::health;
 use super::kit::Kit;
 use super::metrics::serve_metrics;
-use crate::error::cannot;
 
 /// Serves job after job, and takes over this process's global thread pool. `listen` replaces the
 /// site file's address.
@@ -30,11 +29,11 @@ pub(crate) fn serve(kit: &Path, listen: Option<SocketAddr>, catalog: Catalog) ->
         Some(address) => Mesh::bind(address)?,
         None => Mesh::bind_everywhere(kit.port(region))?,
     };
-    let address = socket.local_addr().map_err(cannot("listen"))?;
+    let address = socket.local_addr().map_err(Error::system("listen"))?;
 
     let threads = config.threads.map_or(0, |count| count.get().into());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-    pool.build_global().map_err(cannot("start threads"))?;
+    pool.build_global().map_err(Error::system("start threads"))?;
 
     let name = &regions[region].name;
     let expiry = identity.expiry();

@@ -5,8 +5,6 @@ use std::process::Command;
 
 use pregion_engine::Error;
 
-use crate::error::cannot;
-
 /// The command that starts a worker process for [`Runner::local_processes`].
 ///
 /// The runner appends `worker` and that command's flags. The program must hand them to
@@ -29,7 +27,7 @@ impl WorkerCommand {
 
     /// The executable that is running.
     pub fn current_exe() -> Result<Self, Error> {
-        std::env::current_exe().map(Self::new).map_err(cannot("start a worker"))
+        std::env::current_exe().map(Self::new).map_err(Error::system("start a worker"))
     }
 
     /// Adds an argument, which goes before `worker`.

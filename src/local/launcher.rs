@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use super::command::WorkerCommand;
 use super::worker::shard_path;
 use crate::cleanup::{Process, Scratch};
-use crate::error::{cannot, cannot_write};
+use crate::error::cannot_write;
 use crate::progress::{CancelHandle, Monitor, Progress};
 
 const ANY_LOOPBACK_PORT: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 0));
@@ -130,7 +130,7 @@ impl LocalCluster<'_> {
         let _master = MasterThread::spawn(master, mesh, launch.sender.clone());
         let outcome = self.supervise(workers, &configs, &launch, on_progress)?;
         if let Some((all, own)) = self.capture.zip(launch.capture.as_ref()) {
-            Capture::gather(all, own.path()).map_err(cannot("write the capture"))?;
+            Capture::gather(all, own.path()).map_err(Error::system("write the capture"))?;
         }
         Ok(outcome)
     }
@@ -148,7 +148,7 @@ impl LocalCluster<'_> {
         crate::memory::release();
 
         let capture = self.capture.map(Scratch::inside).transpose();
-        let capture = capture.map_err(cannot("start the capture"))?;
+        let capture = capture.map_err(Error::system("start the capture"))?;
         let (sender, events) = crossbeam::channel::unbounded();
         Ok(Launch { scratch, capture, sender, events })
     }
@@ -157,7 +157,7 @@ impl LocalCluster<'_> {
     fn start_workers(&self, launch: &Launch) -> Result<Vec<WorkerProcess>, Error> {
         let spawn = |region| self.spawn(region, ANY_LOOPBACK_PORT, launch);
         let workers = self.topology.regions().ids().map(spawn).collect::<io::Result<Vec<_>>>();
-        let mut workers = workers.map_err(cannot("start a worker"))?;
+        let mut workers = workers.map_err(Error::system("start a worker"))?;
         let mut last_event = Instant::now();
         while let Some(silent) =
             workers.iter().position(|worker| worker.address == ANY_LOOPBACK_PORT)
@@ -233,8 +233,9 @@ impl LocalCluster<'_> {
             )));
         }
         self.monitor.report(Progress::RestartingWorker(stopped));
-        let fresh =
-            self.spawn(region, worker.address, launch).map_err(cannot("restart a worker"))?;
+        let fresh = self
+            .spawn(region, worker.address, launch)
+            .map_err(Error::system("restart a worker"))?;
         *worker = WorkerProcess { restarts: worker.restarts + 1, ..fresh };
         Ok(())
     }

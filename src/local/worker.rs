@@ -9,7 +9,6 @@ use pregion_engine::{Capture, Catalog, DataSource, Error, Input, Site, Worker, d
 use pregion_graph::Shard;
 
 use crate::cleanup;
-use crate::error::cannot;
 
 /// One region's worker, as `run` starts it
 #[derive(clap::Args)]
@@ -61,7 +60,8 @@ pub(crate) fn serve(options: &WorkerOptions, catalog: Catalog) -> Result<(), Err
         // The master has gone, and the watchdog must clean up before this process ends.
         watchdog.join().ok();
     }
-    let config: MeshConfig = serde_json::from_str(&line).map_err(cannot("read the briefing"))?;
+    let config: MeshConfig =
+        serde_json::from_str(&line).map_err(Error::system("read the briefing"))?;
 
     let regions = &config.regions;
     let name = &options.region;
@@ -75,11 +75,11 @@ pub(crate) fn serve(options: &WorkerOptions, catalog: Catalog) -> Result<(), Err
         &options.scratch.join(format!("{name}.state")),
     )?;
     let capture = options.capture.as_deref().map(|folder| Capture::open(folder, regions, region));
-    let capture = capture.transpose().map_err(cannot("start the capture"))?;
+    let capture = capture.transpose().map_err(Error::system("start the capture"))?;
     let mesh = Mesh::start(socket, config)?;
 
     let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
-    threads.map_err(cannot("start threads"))?.install(|| {
+    threads.map_err(Error::system("start threads"))?.install(|| {
         let _span = tracing::info_span!("worker", region = name).entered();
         Err(driver::run_worker(Worker::new(site), mesh, capture, crate::memory::set_exchanging))
     })

@@ -9,7 +9,7 @@ use pregion_engine::Error;
 
 use super::stale::{Leftovers, Outputs};
 use crate::cleanup::{Scratch, sync_folder};
-use crate::error::{cannot, cannot_write};
+use crate::error::cannot_write;
 
 /// Makes `folder` if need be, and a scratch folder in it.
 pub(crate) fn stage(folder: &Path) -> Result<Scratch, Error> {
@@ -68,7 +68,7 @@ pub(crate) fn write_stream(
 ) -> Result<(), Error> {
     match buffered(stream, contents) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        written => written.map(drop).map_err(cannot("write the output")),
+        written => written.map(drop).map_err(Error::system("write the output")),
     }
 }
 

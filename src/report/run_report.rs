@@ -11,7 +11,6 @@ use super::privacy::PrivacyReport;
 use super::recommendations::{Recommendation, RecommendationRequest};
 use super::scores::ScoreTable;
 use super::wan::WanReport;
-use crate::error::cannot;
 
 const FORMAT: &str = "pregion-report";
 const VERSION: u32 = 1;
@@ -110,7 +109,7 @@ impl RunReport {
     pub(crate) fn new(run: FinishedRun) -> Result<Self, Error> {
         let vertices = vertices_by_region(&run);
         let privacy = run.privacy();
-        let settings = settings(&run).map_err(cannot("record the settings"))?;
+        let settings = settings(&run).map_err(Error::system("record the settings"))?;
         let job_description = JobDescription {
             pipeline_name: run.job.pipeline.name.clone(),
             epsilon: run.job.epsilon.get(),

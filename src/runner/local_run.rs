@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::settings::{JobRecord, LocalSettings, PlacementSource, Settings, Wan};
 use crate::cleanup::Scratch;
-use crate::error::{cannot, refused};
+use crate::error::refused;
 use crate::input::{GraphFile, GraphSource, cut_shards, serialize_path};
 use crate::local::{LocalCluster, WorkerCommand};
 use crate::output::data_frame::check_parquet;
@@ -84,7 +84,7 @@ impl LocalRun {
     ) -> Result<RunReport, Error> {
         let threads = self.local.threads.map_or(0, |count| count.get().into());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        pool.map_err(cannot("start threads"))?.install(work)
+        pool.map_err(Error::system("start threads"))?.install(work)
     }
 
     pub fn is_in_process(&self) -> bool {

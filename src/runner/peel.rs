@@ -13,7 +13,7 @@ use pregion_graph::{Graph, Placement};
 use super::local_run::LocalRun;
 use super::peel_options::PeelOptions;
 use super::settings::Settings;
-use crate::error::{cannot, refused};
+use crate::error::refused;
 use crate::input::GraphSource;
 use crate::input::peeling::{self, PrivateGraphFormat};
 use crate::output::files::Destination;
@@ -78,7 +78,7 @@ pub(super) fn run(
     let mut job = run.settings.job(&PeelRounds(thresholds), regions)?;
     let (program, pipeline) = job.admit(&run.settings.catalog)?;
     // The report gives what the user chose, and not the thresholds that followed from the graph.
-    job.settings = serde_json::to_string(options).map_err(cannot("record the settings"))?;
+    job.settings = serde_json::to_string(options).map_err(Error::system("record the settings"))?;
     run.finish(FinishedRun {
         info: RunInfo { owner, ..run.info(graph_name) },
         settings: run.recorded_settings(&job),
@@ -220,7 +220,7 @@ fn count_handover(run: &LocalRun, peeled: &mut Peeled, owner: RegionId) -> Resul
         if link.to == owner && regions.is_downward(owner, link.from) {
             let shard = &shards[link.from.index()];
             let mut encoded = Vec::new();
-            shard.encode(&mut encoded).map_err(cannot("measure a shard"))?;
+            shard.encode(&mut encoded).map_err(Error::system("measure a shard"))?;
             let bytes = (encoded.len() + shard.ids.len() * size_of::<u32>()) as u64;
             link.payload_bytes += bytes;
             // With no network there is no count of wire bytes to add to.

@@ -9,7 +9,7 @@ use pregion_engine::Error;
 use serde::{Deserialize, Serialize};
 
 use super::metric::Measurement;
-use crate::error::{cannot, cannot_write};
+use crate::error::cannot_write;
 
 const FILE: &str = "runs.jsonl";
 const VERSION: u32 = 1;
@@ -47,7 +47,7 @@ impl Journal {
             TryLockError::Error(error) => cannot_write(&path)(error),
         })?;
         let mut text = Vec::new();
-        file.read_to_end(&mut text).map_err(cannot("read the earlier runs"))?;
+        file.read_to_end(&mut text).map_err(Error::system("read the earlier runs"))?;
         // An interruption may have left half a line.
         let whole = text.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
         let mut runs = HashMap::new();

@@ -13,7 +13,6 @@ use pregion_engine::transport::Mesh;
 use pregion_outsource::Server;
 
 use super::terminal::print;
-use crate::error::cannot;
 
 const DEFAULT_PORT: u16 = 7500;
 
@@ -68,6 +67,6 @@ pub(crate) fn run(options: &Options) -> Result<(), Error> {
 fn serve(options: &ServeOptions) -> Result<(), Error> {
     let server = Server::open(&options.index)?;
     let socket = options.listen.map_or_else(|| Mesh::bind_everywhere(DEFAULT_PORT), Mesh::bind)?;
-    let address = socket.local_addr().map_err(cannot("use the socket"))?;
+    let address = socket.local_addr().map_err(Error::system("use the socket"))?;
     server.serve(socket, || drop(print(&format!("Listening on {address}\n"))))
 }

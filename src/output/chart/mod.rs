@@ -9,7 +9,6 @@ use pregion_engine::Error;
 
 use self::axis::Axis;
 use super::text;
-use crate::error::cannot;
 
 const WIDTH: u32 = 440;
 const PLOT_HEIGHT: u32 = 290;
@@ -70,7 +69,7 @@ impl Chart {
                 .fill(&WHITE)
                 .and_then(|()| self.draw(&plot))
                 .and_then(|()| self.draw_legend(&legend, columns));
-            drawn.and_then(|()| whole.present()).map_err(cannot("draw a plot"))?;
+            drawn.and_then(|()| whole.present()).map_err(Error::system("draw a plot"))?;
         }
         Ok(svg)
     }
