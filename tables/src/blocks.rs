@@ -1,13 +1,14 @@
 //! Cuts a file, or the parts of a folder, into blocks of whole lines for threads to parse.
 
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::code_page::CodePage;
 use crate::compression::ByteStream;
 use crate::error::InputError;
-use crate::source::{self, Content, Encoding, unreadable};
+use crate::parts::{Part, PartitionValue, Parts};
+use crate::source::{Content, unreadable};
 
 /// The longest line that a table may have.
 pub const MAX_LINE_BYTES: usize = 16 << 20;
@@ -19,6 +20,7 @@ pub(crate) struct Block {
     /// Whether the block's first row is also its file's, and so could be a header.
     pub starts_part: bool,
     pub is_parquet: bool,
+    pub partition: Arc<[PartitionValue]>,
     bytes: Vec<u8>,
     first_line: u64,
 }
@@ -79,8 +81,7 @@ pub(crate) fn only_delimiters(line: &[u8]) -> bool {
 /// Yields the blocks of each part file in turn.
 pub(crate) struct BlockReader {
     pub code_page: CodePage,
-    encoding: Option<Encoding>,
-    unopened: std::vec::IntoIter<PathBuf>,
+    pub unopened: Parts,
     current: Option<OpenFile>,
 }
 
@@ -88,6 +89,7 @@ struct OpenFile {
     path: Arc<Path>,
     stream: ByteStream,
     content: Content,
+    partition: Arc<[PartitionValue]>,
     /// What was read past the last line break, which starts the next block.
     unfinished_line: Vec<u8>,
     next_line: u64,
@@ -96,13 +98,8 @@ struct OpenFile {
 }
 
 impl BlockReader {
-    pub fn new(parts: Vec<PathBuf>, encoding: Option<Encoding>) -> Self {
-        Self {
-            code_page: CodePage::default(),
-            encoding,
-            unopened: parts.into_iter(),
-            current: None,
-        }
+    pub fn new(first: Part, rest: Parts) -> Self {
+        Self { code_page: CodePage::default(), unopened: rest, current: Some(OpenFile::new(first)) }
     }
 
     fn read_block(&mut self, mut file: OpenFile) -> Result<Block, InputError> {
@@ -120,6 +117,7 @@ impl BlockReader {
             path: file.path.clone(),
             starts_part: false,
             is_parquet: file.content == Content::Parquet,
+            partition: file.partition.clone(),
             bytes,
             first_line,
         };
@@ -140,25 +138,25 @@ impl Iterator for BlockReader {
     fn next(&mut self) -> Option<Self::Item> {
         let file = match self.current.take() {
             Some(file) => Ok(file),
-            None => OpenFile::open(self.unopened.next()?, self.encoding),
+            None => self.unopened.next()?.map(OpenFile::new),
         };
         Some(file.and_then(|file| self.read_block(file)))
     }
 }
 
 impl OpenFile {
-    fn open(path: PathBuf, encoding: Option<Encoding>) -> Result<Self, InputError> {
-        let (stream, content) = source::open(&path, encoding)?;
-        Ok(Self {
-            path: path.into(),
+    fn new(Part { path, stream, content, partition }: Part) -> Self {
+        Self {
+            path,
             stream,
             content,
+            partition: partition.into(),
             unfinished_line: Vec::new(),
             // The header made from Parquet's column names is line 0, so that line n is row n.
             next_line: if content == Content::Parquet { 0 } else { 1 },
             has_had_rows: false,
             is_at_end: false,
-        })
+        }
     }
 
     fn read_whole_lines(&mut self) -> Result<Vec<u8>, InputError> {

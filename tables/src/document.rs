@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::blocks::{BLOCK_BYTES, Block, BlockReader, is_comment, only_delimiters};
 use crate::code_page::CodePage;
 use crate::error::InputError;
-use crate::folder;
 use crate::source::{Encoding, MAX_TEXT_BYTES, too_large};
+use crate::text_stream::TextStream;
 
 /// How many rows decide the delimiter and the header.
 const SAMPLE_ROWS: usize = 200;
@@ -22,7 +22,6 @@ const BINARY_CHECK_BYTES: usize = 4096;
 /// or as a [`Table`](crate::Table). Nothing is read twice, so a pipe serves as well as a file.
 pub struct Document {
     path: PathBuf,
-    part_count: usize,
     comments: Vec<String>,
     /// Blocks that have been read ahead, but not yet visited. The first one starts with a row.
     buffered: VecDeque<Block>,
@@ -41,7 +40,7 @@ pub(crate) struct SampleRow {
 impl Document {
     /// Opens a file or a folder, or standard input for `-`. One with no rows is an error.
     pub fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, InputError> {
-        Self::open_even_if_empty(path, encoding, false)?.unless_empty()
+        Self::new(TextStream::open(path, encoding)?, false)?.unless_empty()
     }
 
     /// Refuses a document with no rows.
@@ -56,18 +55,12 @@ impl Document {
     /// As [`Document::open`], but the comments of a file with no rows can be read too. A reader
     /// that `knows_ids` gets each line decoded on its own, with no guess from the other lines.
     #[doc(hidden)]
-    pub fn open_even_if_empty(
-        path: &Path,
-        encoding: Option<Encoding>,
-        knows_ids: bool,
-    ) -> Result<Self, InputError> {
-        let parts = folder::parts(path)?;
+    pub fn new(stream: TextStream, knows_ids: bool) -> Result<Self, InputError> {
         let mut document = Self {
-            path: path.to_owned(),
-            part_count: parts.len(),
+            path: stream.path,
             comments: Vec::new(),
             buffered: VecDeque::new(),
-            reader: BlockReader::new(parts, encoding),
+            reader: BlockReader::new(stream.first, stream.rest),
             skipped_comments: 0,
         };
         if knows_ids {
@@ -77,7 +70,10 @@ impl Document {
         let Some(first) = document.buffered.front_mut() else { return Ok(document) };
         first.starts_part = false;
         if first.bytes().iter().take(BINARY_CHECK_BYTES).any(|&byte| byte == 0) {
-            return Err(InputError::in_file(path, "a binary file cannot be read as a table"));
+            return Err(InputError::in_file(
+                document.path,
+                "a binary file cannot be read as a table",
+            ));
         }
         Ok(document)
     }
@@ -89,7 +85,7 @@ impl Document {
 
     /// How many files there are.
     pub fn part_count(&self) -> usize {
-        self.part_count
+        self.reader.unopened.total()
     }
 
     /// The comment lines above the next row, with their `#` or `%`.
@@ -154,10 +150,7 @@ impl Document {
 
     /// What has been detected or skipped so far, for the user's summary.
     pub fn notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
-        if self.part_count > 1 {
-            notes.push(format!("read {} part files", self.part_count));
-        }
+        let mut notes = self.reader.unopened.notes();
         notes.extend(self.reader.code_page.note());
         if self.skipped_comments > 0 {
             notes.push(format!("skipped {} comment row(s) inside the data", self.skipped_comments));

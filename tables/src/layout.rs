@@ -190,7 +190,7 @@ impl LayoutFinder<'_> {
 }
 
 /// The position of a column that the user chose, by name or by counting from 1.
-fn find_choice(choice: &str, row: &[String]) -> Option<usize> {
+pub(crate) fn find_choice(choice: &str, row: &[String]) -> Option<usize> {
     match choice.parse::<usize>() {
         Ok(number) => (1..=row.len()).contains(&number).then(|| number - 1),
         Err(_) => row.iter().position(|name| normalise_name(name) == normalise_name(choice)),

@@ -22,11 +22,13 @@ mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod parse;
+mod parts;
 mod row;
 mod row_format;
 mod schema;
 mod source;
 mod table;
+mod text_stream;
 mod whole_numbers;
 
 pub use blocks::MAX_LINE_BYTES;
@@ -38,5 +40,9 @@ pub use known_rows::KnownRows;
 pub use options::TableOptions;
 pub use row::Row;
 pub use schema::{Column, Schema};
+#[doc(hidden)]
+pub use source::unreadable;
 pub use source::{Encoding, read_text};
 pub use table::Table;
+#[doc(hidden)]
+pub use text_stream::TextStream;

@@ -17,6 +17,9 @@ pub struct TableOptions {
     pub decimal_comma: bool,
     /// The wanted columns in the schema's order, by name or by position from 1.
     pub columns: Vec<String>,
+    /// The flag that sets `columns`, for messages about a file that has no other flags.
+    #[doc(hidden)]
+    pub columns_flag: Option<&'static str>,
 }
 
 impl TableOptions {

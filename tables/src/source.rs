@@ -100,7 +100,8 @@ pub(crate) fn too_large(path: &Path) -> InputError {
     InputError::in_file(path, "larger than the limit of 256 MiB")
 }
 
-pub(crate) fn unreadable(path: &Path, error: &io::Error) -> InputError {
+/// Words an error from reading the stream of `path`.
+pub fn unreadable(path: &Path, error: &io::Error) -> InputError {
     match error.kind() {
         io::ErrorKind::NotFound => InputError::in_file(path, "no such file"),
         io::ErrorKind::IsADirectory => InputError::in_file(path, "a folder, not a file"),

@@ -10,7 +10,7 @@ use crate::document::Document;
 use crate::error::InputError;
 use crate::fields::is_number;
 use crate::known_rows::{ExactDetector, KnownRows};
-use crate::layout::LayoutFinder;
+use crate::layout::{LayoutFinder, find_choice};
 use crate::options::TableOptions;
 use crate::parse::visit_rows;
 use crate::row::Row;
@@ -156,6 +156,17 @@ impl Table {
             return None;
         }
         self.format.positions.push(Some(position));
+        self.format.columns.push(column);
+        Some(self.format.columns.len() - 1)
+    }
+
+    /// Adds `column` to the schema and returns its number, if the table has the column that the
+    /// user chose, by name or by position from 1.
+    #[doc(hidden)]
+    pub fn claim_choice(&mut self, column: Column, choice: &str) -> Option<usize> {
+        let unnamed = vec![String::new(); self.width()?];
+        let names = if self.has_header() { self.headings() } else { &unnamed };
+        self.format.positions.push(Some(find_choice(choice, names)?));
         self.format.columns.push(column);
         Some(self.format.columns.len() - 1)
     }

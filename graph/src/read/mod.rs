@@ -21,7 +21,7 @@ mod weights;
 
 use std::path::Path;
 
-use pregion_tables::{Document, InputError};
+use pregion_tables::{InputError, TextStream};
 
 pub use self::columns::VERTEX;
 pub use self::options::{ReadOptions, Rows};
@@ -38,14 +38,12 @@ impl Graph {
     /// Reads a file or a folder of part files, or standard input for `-`. The content tells the
     /// format: a table, Parquet, SNAP, KONECT, Matrix Market, Pajek, LDBC or Gephi's CSV.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
-        let knows_ids = options.row_by_row && options.vertices.is_some();
-        let document = Document::open_even_if_empty(path, options.table.encoding, knows_ids)?;
-        Self::from_document(document.unless_empty()?, options)
+        Self::from_stream(TextStream::open(path, options.table.encoding)?, options)
     }
 
     #[doc(hidden)]
-    pub fn from_document(document: Document, options: &ReadOptions) -> Result<Self, InputError> {
-        formats::read(document, options)
+    pub fn from_stream(stream: TextStream, options: &ReadOptions) -> Result<Self, InputError> {
+        formats::read(stream, options)
     }
 
     /// The graph that a file with no rows stands for: the listed vertices, no edge, and the

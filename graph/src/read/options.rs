@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pregion_tables::TableOptions;
+use pregion_tables::{Document, InputError, TableOptions, TextStream};
 
 use crate::edge::Shape;
 
@@ -62,6 +62,11 @@ impl Rows {
 }
 
 impl ReadOptions {
+    /// Cuts `stream` into lines as these options ask. It may have no rows.
+    pub(super) fn document(&self, stream: TextStream) -> Result<Document, InputError> {
+        Document::new(stream, self.row_by_row && self.vertices.is_some())
+    }
+
     /// Whether the graph is to be bipartite, with users and items.
     pub(super) fn wants_sides(&self) -> bool {
         self.has_sides || self.rows == Rows::Ratings

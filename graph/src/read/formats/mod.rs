@@ -16,7 +16,7 @@ mod tokens;
 
 use std::path::Path;
 
-use pregion_tables::{Document, InputError};
+use pregion_tables::{Document, InputError, TextStream};
 
 use self::metadata::Metadata;
 use super::options::{ReadOptions, Rows};
@@ -39,7 +39,8 @@ const FORMATS: [Format; 2] = [
 const CONVENTIONS: [Convention; 3] =
     [konect::read_metadata, ldbc::read_metadata, snap::read_metadata];
 
-pub(super) fn read(document: Document, options: &ReadOptions) -> Result<Graph, InputError> {
+pub(super) fn read(stream: TextStream, options: &ReadOptions) -> Result<Graph, InputError> {
+    let document = options.document(stream)?.unless_empty()?;
     let Some(format) = FORMATS.iter().find(|format| (format.detect)(&document)) else {
         let metadata = read_metadata(&document, options)?;
         return edge_list::read(document, &metadata, options);
@@ -58,7 +59,8 @@ pub(super) fn read(document: Document, options: &ReadOptions) -> Result<Graph, I
 
 /// The graph of a file that has no rows, or that cannot be opened.
 pub(super) fn read_without_rows(path: &Path, options: &ReadOptions) -> Result<Graph, InputError> {
-    let metadata = match Document::open_even_if_empty(path, options.table.encoding, false) {
+    let stream = TextStream::open(path, options.table.encoding);
+    let metadata = match stream.and_then(|stream| options.document(stream)) {
         Ok(document) => read_metadata(&document, options)?,
         Err(_) => Metadata::default(),
     };

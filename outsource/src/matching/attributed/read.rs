@@ -4,7 +4,7 @@ use std::path::Path;
 
 use pregion_common::Error;
 use pregion_graph::{Graph, Keywords, ReadOptions};
-use pregion_tables::{Document, InputError};
+use pregion_tables::{Document, InputError, TextStream};
 
 use super::graph::Attributed;
 use super::label::Label;
@@ -32,17 +32,17 @@ impl Attributed {
         options.shape.undirected = true;
         options.shape.keep_duplicates = false;
 
-        let graph = match Document::open(path, options.table.encoding) {
-            Ok(document) if tve::has_header(&document) => {
+        let graph = match TextStream::open(path, options.table.encoding) {
+            Ok(stream) if tve::has_header(&stream) => {
                 if labels.is_some() {
                     return Err(Error::Refused(format!(
                         "{} has its own labels, and takes no file of them",
                         path.display()
                     )));
                 }
-                return tve::read(document);
+                return tve::read(Document::new(stream, false)?);
             }
-            Ok(document) => Graph::from_document(document, &options),
+            Ok(stream) => Graph::from_stream(stream, &options),
             Err(error) => Err(error),
         };
         let Some(labels) = labels else {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use pregion_common::Error;
 use pregion_graph::{Graph, Ids, Shape, checked_name};
-use pregion_tables::{Delimiter, Document, InputError, quoted};
+use pregion_tables::{Delimiter, Document, InputError, TextStream, quoted};
 
 use super::graph::Attributed;
 use super::label::Label;
@@ -13,9 +13,8 @@ use super::label::Label;
 /// More than any valid line has. The rest of a longer line is not read, nor quoted in the error.
 const MAX_FIELDS: usize = 6;
 
-pub(super) fn has_header(document: &Document) -> bool {
-    let Some((_, first_row)) = document.next_row() else { return false };
-    match &Delimiter::BLANKS.fields(first_row)[..] {
+pub(super) fn has_header(stream: &TextStream) -> bool {
+    match &Delimiter::BLANKS.fields(stream.first_row())[..] {
         [tag, second, _] => tag == "t" && (second == "#" || second.parse::<u64>().is_ok()),
         _ => false,
     }
