@@ -22,6 +22,7 @@ mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod parse;
+mod partition;
 mod parts;
 mod row;
 mod row_format;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::compression::ByteStream;
 use crate::error::InputError;
-use crate::folder;
 use crate::source::{self, Content, Encoding};
+use crate::{folder, partition};
 
 /// One file of an input, open and decoded.
 pub(crate) struct Part {
@@ -28,7 +28,7 @@ pub(crate) struct PartitionValue {
 
 /// Opens each part in turn. A part must be read before the next is asked for.
 pub(crate) struct Parts {
-    unopened: std::vec::IntoIter<PathBuf>,
+    unopened: std::vec::IntoIter<(PathBuf, Vec<PartitionValue>)>,
     count: usize,
     encoding: Option<Encoding>,
 }
@@ -37,7 +37,12 @@ impl Parts {
     /// Lists the parts of a file or a folder, or of standard input for `-`.
     pub fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, InputError> {
         let paths = folder::parts(path)?;
-        Ok(Self { count: paths.len(), unopened: paths.into_iter(), encoding })
+        let below =
+            Vec::from_iter(paths.iter().map(|part| part.strip_prefix(path).unwrap_or(part)));
+        let values = partition::values_of_parts(&below);
+        let values = values.map_err(|cause| InputError::in_file(path, cause))?;
+        let parts = Vec::from_iter(paths.into_iter().zip(values));
+        Ok(Self { count: parts.len(), unopened: parts.into_iter(), encoding })
     }
 
     /// How many parts there are in all.
@@ -55,13 +60,8 @@ impl Iterator for Parts {
     type Item = Result<Part, InputError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let path = self.unopened.next()?;
+        let (path, partition) = self.unopened.next()?;
         let opened = source::open(&path, self.encoding);
-        Some(opened.map(|(stream, content)| Part {
-            path: path.into(),
-            stream,
-            content,
-            partition: Vec::new(),
-        }))
+        Some(opened.map(|(stream, content)| Part { path: path.into(), stream, content, partition }))
     }
 }

@@ -23,6 +23,8 @@ pub(crate) enum Content {
     UnmarkedText,
     /// A Parquet file, presented as CSV with a header.
     Parquet,
+    /// A workbook's sheet, presented as CSV. Like any CSV, it may have title rows or no header.
+    Sheet,
 }
 
 /// A character encoding, for files that do not mark their own.
