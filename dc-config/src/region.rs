@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 /// The most regions that a topology may have.
 pub const MAX_REGIONS: usize = 64;
-const MAX_NAME_BYTES: usize = 40;
+pub(crate) const MAX_NAME_BYTES: usize = 40;
 
 /// A region's position in its topology.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -32,7 +32,7 @@ impl fmt::Display for Level {
     }
 }
 
-/// A place that holds part of the graph.
+/// A site that holds part of the graph.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Region {
@@ -53,9 +53,7 @@ impl Region {
     }
 
     fn check(&self) -> Result<(), String> {
-        let is_word =
-            |word: &str| !word.is_empty() && word.bytes().all(|b| b.is_ascii_alphanumeric());
-        if self.name.len() > MAX_NAME_BYTES || !self.name.split(['-', '_']).all(is_word) {
+        if !is_valid_name(&self.name) {
             return Err(format!(
                 "the region name {} must be at most {MAX_NAME_BYTES} ASCII letters and digits, \
                  with single `-` or `_` between them",
@@ -67,6 +65,11 @@ impl Region {
         }
         Ok(())
     }
+}
+
+pub(crate) fn is_valid_name(name: &str) -> bool {
+    let is_word = |word: &str| !word.is_empty() && word.bytes().all(|b| b.is_ascii_alphanumeric());
+    name.len() <= MAX_NAME_BYTES && name.split(['-', '_']).all(is_word)
 }
 
 /// The regions of a topology, in order.

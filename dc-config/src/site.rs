@@ -9,6 +9,8 @@ use std::time::Duration;
 
 use pregion_tables::TableOptions;
 
+use crate::place_map::Unplaced;
+
 /// One region's settings. Relative paths have been resolved against the site file's folder.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -97,6 +99,12 @@ pub struct DataSet {
     pub no_labels: bool,
     /// Rows of a vertex and its own weight, for Fraudar.
     pub vertex_weights: Option<PathBuf>,
+    /// The placement's columns of ids and of places, or none to detect them.
+    pub placement_columns: Vec<String>,
+    /// Whether the placement's first row is a header, or `None` to detect that.
+    pub placement_header: Option<bool>,
+    /// What becomes of a listed vertex with no place, or `None` if that is an error.
+    pub unplaced: Option<Unplaced>,
 }
 
 /// Where a data set's edges are.
@@ -108,7 +116,7 @@ pub enum Source {
     Edges {
         /// That file.
         graph: PathBuf,
-        /// The region of each own vertex and of each neighbour.
+        /// The place of each own vertex and of each neighbour.
         placement: PathBuf,
     },
     /// In a file of edges that only this region knows, to be joined to a public graph.

@@ -13,6 +13,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
+use crate::place_map::Unplaced;
 use crate::site::{DataSet, Metrics, Policy, SiteConfig, Source, Terms};
 use crate::toml_file::TomlFile;
 
@@ -51,6 +52,9 @@ struct DataEntry {
     shard: Option<PathBuf>,
     graph: Option<PathBuf>,
     placement: Option<PathBuf>,
+    placement_columns: Vec<String>,
+    placement_header: Option<bool>,
+    unplaced: Option<String>,
     private_edges: Option<PathBuf>,
     total_epsilon: Option<Spanned<f64>>,
     public: bool,
@@ -156,6 +160,14 @@ fn read_source(
                      go only with `graph`";
         return Err(toml.fault(spanned, cause));
     }
+    let has_placement_options = !entry.placement_columns.is_empty()
+        || entry.placement_header.is_some()
+        || entry.unplaced.is_some();
+    if has_placement_options && entry.placement.is_none() {
+        let cause =
+            "`placement_columns`, `placement_header` and `unplaced` go only with `placement`";
+        return Err(toml.fault(spanned, cause));
+    }
     match (&entry.shard, &entry.graph, &entry.placement, &entry.private_edges) {
         (Some(shard), None, None, None) => Ok(Source::Shard(folder.join(shard))),
         (None, Some(graph), Some(placement), None) => {
@@ -197,6 +209,9 @@ fn read_data_set(
         adjacency: entry.adjacency,
         no_labels: entry.no_labels,
         vertex_weights: entry.vertex_weights.as_ref().map(|path| folder.join(path)),
+        placement_columns: entry.placement_columns.clone(),
+        placement_header: entry.placement_header,
+        unplaced: entry.unplaced.as_deref().map(Unplaced::from),
     })
 }
 

@@ -3,6 +3,7 @@
 use pregion_net_traces::Conditions;
 
 use crate::address::Address;
+use crate::place_map::PlaceMap;
 use crate::region::{Level, Region, RegionId, Regions};
 use crate::toml_file::TomlFile;
 
@@ -21,6 +22,7 @@ pub struct Link {
 pub struct Topology {
     pub(crate) source: TomlFile,
     pub(crate) regions: Regions,
+    pub(crate) places: PlaceMap,
     pub(crate) addresses: Vec<Option<Address>>,
     /// By sender, then by receiver.
     pub(crate) links: Vec<Vec<Link>>,
@@ -37,7 +39,14 @@ impl Topology {
         &self.regions
     }
 
-    /// The topology of only the regions of `level` or higher, and their ids in this one.
+    /// Which region holds each place.
+    #[doc(hidden)]
+    pub fn places(&self) -> &PlaceMap {
+        &self.places
+    }
+
+    /// The topology of only the regions of `level` or higher, and their ids in this one. It is for
+    /// vertices that have been placed, so it has no `holds`.
     ///
     /// # Panics
     /// If no region has that level or a higher one.
@@ -54,7 +63,8 @@ impl Topology {
             links.push(members.iter().map(|&to| self.link(from, to).clone()).collect());
         }
         let regions = regions.try_into().expect("a region of that level or higher");
-        (Self { source: self.source.clone(), regions, addresses, links }, members)
+        let places = PlaceMap::new(&regions);
+        (Self { source: self.source.clone(), regions, places, addresses, links }, members)
     }
 
     /// Where a region's worker is reached on a real cluster, if the file says.

@@ -11,6 +11,8 @@ use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use crate::address::Address;
+use crate::place::Place;
+use crate::place_map::PlaceMap;
 use crate::region::{Level, Region, RegionId, Regions, check_unique};
 use crate::toml_file::TomlFile;
 use crate::topology::{Link, Topology};
@@ -41,6 +43,8 @@ struct RegionEntry {
     name: String,
     level: Option<Level>,
     share: Option<f64>,
+    #[serde(default)]
+    holds: Vec<Spanned<String>>,
     address: Option<Address>,
     usd_per_gb: Option<Spanned<f64>>,
 }
@@ -64,12 +68,21 @@ struct LinkEntry {
 impl Topology {
     /// Loads the preset `five-aws` or `single`, or a TOML file.
     pub fn load(name_or_path: &str) -> Result<Self, InputError> {
-        let source = TomlFile::preset_or_path(name_or_path, &PRESETS)?;
+        if name_or_path == Self::FROM_PLACEMENT {
+            let cause = "only `run` and `cluster partition` take it, with a --placement; elsewhere, \
+                         list each region's places under `holds` in a topology file";
+            return Err(InputError::in_file(name_or_path, cause));
+        }
+        Self::parse(TomlFile::preset_or_path(name_or_path, &PRESETS)?)
+    }
+
+    pub(crate) fn parse(source: TomlFile) -> Result<Self, InputError> {
         let file: File = source.parse(VERSION)?;
         let regions = read_regions(&source, &file.region)?;
+        let places = read_places(&source, &file.region, &regions)?;
         let links = read_links(&source, &file, &regions)?;
         let addresses = file.region.iter().map(|entry| entry.get_ref().address.clone()).collect();
-        Ok(Self { source, regions, addresses, links })
+        Ok(Self { source, regions, places, addresses, links })
     }
 
     /// Whether `name` is a built-in topology.
@@ -104,6 +117,21 @@ fn read_regions(
         Some(last) => source.fault(last, cause),
         None => InputError::in_file(&source.name, cause),
     })
+}
+
+fn read_places(
+    source: &TomlFile,
+    entries: &[Spanned<RegionEntry>],
+    regions: &Regions,
+) -> Result<PlaceMap, InputError> {
+    let mut places = PlaceMap::new(regions);
+    for (region, entry) in regions.ids().zip(entries) {
+        for name in &entry.get_ref().holds {
+            let place = Place::new(name.get_ref());
+            places.hold(place, region).map_err(|cause| source.fault(name, cause))?;
+        }
+    }
+    Ok(places)
 }
 
 /// The link for each sender and receiver.

@@ -39,6 +39,10 @@ pub use ids::{Ids, MAX_ID_BYTES, MAX_VERTICES};
 pub use keywords::Keywords;
 pub use placement::Placement;
 #[doc(hidden)]
+pub use placement::TextColumn;
+#[doc(hidden)]
+pub use read::PlacementFile;
+#[doc(hidden)]
 pub use read::VERTEX as VERTEX_COLUMN;
 pub use read::{ReadOptions, Rows, read_vertex_weights};
 pub use shard::{Border, Crossing, Shard, ShardError};

@@ -66,7 +66,7 @@ impl<'a> GraphBuilder<'a> {
             notes.push(format!("took the vertices from {}", list.display()));
         }
         if let Some(list) = options.vertices.as_deref().or(file_vertex_list) {
-            notes.extend(read_vertex_list(list, options.table.encoding, &mut spaces)?);
+            notes.extend(read_vertex_list(list, options, &mut spaces)?);
         }
         Ok(Self {
             path: path.to_owned(),

@@ -50,4 +50,3 @@ pub(super) const RATING: Column = column(&["rating", "score", "stars"]);
 /// The column of a file that has a row for each vertex.
 pub const VERTEX: Column = column(&["vertex", "id", "node", "nodeid", "vertexid"]);
 pub(super) const VERTEX_WEIGHT: Column = column(&["weight", "score", "prior"]);
-pub(super) const REGION: Column = column(&["region", "dc", "datacenter", "site"]);

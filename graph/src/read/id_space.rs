@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::slice::ChunksExact;
 
-use pregion_tables::{Encoding, InputError, Row, quoted};
+use pregion_tables::{InputError, Row, quoted};
 
 use super::columns::VERTEX;
 use super::keys::{Interner, Key};
 use super::numbering::Numbering;
-use super::vertex_table;
+use super::options::ReadOptions;
+use super::{placement, vertex_table};
 use crate::side::Side;
 
 /// A namespace of ids. A bipartite graph has two, so that user 5 is not item 5. Any other has one.
@@ -70,11 +71,18 @@ impl IdSpace {
 /// Fixes the ids of `spaces`, and returns notes for the user's summary.
 pub(super) fn read_vertex_list(
     path: &Path,
-    encoding: Option<Encoding>,
+    options: &ReadOptions,
     spaces: &mut [IdSpace],
 ) -> Result<Vec<String>, InputError> {
-    let mut table = vertex_table::open(path, encoding, &[VERTEX])?;
+    let as_placement = options.placement.as_ref().filter(|file| file.is_at(path));
+    let mut table = match as_placement {
+        Some(file) => file.open()?,
+        None => vertex_table::open(path, &vertex_table::shared_options(&options.table), &[VERTEX])?,
+    };
     let add_row = |keys_by_space: &mut [Vec<Key>; 2], row: &Row| {
+        if as_placement.is_some() && placement::fields::id(row).is_none() {
+            return Ok(());
+        }
         let (index, id) = strip_side(row.field(0)?, spaces)?;
         keys_by_space[index].push(spaces[index].interner.key(id)?);
         Ok(())
@@ -94,7 +102,8 @@ pub(super) fn read_vertex_list(
         repeats -= listed.ids.len();
         space.listed = Some(listed);
     }
-    let mut notes = table.notes();
+    // The placement has its own notes on how the table was read.
+    let mut notes = if as_placement.is_some() { Vec::new() } else { table.notes() };
     if repeats > 0 {
         notes.push(format!("merged {repeats} repeated row(s)"));
     }

@@ -25,6 +25,7 @@ use pregion_tables::{InputError, TextStream};
 
 pub use self::columns::VERTEX;
 pub use self::options::{ReadOptions, Rows};
+pub use self::placement::PlacementFile;
 pub use self::vertex_weights::read_vertex_weights;
 use crate::graph::Graph;
 

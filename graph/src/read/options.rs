@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use pregion_tables::{Document, InputError, TableOptions, TextStream};
 
+use super::placement::PlacementFile;
 use crate::edge::Shape;
 
 /// What the rows of a graph file hold.
@@ -45,6 +46,9 @@ pub struct ReadOptions {
     pub row_by_row: bool,
     /// A file that lists every vertex, isolated ones included.
     pub vertices: Option<PathBuf>,
+    /// If this is the file that `vertices` names, the list is its column of ids.
+    #[doc(hidden)]
+    pub placement: Option<PlacementFile>,
     /// Encoding, delimiter, header and columns.
     pub table: TableOptions,
 }

@@ -2,15 +2,20 @@
 
 use std::path::Path;
 
-use pregion_tables::{Column, Encoding, InputError, Schema, Table, TableOptions};
+use pregion_tables::{Column, InputError, Schema, Table, TableOptions};
 
-/// No flag describes these files, so all but their encoding is detected.
+/// Of the options for the graph's own table, those that apply to these files too.
+pub(super) fn shared_options(graph_table: &TableOptions) -> TableOptions {
+    let mut options = TableOptions::default();
+    options.encoding = graph_table.encoding;
+    options
+}
+
+/// The graph's flags do not describe these files, so no error suggests one.
 pub(super) fn open(
     path: &Path,
-    encoding: Option<Encoding>,
+    options: &TableOptions,
     columns: &[Column],
 ) -> Result<Table, InputError> {
-    let mut options = TableOptions::default();
-    options.encoding = encoding;
-    Table::open(path, Schema { columns, ragged: false, has_flags: false }, &options)
+    Table::open(path, Schema { columns, ragged: false, has_flags: false }, options)
 }

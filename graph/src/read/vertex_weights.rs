@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pregion_tables::{Encoding, InputError, quoted};
+use pregion_tables::{Encoding, InputError, TableOptions, quoted};
 
 use super::columns::{VERTEX, VERTEX_WEIGHT};
 use super::vertex_table;
@@ -15,7 +15,9 @@ pub fn read_vertex_weights(
     encoding: Option<Encoding>,
     ids: &Ids,
 ) -> Result<Vec<f64>, InputError> {
-    let mut table = vertex_table::open(path, encoding, &[VERTEX, VERTEX_WEIGHT])?;
+    let mut options = TableOptions::default();
+    options.encoding = encoding;
+    let mut table = vertex_table::open(path, &options, &[VERTEX, VERTEX_WEIGHT])?;
     let mut weights = vec![None; ids.len()];
     table.for_each(|row| {
         let id = checked_id(row.field(0)?)?;

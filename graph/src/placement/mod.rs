@@ -1,6 +1,13 @@
+//! Which region holds each vertex.
+
+mod dropping;
+mod locality;
+mod text_column;
+
 use pregion_dc_config::{RegionId, Regions};
 use rayon::prelude::*;
 
+pub use self::text_column::TextColumn;
 use crate::hashing::hashed_fraction;
 use crate::ids::Ids;
 
@@ -9,6 +16,10 @@ use crate::ids::Ids;
 pub struct Placement {
     pub(crate) regions: Vec<RegionId>,
     pub(crate) notes: Vec<String>,
+    /// Each vertex's place, if any place is not its region's name.
+    pub(crate) places: Option<TextColumn>,
+    pub(crate) labels: Vec<TextColumn>,
+    pub(crate) depends_on_edges: bool,
 }
 
 impl Placement {
@@ -44,10 +55,46 @@ impl Placement {
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
+
+    /// Whether the edges decided it, so that it can reveal one.
+    pub fn depends_on_edges(&self) -> bool {
+        self.depends_on_edges
+    }
+
+    /// Each vertex's place, unless every place is its region's name.
+    #[doc(hidden)]
+    pub fn places(&self) -> Option<&TextColumn> {
+        self.places.as_ref()
+    }
+
+    /// The columns of the placement file that are to be shown in results.
+    #[doc(hidden)]
+    pub fn labels(&self) -> &[TextColumn] {
+        &self.labels
+    }
+
+    /// The placement of other vertices in `regions`. Each keeps the place and the labels of its
+    /// old number, if it had one.
+    #[doc(hidden)]
+    pub fn renumbered(self, regions: Vec<RegionId>, old_numbers: &[Option<u32>]) -> Self {
+        let renumber = |column: TextColumn| column.renumbered(old_numbers);
+        Self {
+            regions,
+            places: self.places.map(renumber),
+            labels: self.labels.into_iter().map(renumber).collect(),
+            ..self
+        }
+    }
 }
 
 impl From<Vec<RegionId>> for Placement {
     fn from(regions: Vec<RegionId>) -> Self {
-        Self { regions, notes: Vec::new() }
+        Self {
+            regions,
+            notes: Vec::new(),
+            places: None,
+            labels: Vec::new(),
+            depends_on_edges: false,
+        }
     }
 }
