@@ -29,11 +29,11 @@ pub use cli::App;
 pub use cli::fuzzing;
 pub use cluster::Cluster;
 pub use compat::*;
-pub use input::{GraphFile, GraphSource};
+pub use input::{GraphFile, GraphSource, PlaceBy};
 pub use local::WorkerCommand;
 pub use output::stale::Leftovers;
 pub use pregion_algorithms as algorithms;
-pub use pregion_dc_config::{Level, Region, RegionId, Regions, TomlFile, Topology};
+pub use pregion_dc_config::{Level, Region, RegionId, Regions, TomlFile, Topology, Unplaced};
 pub use pregion_engine::{
     Aggregator, Algorithm, Batch, Catalog, CheckpointInterval, Column, ColumnKind, Combiner,
     Control, Direction, Ending, Epsilon, Error, Guarantee, Input, Job, JobId, LinkUse, Max,

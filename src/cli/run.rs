@@ -8,7 +8,7 @@ use pregion_engine::{Algorithm, Error};
 
 use super::job::{Context, JobOptions, with_output};
 use super::process::clean_up_on_signals;
-use crate::input::GraphFile;
+use crate::input::{GraphFile, PlacementOptions};
 use crate::local::WorkerCommand;
 use crate::ratings::RatingOptions;
 use crate::report::FileOptions;
@@ -24,12 +24,9 @@ pub(super) struct Options {
     #[arg(long, conflicts_with = "undirected", help_heading = "Graph")]
     directed: bool,
 
-    /// The topology: five-aws, single, or a TOML file
+    /// The topology: five-aws, single, from-placement (a region for each place), or a TOML file
     #[arg(long, value_name = "NAME|FILE", default_value = "five-aws", help_heading = "Regions")]
     regions: String,
-    /// Rows of vertex,region [default: a seeded hash of the id, by the regions' shares]
-    #[arg(long, value_name = "FILE", help_heading = "Regions")]
-    placement: Option<PathBuf>,
     /// Whether links have the topology's delay, loss and rate
     #[arg(long, default_value = "replay", help_heading = "Regions")]
     wan: Wan,
@@ -42,6 +39,12 @@ pub(super) struct Options {
 
     #[command(flatten, next_help_heading = "Regions")]
     job: JobOptions,
+
+    #[command(flatten)]
+    placing: PlacementOptions,
+    /// Columns of the placement to show beside the ids in results, by name or by position from 1
+    #[arg(long, value_name = "COLUMN,...", value_delimiter = ',', help_heading = "Placement")]
+    labels: Vec<String>,
 
     /// Write scores.csv, report.json and report.html to this folder
     #[arg(long, value_name = "DIR", help_heading = "Output")]
@@ -84,12 +87,10 @@ impl Options {
         clean_up_on_signals();
         let mut runner = Runner::new(GraphFile { directed: self.directed, ..self.graph.clone() })
             .regions(&self.regions)?
+            .placing(PlacementOptions { labels: self.labels.clone(), ..self.placing.clone() })
             .wan(self.wan)
             .threads(self.threads.map_or(0, NonZeroU16::get))
             .compare_with_exact(!self.no_compare);
-        if let Some(path) = &self.placement {
-            runner = runner.placement_file(path);
-        }
         if let Some(folder) = &self.capture {
             runner = runner.capture_to(folder);
         }

@@ -8,7 +8,7 @@ use super::process::{clean_up_on_signals, possible_inputs};
 use super::progress::ProgressDisplay;
 use super::terminal::print;
 use crate::error::refused;
-use crate::input::GraphFile;
+use crate::input::{GraphFile, PlacementOptions};
 use crate::output::text;
 use crate::registry::Registry;
 use crate::sweep::{Sweep, SweepReport};
@@ -31,9 +31,8 @@ pub(crate) struct Options {
     parquet: bool,
     #[command(flatten)]
     graph: GraphFile,
-    /// Rows of vertex,region [default: a seeded hash of the id, by the regions' shares]
-    #[arg(long, value_name = "FILE", requires = "graph")]
-    placement: Option<PathBuf>,
+    #[command(flatten)]
+    placing: PlacementOptions,
 }
 
 pub(crate) fn run(options: Options, registry: &Registry, verbosity: u8) -> Result<(), Error> {
@@ -42,14 +41,11 @@ pub(crate) fn run(options: Options, registry: &Registry, verbosity: u8) -> Resul
         .parquet(options.parquet)
         .inputs(possible_inputs());
     if options.graph.path.is_some() {
-        sweep = sweep.graph(options.graph);
-    } else if has_reading_flags(&options.graph) {
+        sweep = sweep.graph(options.graph).placing(options.placing);
+    } else if has_reading_flags(&options.graph) || options.placing.first_given().is_some() {
         return Err(refused(
             "flags for reading a graph need --graph; in the sweep file they go under `flags`",
         ));
-    }
-    if let Some(path) = &options.placement {
-        sweep = sweep.placement_file(path);
     }
     clean_up_on_signals();
     let display = ProgressDisplay::new(verbosity > 0);

@@ -77,7 +77,7 @@ fn site_files(kit: &Kit, region: RegionId, site: &SiteConfig) -> Vec<Finding> {
 
 fn data_set(kit: &Kit, region: RegionId, name: &str, set: &DataSet) -> Finding {
     let regions = kit.topology.regions();
-    let load = |input| load_shard(set, regions, region, input);
+    let load = |input| load_shard(set, kit.topology.places(), region, input);
     // The site file does not say whether its rows join users to items, so both are tried.
     let bipartite = Input::Peeled { has_sides: true, keeps_weights: false };
     match load(Input::Plain).or_else(|error| load(bipartite).map_err(|_| error)) {

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
-use pregion_dc_config::{DataSet, RegionId, Regions, SiteConfig, Source};
+use pregion_dc_config::{DataSet, PlaceMap, RegionId, SiteConfig, Source};
 use pregion_engine::{Column, DataSource, Error, Input, JobId, Results, Scores};
-use pregion_graph::{Graph, Placement, ReadOptions, Rows, Shard, VertexData, read_vertex_weights};
+use pregion_graph::{
+    Graph, PlacementFile, ReadOptions, Rows, Shard, VertexData, read_vertex_weights,
+};
 use pregion_tables::{InputError, quoted};
 
 use crate::error::cannot_write;
@@ -14,7 +16,7 @@ use crate::input::{Requirement, peeling, read_options_for, uses_weights};
 use crate::report::ScoreTable;
 
 pub(crate) struct DataSets {
-    regions: Regions,
+    places: PlaceMap,
     region: RegionId,
     sets: BTreeMap<String, DataSet>,
     results: PathBuf,
@@ -23,12 +25,12 @@ pub(crate) struct DataSets {
 }
 
 impl DataSets {
-    pub fn new(regions: &Regions, region: RegionId, site: &SiteConfig) -> Result<Self, Error> {
+    pub fn new(places: &PlaceMap, region: RegionId, site: &SiteConfig) -> Result<Self, Error> {
         let program = super::fingerprint::of_program()
             .map_err(Error::system("read this executable and its libraries"))?;
         let sets = site.data.clone();
         let results = site.state.join("results");
-        Ok(Self { regions: regions.clone(), region, sets, results, program })
+        Ok(Self { places: places.clone(), region, sets, results, program })
     }
 
     fn set(&self, name: &str) -> Result<&DataSet, String> {
@@ -49,7 +51,7 @@ fn log_and_withhold(name: &str) -> impl Fn(Error) -> String {
 
 impl DataSource for DataSets {
     fn shard(&mut self, data: &str, input: Input) -> Result<(Shard, [u8; 32]), String> {
-        let mut shard = load_shard(self.set(data)?, &self.regions, self.region, input)
+        let mut shard = load_shard(self.set(data)?, &self.places, self.region, input)
             .map_err(log_and_withhold(data))?;
         let is_weighted = shard.local.is_weighted();
         if let Some(unmet) =
@@ -91,7 +93,7 @@ impl DataSource for DataSets {
         let table = ScoreTable::new(
             results.ids.clone(),
             results.input.has_sides(),
-            &self.regions,
+            self.places.regions(),
             vec![self.region; results.ids.len()].into(),
             Scores::new(columns, results.rows.to_vec()),
         );
@@ -112,7 +114,7 @@ impl DataSource for DataSets {
 /// A region's shard of a data set, read as `input` asks if it is in text.
 pub(crate) fn load_shard(
     set: &DataSet,
-    regions: &Regions,
+    places: &PlaceMap,
     region: RegionId,
     input: Input,
 ) -> Result<Shard, Error> {
@@ -126,7 +128,16 @@ pub(crate) fn load_shard(
         }
     };
     let mut options = read_options(set, input)?;
+    let placement_file = PlacementFile {
+        path: placement.clone(),
+        columns: set.placement_columns.clone(),
+        header: set.placement_header,
+        graph_table: set.table.clone(),
+        labels: Vec::new(),
+        unplaced: set.unplaced.clone(),
+    };
     options.vertices = Some(placement.clone());
+    options.placement = Some(placement_file.clone());
     options.row_by_row = true;
     // To refuse an empty file would let one protected edge decide whether the job runs.
     let mut graph = match Graph::read(path, &options) {
@@ -136,7 +147,6 @@ pub(crate) fn load_shard(
         }
         read => read?,
     };
-    let placement = Placement::read(placement, set.table.encoding, graph.ids(), regions)?;
     if let Some(weights) = &set.vertex_weights {
         let mut data = VertexData::default();
         read_vertex_weights(weights, set.table.encoding, graph.ids())?
@@ -144,9 +154,11 @@ pub(crate) fn load_shard(
             .for_each(|weight| data.push([weight]));
         graph = graph.with_data(data);
     }
-    graph.notes().iter().for_each(|note| tracing::info!("{}: {note}", path.display()));
+    let placement = placement_file.place(&mut graph, places)?;
+    let notes = graph.notes().iter().chain(placement.notes());
+    notes.for_each(|note| tracing::info!("{}: {note}", path.display()));
     let listed = graph.incoming().edge_count();
-    let shard = graph.into_shards(&placement, regions).swap_remove(region.index());
+    let shard = graph.into_shards(&placement, places.regions()).swap_remove(region.index());
     warn_of_foreign_edges(path, listed - shard.listed_edges(), shard.undirected);
     Ok(shard)
 }

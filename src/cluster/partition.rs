@@ -2,21 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use pregion_dc_config::Regions;
 use pregion_engine::{Error, Input};
-use pregion_graph::Placement;
 
-use crate::input::GraphFile;
+use crate::error::refused;
+use crate::input::{GraphFile, PlacementOptions, RegionsSource};
 use crate::output::files;
 use crate::output::stale::{Leftovers, Outputs};
 
 pub(crate) struct Partition<'a> {
-    pub graph: &'a GraphFile,
+    pub graph: GraphFile,
     /// The kind of graph that later jobs will need.
     pub input: Input,
-    pub regions: &'a Regions,
-    /// With no file, a hash of each id with `seed` places it.
-    pub placement: Option<&'a Path>,
+    pub regions: RegionsSource,
+    pub placing: &'a PlacementOptions,
     pub seed: u64,
 }
 
@@ -35,16 +33,22 @@ pub(crate) struct WrittenShard {
 
 impl Partition<'_> {
     /// Writes `out/REGION.shard`. Earlier shards there are removed, unless they are among `inputs`.
-    pub fn write(&self, out: &Path, inputs: &[PathBuf]) -> Result<WrittenShards, Error> {
+    pub fn write(mut self, out: &Path, inputs: &[PathBuf]) -> Result<WrittenShards, Error> {
+        let placer = self.placing.placer(Some(&mut self.graph))?;
+        if placer.depends_on_edges() {
+            return Err(refused(
+                "--place-by locality depends on the edges, and later jobs on the shards would claim \
+                 a guarantee that needs a public placement; use it with `pregion run`",
+            ));
+        }
+        let topology = self.regions.into_topology(&placer)?;
+        let regions = topology.regions();
         let staged = files::stage(out)?;
         let mut options = self.graph.read_options(self.input)?;
         // Any later job on the shards may claim a proof.
         options.row_by_row = true;
-        let graph = self.graph.read(&options)?;
-        let placement = match self.placement {
-            Some(path) => Placement::read(path, self.graph.encoding, graph.ids(), self.regions)?,
-            None => Placement::by_share(graph.ids(), self.regions, self.seed),
-        };
+        let mut graph = self.graph.read(&options)?;
+        let placement = placer.place(&mut graph, &topology, self.seed)?;
         let mut notes = [graph.notes(), placement.notes()].concat();
         if self.graph.derives_vertices() {
             notes.push(
@@ -53,8 +57,8 @@ impl Partition<'_> {
             );
         }
         let mut shards = Vec::new();
-        for shard in graph.into_shards(&placement, self.regions) {
-            let name = format!("{}.shard", self.regions[shard.region].name);
+        for shard in graph.into_shards(&placement, regions) {
+            let name = format!("{}.shard", regions[shard.region].name);
             files::write(&staged, &name, |file| shard.encode(file).map(drop))?;
             shards.push(WrittenShard {
                 path: out.join(name),

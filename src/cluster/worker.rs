@@ -22,7 +22,7 @@ pub(crate) fn serve(kit: &Path, listen: Option<SocketAddr>, catalog: Catalog) ->
     let regions = kit.topology.regions();
     let identity = kit.identity()?;
     serve_metrics(config.metrics)?;
-    let data_sets = Box::new(DataSets::new(regions, region, &config)?);
+    let data_sets = Box::new(DataSets::new(kit.topology.places(), region, &config)?);
     let policy = Some(config.policy.clone());
     let site = Site::open((regions, region), catalog, data_sets, policy, &config.state)?;
     let socket = match listen.or(config.listen) {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::BoolishValueParser;
 use pregion_engine::{Error, Input};
-use pregion_graph::{Graph, ReadOptions};
+use pregion_graph::{Graph, PlacementFile, ReadOptions};
 use pregion_tables::{Delimiter, Encoding};
 use serde::{Serialize, Serializer};
 
@@ -58,6 +58,10 @@ pub struct GraphFile {
     // Only some commands take this flag, so each of those declares it.
     #[arg(skip)]
     pub directed: bool,
+    /// The run's placement, which says how to read `vertices` if that is the same file.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(crate) placement: Option<Box<PlacementFile>>,
 }
 
 impl GraphFile {
@@ -76,6 +80,7 @@ impl GraphFile {
             decimal_comma: false,
             encoding: None,
             directed: false,
+            placement: None,
         }
     }
 
@@ -108,6 +113,7 @@ impl GraphFile {
         options.shape.keep_duplicates = self.keep_duplicates;
         options.ignores_labels = self.no_labels;
         options.vertices = self.vertices.clone();
+        options.placement = self.placement.as_deref().cloned();
         options.table.columns = self.columns.clone();
         options.table.header = self.header;
         options.table.delimiter = self.delimiter;
@@ -127,7 +133,7 @@ impl GraphFile {
     }
 }
 
-fn serialize_as_text<S: Serializer>(
+pub(super) fn serialize_as_text<S: Serializer>(
     value: &Option<impl ToString>,
     out: S,
 ) -> Result<S::Ok, S::Error> {

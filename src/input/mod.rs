@@ -3,12 +3,15 @@
 mod generator;
 mod graph_file;
 pub(crate) mod peeling;
+mod placement;
 mod requirements;
 mod source;
 
 pub(crate) use self::generator::Generator;
 pub use self::graph_file::GraphFile;
 pub(crate) use self::graph_file::serialize_path;
+pub use self::placement::PlaceBy;
+pub(crate) use self::placement::{PlacementOptions, Placer, RegionsSource};
 pub(crate) use self::requirements::{
     Requirement, check_named_vertices, cut_shards, read_options_for, uses_weights,
 };

@@ -39,6 +39,13 @@ impl GraphSource {
         }
     }
 
+    pub(crate) fn file_mut(&mut self) -> Option<&mut GraphFile> {
+        match self {
+            Self::InMemory(_) => None,
+            Self::File(file) => Some(file),
+        }
+    }
+
     /// What to call the graph in messages and reports.
     pub(crate) fn name(&self, has_sides: bool) -> String {
         self.file().map_or_else(|| "a graph in memory".to_owned(), |file| file.name(has_sides))

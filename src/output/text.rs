@@ -1,5 +1,7 @@
 //! Numbers and tables for people to read.
 
+use unicode_width::UnicodeWidthStr;
+
 const LINE_WIDTH: usize = 100;
 const LABEL_WIDTH: usize = 10;
 const MAX_ID_CHARACTERS: usize = 48;
@@ -23,15 +25,17 @@ pub(crate) fn note_lines(notes: &[String]) -> String {
 pub(crate) fn table(columns: &[(&str, Align)], rows: &[Vec<String>]) -> String {
     let headings = columns.iter().map(|column| column.0.to_owned()).collect();
     let rows = || std::iter::once(&headings).chain(rows);
-    let width =
-        |at| rows().filter_map(|row| row.get(at)).map(|cell: &String| cell.chars().count()).max();
+    let width = |at| rows().filter_map(|row| row.get(at)).map(|cell: &String| cell.width()).max();
     let widths: Vec<_> = (0..columns.len()).filter_map(width).collect();
     let line = |row: &Vec<String>| {
-        let cells =
-            row.iter().zip(columns).zip(&widths).map(|((cell, (_, align)), &width)| match align {
-                Align::Left => format!("  {cell:<width$}"),
-                Align::Right => format!("  {cell:>width$}"),
-            });
+        let cells = row.iter().zip(columns).zip(&widths).map(|((cell, (_, align)), &width)| {
+            // `format!` pads by characters, but those of some scripts are two columns wide.
+            let padding = " ".repeat(width - cell.width());
+            match align {
+                Align::Left => format!("  {cell}{padding}"),
+                Align::Right => format!("  {padding}{cell}"),
+            }
+        });
         cells.collect::<String>().trim_end().to_owned() + "\n"
     };
     rows().map(line).collect()

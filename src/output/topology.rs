@@ -32,7 +32,8 @@ pub(crate) fn without_links(topology: &Topology, addresses: &[Address]) -> Strin
         let Region { name, level, share, .. } = &regions[id];
         let price = region_price(topology, id);
         format!(
-            "\n[[region]]\nname = \"{name}\"\nlevel = {level}\naddress = \"{address}\"\nshare = {share:?}\nusd_per_gb = {price:?}\n"
+            "\n[[region]]\nname = \"{name}\"\nlevel = {level}\naddress = \"{address}\"\nshare = {share:?}\nusd_per_gb = {price:?}\n{}",
+            holds_toml(topology, id)
         )
     };
     "version = 1\n".to_owned() + &regions.ids().zip(addresses).map(entry).collect::<String>()
@@ -52,6 +53,15 @@ pub(crate) fn link_toml(
         toml += &format!("usd_per_gb = {price:?}\n");
     }
     toml
+}
+
+fn holds_toml(topology: &Topology, region: RegionId) -> String {
+    let places: Vec<_> = topology.places().held_by(region).collect();
+    if places.is_empty() {
+        String::new()
+    } else {
+        format!("holds = {}\n", toml::Value::from(places))
+    }
 }
 
 fn conditions_toml(Conditions { trace, delay, loss }: &Conditions) -> String {

@@ -11,6 +11,7 @@ use crate::output::text::{self, Align};
 
 const ROWS: usize = 10;
 const MAX_COLUMNS: usize = 3;
+const MAX_LABEL_CHARACTERS: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Highlights<'a> {
@@ -64,12 +65,16 @@ impl<'a> Highlights<'a> {
         vertices: &[usize],
         columns: usize,
     ) -> Self {
-        let mut headings = vec![(title, Align::Left), ("region", Align::Left)];
+        let mut headings = naming_headings(table, title);
+        let places = table.placement.places();
+        headings.push(("region", Align::Left));
+        headings.extend(places.map(|places| (places.name(), Align::Left)));
         let shown = table.columns().iter().take(columns);
         headings.extend(shown.map(|column| (column.name.as_str(), Align::Right)));
         let row = |&vertex: &usize| {
-            let mut cells =
-                vec![text::shortened(table.id(vertex)), table.region(vertex).name.clone()];
+            let mut cells = naming_cells(table, table.id(vertex), vertex);
+            cells.push(table.region(vertex).name.clone());
+            cells.extend(places.map(|places| shown_text(places.get(vertex))));
             let values = table.values().row(vertex).iter().take(columns);
             cells.extend(values.map(|&value| text::significant(value, 4)));
             cells
@@ -84,19 +89,41 @@ impl<'a> Highlights<'a> {
         Self { lead, ..Self::of_vertices(table, "farthest", &farthest, MAX_COLUMNS) }
     }
 
-    fn of_groups(table: &ScoreTable, first_members: &[f64]) -> Self {
+    fn of_groups(table: &'a ScoreTable, first_members: &[f64]) -> Self {
         let mut sizes = vec![0.0; first_members.len()];
         first_members.iter().for_each(|&first| sizes[first as usize] += 1.0);
         let count = sizes.iter().filter(|&&size| size > 0.0).count();
-        let row =
-            |first: usize| vec![text::shortened(table.ids.get(first)), sizes[first].to_string()];
+        let row = |first: usize| {
+            let mut cells = naming_cells(table, table.ids.get(first), first);
+            cells.push(sizes[first].to_string());
+            cells
+        };
+        let mut headings = naming_headings(table, "largest");
+        headings.push(("vertices", Align::Right));
         let name = &table.columns()[0].name;
         Self {
             lead: vec![text::counted(count as u64, name, &format!("{name}s"))],
-            headings: vec![("largest", Align::Left), ("vertices", Align::Right)],
+            headings,
             rows: top(&sizes, ROWS.min(count)).into_iter().map(row).collect(),
         }
     }
+}
+
+/// The headings of a column of ids, and of the labels beside it.
+fn naming_headings<'a>(table: &'a ScoreTable, title: &'a str) -> Vec<(&'a str, Align)> {
+    let labels = table.placement.labels().iter().map(|labels| labels.name());
+    std::iter::once(title).chain(labels).map(|heading| (heading, Align::Left)).collect()
+}
+
+fn naming_cells(table: &ScoreTable, id: &str, vertex: usize) -> Vec<String> {
+    let labels = table.labels(vertex).map(|(_, label)| shown_text(label));
+    std::iter::once(text::shortened(id)).chain(labels).collect()
+}
+
+/// A label or a place, without the marks that could reverse the numbers that follow it in a row.
+fn shown_text(text: &str) -> String {
+    let sets_direction = |mark| matches!(mark, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text::shortened_to(&text.replace(sets_direction, ""), MAX_LABEL_CHARACTERS)
 }
 
 fn describe_subgraph(subgraph: &DenseSubgraph) -> Vec<String> {

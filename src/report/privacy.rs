@@ -146,6 +146,11 @@ impl FinishedRun<'_> {
                 "None: all regions have one level, so nothing is protected and no noise is added."
                     .to_owned()
             }
+            _ if self.scores.placement.depends_on_edges() => {
+                "None claimed: --place-by locality chose each vertex's region from the edges, so \
+                 the placement, which every region knows, can reveal one."
+                    .to_owned()
+            }
             _ if self.job.noise_seed.is_some()
                 && (self.has_noisy_link() || self.pipeline.has_lanes()) =>
             {

@@ -45,7 +45,7 @@ impl RecommendationRequest {
         let model = Recommender::new(table.values(), self.range);
         let users = count_users(table);
         let for_user = |user| self.for_user(user, users, &model, table);
-        (0..users).into_par_iter().flat_map_iter(for_user).collect()
+        (0..users).into_par_iter().flat_map_iter(for_user).map(|(_, row)| row).collect()
     }
 
     pub(super) fn write_csv(
@@ -58,15 +58,20 @@ impl RecommendationRequest {
         let users = count_users(table);
         let lines = |user| {
             let mut text = String::new();
-            for row in self.for_user(user, users, &model, table) {
+            for (item, row) in self.for_user(user, users, &model, table) {
                 push_text(&mut text, row.user, raw_ids);
                 text += &format!(",{},", row.position);
                 push_text(&mut text, row.item, raw_ids);
-                text += &format!(",{}\n", row.predicted_rating);
+                text += &format!(",{}", row.predicted_rating);
+                for (_, label) in table.labels(user).chain(table.labels(item)) {
+                    text.push(',');
+                    push_text(&mut text, label, false);
+                }
+                text.push('\n');
             }
             text
         };
-        writeln!(out, "user,position,item,predicted_rating")?;
+        writeln!(out, "user,position,item,predicted_rating{}", label_headings(table))?;
         for first in (0..users).step_by(USERS_IN_MEMORY) {
             let batch = first..users.min(first + USERS_IN_MEMORY);
             let texts: Vec<_> = batch.into_par_iter().map(lines).collect();
@@ -75,13 +80,14 @@ impl RecommendationRequest {
         Ok(())
     }
 
+    /// Each comes with its item's row in `table`.
     fn for_user<'a>(
         &self,
         user: usize,
         first_item: usize,
         model: &Recommender,
         table: &'a ScoreTable,
-    ) -> Vec<Recommendation<'a>> {
+    ) -> Vec<(usize, Recommendation<'a>)> {
         let mut likings: Vec<_> =
             (first_item..table.len()).map(|item| model.liking(user, item)).collect();
         for &item in self.rated.row(user) {
@@ -89,14 +95,31 @@ impl RecommendationRequest {
         }
         let best = accuracy::top(&likings, self.items_per_user);
         let unrated = best.into_iter().filter(|&at| likings[at].is_finite());
-        let recommend = |(position, at)| Recommendation {
-            user: table.id(user),
-            position,
-            item: table.id(first_item + at),
-            predicted_rating: model.predict(Some(user), Some(first_item + at)),
+        let recommend = |(position, at)| {
+            (
+                first_item + at,
+                Recommendation {
+                    user: table.id(user),
+                    position,
+                    item: table.id(first_item + at),
+                    predicted_rating: model.predict(Some(user), Some(first_item + at)),
+                },
+            )
         };
         (1..).zip(unrated).map(recommend).collect()
     }
+}
+
+/// The headings of the user's labels and then the item's, each after a comma.
+fn label_headings(table: &ScoreTable) -> String {
+    let mut headings = String::new();
+    for side in [Side::User, Side::Item] {
+        for labels in table.placement.labels() {
+            headings.push(',');
+            push_text(&mut headings, &format!("{}_{}", side.name(), labels.name()), false);
+        }
+    }
+    headings
 }
 
 /// Users are numbered before items.

@@ -1,11 +1,12 @@
 //! A run's result for each vertex, and its CSV and Parquet forms.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::ops::Range;
 
 use pregion_dc_config::{Region, Regions};
 use pregion_engine::{Column, ColumnKind, Error, Outcome, Scores};
-use pregion_graph::{Ids, Placement, Side};
+use pregion_graph::{Ids, Placement, Side, TextColumn};
 use rayon::prelude::*;
 
 use crate::accuracy;
@@ -97,6 +98,17 @@ impl ScoreTable {
         &self.regions[self.placement.regions()[vertex]]
     }
 
+    /// A vertex's place, as the placement file has it, or else its region's name. It is empty for a
+    /// vertex that a file of places gave none.
+    pub fn place(&self, vertex: usize) -> &str {
+        self.placement.places().map_or(&self.region(vertex).name, |places| places.get(vertex))
+    }
+
+    /// The heading and the text of each of a vertex's [labels](crate::Runner::labels).
+    pub fn labels(&self, vertex: usize) -> impl Iterator<Item = (&str, &str)> {
+        self.placement.labels().iter().map(move |labels| (labels.name(), labels.get(vertex)))
+    }
+
     /// The values of the vertex with this id. A user's id is written `user:ID`, and an item's
     /// `item:ID`.
     pub fn get(&self, id: &str) -> Option<&[f64]> {
@@ -122,12 +134,37 @@ impl ScoreTable {
         }
     }
 
+    /// The place, if it is shown, and then the labels.
+    fn text_columns(&self) -> impl Iterator<Item = &TextColumn> {
+        self.placement.places().into_iter().chain(self.placement.labels())
+    }
+
+    /// The headings of [`Self::text_columns`] in files. One that is taken gets a prefix, so that a
+    /// program that reads a column by its name never finds a label.
+    fn text_headings(&self) -> Vec<String> {
+        let own = self.columns().iter().map(|column| column.name.as_str());
+        let fixed = ["vertex", "region"].into_iter().chain(self.has_sides.then_some("side"));
+        let mut taken: BTreeSet<_> = fixed.chain(own).map(str::to_lowercase).collect();
+        let heading = |column: &TextColumn| {
+            let mut heading = column.name().to_owned();
+            while !taken.insert(heading.to_lowercase()) {
+                heading.insert_str(0, "label_");
+            }
+            heading
+        };
+        self.text_columns().map(heading).collect()
+    }
+
     pub(crate) fn write_csv(&self, out: &mut dyn Write, raw_ids: bool) -> io::Result<()> {
         let mut header =
             String::from(if self.has_sides { "vertex,region,side" } else { "vertex,region" });
         for column in self.columns() {
             header.push(',');
             push_text(&mut header, &column.name, false);
+        }
+        for heading in self.text_headings() {
+            header.push(',');
+            push_text(&mut header, &heading, false);
         }
         writeln!(out, "{header}")?;
         let rows_from = |first: usize, count: usize| first..self.len().min(first + count);
@@ -161,6 +198,10 @@ impl ScoreTable {
                     _ => push_number(&mut text, value),
                 }
             }
+            for column in self.text_columns() {
+                text.push(',');
+                push_text(&mut text, column.get(vertex), false);
+            }
             text.push('\n');
         }
         text
@@ -186,6 +227,9 @@ impl ScoreTable {
                 }
                 _ => (column.name.clone(), Cells::Numbers(values.into_iter().map(Some).collect())),
             });
+        }
+        for (heading, column) in self.text_headings().iter().zip(self.text_columns()) {
+            columns.push(text_column(heading, &|vertex| column.get(vertex)));
         }
         DataFrame(columns)
     }

@@ -32,6 +32,7 @@ pub(super) fn run(
         options.row_by_row = pipeline.has_lanes() || pipeline.is_isolated();
         file.read(&options)
     })?;
+    let placement = run.place(&mut graph)?;
     check_named_vertices(&program, &graph, &graph_name)?;
 
     let mut tests = None;
@@ -44,7 +45,6 @@ pub(super) fn run(
         tests = Some(test_set);
     }
 
-    let placement = run.place(&graph)?;
     let ids = graph.ids().clone();
     let edges = graph.edge_count();
     let notes = [graph.notes(), placement.notes()].concat();

@@ -7,18 +7,18 @@ use std::sync::Arc;
 
 use pregion_algorithms::Als;
 use pregion_algorithms::peel::PeelShards;
-use pregion_dc_config::{TomlFile, Topology};
+use pregion_dc_config::{TomlFile, Topology, Unplaced};
 use pregion_engine::{Algorithm, Catalog, CheckpointInterval, Error, Pipeline, Stage};
 use pregion_graph::Placement;
 use serde::de::DeserializeOwned;
 
 use super::local_run::LocalRun;
 use super::peel_options::{PeelOptions, check_peeling_pipeline};
-use super::settings::{LocalSettings, PlacementSource, Settings, Wan};
+use super::settings::{LocalSettings, Settings, Wan};
 use super::{algorithm, on_cluster, peel};
 use crate::cluster::Cluster;
 use crate::error::refused;
-use crate::input::GraphSource;
+use crate::input::{GraphSource, PlaceBy, PlacementOptions, RegionsSource};
 use crate::local::WorkerCommand;
 use crate::progress::{CancelHandle, Progress};
 use crate::ratings::RatingOptions;
@@ -70,27 +70,63 @@ impl Runner {
         Self { target, settings: Settings::default(), local: LocalSettings::default() }
     }
 
-    /// The regions: the preset `five-aws` (the default) or `single`, or the path of a TOML file.
-    pub fn regions(self, name_or_path: &str) -> Result<Self, Error> {
-        Ok(self.topology(Topology::load(name_or_path)?))
+    /// The regions: the preset `five-aws` (the default) or `single`, the path of a TOML file, or
+    /// `from-placement` for one region for each place in the [placement](Self::placement_file).
+    pub fn regions(mut self, name_or_path: &str) -> Result<Self, Error> {
+        self.local.regions = Some(RegionsSource::named(name_or_path)?);
+        Ok(self)
     }
 
     /// As [`regions`](Self::regions), for a topology that has been loaded.
     pub fn topology(mut self, topology: Topology) -> Self {
-        self.local.topology = Some(topology);
+        self.local.regions = Some(RegionsSource::Loaded(Box::new(topology)));
         self
     }
 
-    /// Reads each vertex's region from rows of `vertex,region`. By default, a seeded hash of a
-    /// vertex's id places it, in proportion to the regions' shares.
+    /// Reads each vertex's region, or a place that a region holds, from a table. Without one,
+    /// [`place_by`](Self::place_by) decides.
     pub fn placement_file(mut self, path: impl AsRef<Path>) -> Self {
-        self.local.placement = Some(PlacementSource::File(path.as_ref().to_owned()));
+        self.local.placing.placement = Some(path.as_ref().to_owned());
+        self.local.placement = None;
+        self
+    }
+
+    /// The placement file's columns of ids and of places, by name or by position from 1. By
+    /// default they are detected.
+    pub fn placement_columns(mut self, id: &str, place: &str) -> Self {
+        self.local.placing.placement_columns = vec![id.to_owned(), place.to_owned()];
+        self
+    }
+
+    /// Whether the placement file's first row is a header. By default that is detected.
+    pub fn placement_header(mut self, has_header: bool) -> Self {
+        self.local.placing.placement_header = Some(has_header);
+        self
+    }
+
+    /// Columns of the placement file to show beside the ids in results, by name or by position
+    /// from 1.
+    pub fn labels(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.local.placing.labels = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// What becomes of vertices that the placement file gives no place. By default they are an error.
+    pub fn unplaced(mut self, unplaced: Unplaced) -> Self {
+        self.local.placing.unplaced = Some(unplaced);
+        self
+    }
+
+    /// How to place the vertices when there is no placement file. The default is by a hash.
+    pub fn place_by(mut self, rule: PlaceBy) -> Self {
+        self.local.placing.place_by = Some(rule);
         self
     }
 
     /// Gives each vertex's region, in the order of the graph's ids.
     pub fn placement(mut self, placement: Placement) -> Self {
-        self.local.placement = Some(PlacementSource::InMemory(placement));
+        self.local.placing.placement = None;
+        self.local.placement = Some(placement);
         self
     }
 
@@ -212,6 +248,11 @@ impl Runner {
         self
     }
 
+    pub(crate) fn placing(mut self, options: PlacementOptions) -> Self {
+        self.local.placing = options;
+        self
+    }
+
     pub(crate) fn catalog(mut self, catalog: Catalog) -> Self {
         self.settings.catalog = catalog;
         self
@@ -228,7 +269,7 @@ impl Runner {
         let Self { target, mut settings, mut local } = self;
         settings.add_algorithm::<A>();
         settings.use_default_pipeline_for(algorithm)?;
-        let graph = match target {
+        let mut graph = match target {
             Target::ThisMachine(graph) => graph,
             Target::Cluster(cluster) => {
                 local.refuse_on_cluster()?;
@@ -242,14 +283,14 @@ impl Runner {
             return Err(refused("only ALS takes `ratings`"));
         }
         let rating_range = als.and_then(|als| als.rating_range);
-        let run = LocalRun::start(settings, local, &graph)?;
+        let run = LocalRun::start(settings, local, &mut graph)?;
         let job = run.settings.job(algorithm, run.topology.regions())?;
         run.on_own_threads(|| algorithm::run(&run, graph, job, rating_range))
     }
 
     /// Finds the densest subgraph by peeling in rounds, with any private edges added.
     pub fn peel(self, options: &PeelOptions) -> Result<RunReport, Error> {
-        let Target::ThisMachine(graph) = self.target else {
+        let Target::ThisMachine(mut graph) = self.target else {
             return self.peel_on_cluster(&options.for_cluster()?);
         };
         let mut settings = self.settings;
@@ -260,7 +301,7 @@ impl Runner {
         }
         peel::add_programs(&mut settings);
         settings.inputs.extend(options.paths());
-        let run = LocalRun::start(settings, self.local, &graph)?;
+        let run = LocalRun::start(settings, self.local, &mut graph)?;
         run.on_own_threads(|| peel::run(&run, graph, options))
     }
 

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use pregion_dc_config::Topology;
-use pregion_engine::{Error, Input, Job, Outcome};
+use pregion_engine::{Error, Guarantee, Input, Job, Outcome};
 use pregion_graph::{Graph, Placement, Shard};
 use serde::Serialize;
 
-use super::settings::{JobRecord, LocalSettings, PlacementSource, Settings, Wan};
+use super::settings::{JobRecord, LocalSettings, Settings, Wan};
 use crate::cleanup::Scratch;
 use crate::error::refused;
-use crate::input::{GraphFile, GraphSource, cut_shards, serialize_path};
+use crate::input::{GraphFile, GraphSource, PlacementOptions, Placer, cut_shards};
 use crate::local::{LocalCluster, WorkerCommand};
 use crate::output::data_frame::check_parquet;
 use crate::output::files;
@@ -29,6 +29,7 @@ pub(super) struct LocalRun {
     /// `None` if the caller has the graph in memory.
     pub graph_file: Option<GraphFile>,
     pub start: Instant,
+    placer: Placer,
     staged_out: Option<Scratch>,
     staged_capture: Option<Scratch>,
 }
@@ -39,8 +40,8 @@ struct SettingsRecord<'a> {
     #[serde(flatten)]
     graph: Option<&'a GraphFile>,
     regions: &'a str,
-    #[serde(serialize_with = "serialize_path")]
-    placement: Option<PathBuf>,
+    #[serde(flatten)]
+    placing: &'a PlacementOptions,
     wan: Wan,
     threads: Option<NonZeroU16>,
     in_process: bool,
@@ -58,7 +59,7 @@ impl LocalRun {
     pub fn start(
         settings: Settings,
         mut local: LocalSettings,
-        graph: &GraphSource,
+        graph: &mut GraphSource,
     ) -> Result<Self, Error> {
         let start = Instant::now();
         settings.monitor.stop_if_cancelled()?;
@@ -66,8 +67,14 @@ impl LocalRun {
         if local.capture.is_some() && local.workers.is_none() {
             return Err(refused("`capture_to` needs `local_processes`"));
         }
+        let placer = local.take_placer(graph.file_mut())?;
+        let topology = match local.regions.take() {
+            Some(regions) => regions.into_topology(&placer)?,
+            None => Topology::load("five-aws")?,
+        };
         Ok(Self {
-            topology: local.topology.take().map_or_else(|| Topology::load("five-aws"), Ok)?,
+            topology,
+            placer,
             staged_out: settings.out.as_deref().map(files::stage).transpose()?,
             staged_capture: local.capture.as_deref().map(files::stage).transpose()?,
             graph_file: graph.file().cloned(),
@@ -91,29 +98,9 @@ impl LocalRun {
         self.local.workers.is_none()
     }
 
-    pub fn place(&self, graph: &Graph) -> Result<Placement, Error> {
-        let _span = tracing::info_span!("place vertices").entered();
-        let regions = self.topology.regions();
-        match &self.local.placement {
-            None => Ok(Placement::by_share(graph.ids(), regions, self.settings.seed)),
-            Some(PlacementSource::File(path)) => {
-                let encoding = self.graph_file.as_ref().and_then(|file| file.encoding);
-                Ok(Placement::read(path, encoding, graph.ids(), regions)?)
-            }
-            Some(PlacementSource::InMemory(placement)) => {
-                let homes = placement.regions();
-                let vertices = graph.ids().len();
-                if homes.len() != vertices
-                    || homes.iter().any(|home| home.index() >= regions.count())
-                {
-                    return Err(refused(format!(
-                        "the placement must give each of the {vertices} vertices one of the {} regions",
-                        regions.count()
-                    )));
-                }
-                Ok(placement.clone())
-            }
-        }
+    /// It may drop vertices from `graph`, so it comes before anything that relies on their numbers.
+    pub fn place(&self, graph: &mut Graph) -> Result<Placement, Error> {
+        self.placer.place(graph, &self.topology, self.settings.seed)
     }
 
     /// Cuts the graph into shards and runs the job on them. `topology` has the job's regions.
@@ -205,7 +192,7 @@ impl LocalRun {
         serde_json::json!(SettingsRecord {
             graph: self.graph_file.as_ref(),
             regions: &self.topology.source().name,
-            placement: self.placement_file(),
+            placing: &self.local.placing,
             wan: self.local.wan,
             threads: self.local.threads,
             in_process: self.is_in_process(),
@@ -217,7 +204,11 @@ impl LocalRun {
     }
 
     /// Makes the report, and publishes the output folders.
-    pub fn finish(&self, finished: FinishedRun) -> Result<RunReport, Error> {
+    pub fn finish(&self, mut finished: FinishedRun) -> Result<RunReport, Error> {
+        // The proof takes the placement to be public.
+        if self.placer.depends_on_edges() {
+            finished.guarantee = Guarantee::None;
+        }
         let monitor = &self.settings.monitor;
         let mut report = RunReport::new(finished)?;
         monitor.report_notes(report.finish(self.start, self.staged_out.as_ref())?.notes());
@@ -228,17 +219,10 @@ impl LocalRun {
         Ok(report)
     }
 
-    fn placement_file(&self) -> Option<PathBuf> {
-        match &self.local.placement {
-            Some(PlacementSource::File(path)) => Some(path.clone()),
-            _ => None,
-        }
-    }
-
     fn inputs(&self) -> Vec<PathBuf> {
         let mut inputs = self.settings.inputs.clone();
         inputs.extend(self.graph_file.iter().flat_map(GraphFile::paths));
-        inputs.extend(self.placement_file());
+        inputs.extend(self.local.placing.placement.clone());
         inputs.extend(self.local.ratings.as_ref().and_then(|ratings| ratings.test.clone()));
         inputs
     }

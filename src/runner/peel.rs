@@ -27,6 +27,7 @@ const WOKEN_COLUMN: usize = 2;
 /// The graphs, as the metric weighs them.
 struct Graphs {
     public: Weighed,
+    placement: Placement,
     thresholds: Thresholds,
     /// How many the public graph had, which count for nothing.
     loops: u64,
@@ -57,9 +58,10 @@ pub(super) fn run(
     let owner = owner.transpose().map_err(refused)?;
     let graph_name = source.name(options.bipartite);
     run.settings.monitor.report(Progress::Loading(graph_name.clone()));
-    let Graphs { public, thresholds, loops, private } = read_graphs(run, source, options)?;
+    let Graphs { public, placement, thresholds, loops, private } =
+        read_graphs(run, source, options)?;
 
-    let mut peeled = peel_public_graph(run, public, thresholds, options)?;
+    let mut peeled = peel_public_graph(run, public, placement, thresholds, options)?;
     let mut notes = peeled.placement.notes().to_vec();
     notes.extend((loops > 0).then(|| format!("left out {loops} loop(s)")));
     let peval_supersteps = peeled.outcome.supersteps;
@@ -105,10 +107,18 @@ fn read_graphs(
     let encoding = run.graph_file.as_ref().and_then(|file| file.encoding);
     let input =
         Input::Peeled { has_sides: options.bipartite, keeps_weights: options.metric == Metric::Dw };
-    let public = source.into_graph(input, |file| peeling::read_public(file, input))?;
+    let mut public = source.into_graph(input, |file| peeling::read_public(file, input))?;
     let vertex_weights = options.vertex_weights.as_deref();
     let mut settings = peeling::settings(&public, options.bipartite, vertex_weights, encoding)?;
     settings.metric = options.metric;
+    let weighed_ids = vertex_weights.map(|_| public.ids().clone());
+    let placement = run.place(&mut public)?;
+    // The file of weights may name vertices that placing has just dropped.
+    if let Some(ids) = weighed_ids {
+        let weights = settings.vertex_weights.iter().zip(ids.iter());
+        let kept = weights.filter(|(_, id)| public.ids().find(id).is_some());
+        settings.vertex_weights = kept.map(|(&weight, _)| weight).collect();
+    }
     let format = PrivateGraphFormat {
         encoding,
         is_bipartite: options.bipartite,
@@ -121,6 +131,7 @@ fn read_graphs(
         thresholds: Thresholds::new(&weighed, options.eta).map_err(refused)?,
         loops: public.edge_count() - weighed.graph().edge_count(),
         public: weighed,
+        placement,
         private,
     })
 }
@@ -128,10 +139,10 @@ fn read_graphs(
 fn peel_public_graph(
     run: &LocalRun,
     graph: Weighed,
+    placement: Placement,
     thresholds: Thresholds,
     options: &PeelOptions,
 ) -> Result<Peeled, Error> {
-    let placement = run.place(graph.graph())?;
     let in_out = run.settings.out.as_ref().map(|out| out.join(STORED_IN_OUT));
     let path = options.stored.clone().or(in_out);
     if let Some(path) = &path
@@ -203,7 +214,7 @@ fn add_private_edges(
     peeled.times.load += times.load - began;
     peeled.outcome.add(outcome, &members);
     peeled.graph = joined.weighed;
-    peeled.placement = homes.into();
+    peeled.placement = peeled.placement.clone().renumbered(homes, &joined.public_numbers);
     peeled.rounds = Rounds::new(&scores);
     Ok(scores.column(WOKEN_COLUMN).into_iter().filter(|&woken| woken > 0.0).count())
 }

@@ -4,7 +4,7 @@ use std::num::NonZeroU16;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use pregion_dc_config::{Regions, TomlFile, Topology};
+use pregion_dc_config::{Regions, TomlFile};
 use pregion_engine::{
     Algorithm, Catalog, CheckpointInterval, Epsilon, Error, Job, JobId, Pipeline, Supervision,
 };
@@ -12,6 +12,7 @@ use pregion_graph::Placement;
 use serde::Serialize;
 
 use crate::error::refused;
+use crate::input::{GraphFile, PlacementOptions, Placer, RegionsSource};
 use crate::local::WorkerCommand;
 use crate::progress::Monitor;
 use crate::ratings::RatingOptions;
@@ -53,9 +54,10 @@ pub(super) struct Settings {
 #[derive(Clone, Default)]
 pub(super) struct LocalSettings {
     /// `None` for `five-aws`.
-    pub topology: Option<Topology>,
-    /// `None` for a seeded hash of each id.
-    pub placement: Option<PlacementSource>,
+    pub regions: Option<RegionsSource>,
+    pub placing: PlacementOptions,
+    /// One that the caller has made, in place of a file.
+    pub placement: Option<Placement>,
     /// `None` to run all regions in this process.
     pub workers: Option<WorkerCommand>,
     pub wan: Wan,
@@ -63,12 +65,6 @@ pub(super) struct LocalSettings {
     pub capture: Option<PathBuf>,
     pub skips_comparison: bool,
     pub ratings: Option<RatingOptions>,
-}
-
-#[derive(Clone)]
-pub(super) enum PlacementSource {
-    File(PathBuf),
-    InMemory(Placement),
 }
 
 /// A job's part of the `settings` in `report.json`.
@@ -133,11 +129,20 @@ impl Settings {
 }
 
 impl LocalSettings {
+    /// What is to place the vertices of `graph`.
+    pub fn take_placer(&mut self, graph: Option<&mut GraphFile>) -> Result<Placer, Error> {
+        match (self.placement.take(), self.placing.first_given()) {
+            (None, _) => self.placing.placer(graph),
+            (Some(placement), None) => Ok(Placer::Given(placement)),
+            (Some(_), Some(flag)) => Err(refused(format!("a placement in memory takes no {flag}"))),
+        }
+    }
+
     /// A cluster's kit and site files decide all of these, and to ignore one would mislead.
     pub fn refuse_on_cluster(&self) -> Result<(), Error> {
         let settings = [
-            ("regions", self.topology.is_some()),
-            ("placement", self.placement.is_some()),
+            ("regions", self.regions.is_some()),
+            ("placement", self.placement.is_some() || self.placing.first_given().is_some()),
             ("local_processes", self.workers.is_some()),
             ("threads", self.threads.is_some()),
             ("capture_to", self.capture.is_some()),

@@ -16,7 +16,7 @@ use super::report::{SweepReport, SweepRow};
 use super::table::ResultTable;
 use crate::cleanup::Scratch;
 use crate::error::refused;
-use crate::input::GraphFile;
+use crate::input::{GraphFile, PlacementOptions};
 use crate::output::data_frame::check_parquet;
 use crate::output::files;
 use crate::output::stale::Outputs;
@@ -29,7 +29,7 @@ use crate::registry::{Register, Registry, register_built_in};
 pub struct Sweep {
     name_or_path: String,
     graph: Option<GraphFile>,
-    placement: Option<PathBuf>,
+    placing: PlacementOptions,
     writes_parquet: bool,
     registry: Registry,
     /// Files that must not be removed from the output folder.
@@ -45,7 +45,7 @@ impl Sweep {
         Self {
             name_or_path: name_or_path.to_owned(),
             graph: None,
-            placement: None,
+            placing: PlacementOptions::default(),
             writes_parquet: false,
             registry,
             inputs: Vec::new(),
@@ -59,9 +59,9 @@ impl Sweep {
         self
     }
 
-    /// Rows of `vertex,region` for that [`graph`](Self::graph).
+    /// A table of the region or place of each vertex of that [`graph`](Self::graph).
     pub fn placement_file(mut self, path: impl AsRef<Path>) -> Self {
-        self.placement = Some(path.as_ref().to_owned());
+        self.placing.placement = Some(path.as_ref().to_owned());
         self
     }
 
@@ -99,6 +99,10 @@ impl Sweep {
         Self { registry, ..self }
     }
 
+    pub(crate) fn placing(self, placing: PlacementOptions) -> Self {
+        Self { placing, ..self }
+    }
+
     pub(crate) fn inputs(self, inputs: Vec<PathBuf>) -> Self {
         Self { inputs, ..self }
     }
@@ -108,10 +112,11 @@ impl Sweep {
     pub fn run(mut self, folder: impl AsRef<Path>) -> Result<SweepReport, Error> {
         let folder = folder.as_ref();
         check_parquet(self.writes_parquet)?;
-        if self.graph.is_none() && self.placement.is_some() {
+        if self.graph.is_none() && self.placing.placement.is_some() {
             return Err(refused("`placement_file` needs a `graph`"));
         }
-        let graph = self.graph.take().map(|file| SweepGraph::new(file, self.placement.take()));
+        let graph =
+            self.graph.take().map(|file| SweepGraph::new(file, &self.placing)).transpose()?;
         let sweep = SweepFile::load(&self.name_or_path, graph)?;
         let grid = Grid::new(&sweep, &self.registry)?;
         let staged = files::stage(folder)?;

@@ -12,7 +12,7 @@ use super::metric::{Measurement, SweepMetric};
 use super::table::ResultTable;
 use crate::accuracy::{self, Accuracy};
 use crate::in_process;
-use crate::input::{check_named_vertices, cut_shards};
+use crate::input::{Placer, check_named_vertices, cut_shards};
 use crate::progress::{Monitor, Progress};
 use crate::ratings::{RatingOptions, TestSet};
 
@@ -82,23 +82,34 @@ impl<'a> Executor<'a> {
             for &input in &inputs {
                 self.monitor.stop_if_cancelled()?;
                 self.monitor.report(Progress::Loading(source.name.clone()));
-                let graph = load(source, input)?;
-                self.table.describe_graph(graph_index, &graph);
-                self.run_graph(graph_index, &graph, input)?;
+                self.run_graph(graph_index, &mut load(source, input)?, input)?;
             }
         }
         Ok(())
     }
 
-    fn run_graph(&mut self, graph_index: usize, graph: &Graph, input: Input) -> Result<(), Error> {
+    fn run_graph(
+        &mut self,
+        graph_index: usize,
+        graph: &mut Graph,
+        input: Input,
+    ) -> Result<(), Error> {
         let source = &self.sweep.graphs[graph_index];
-        let regions = self.sweep.topology.regions();
+        let topology = &self.sweep.topology;
+        // A file places the vertices alike under every seed, and may drop some, so it comes first.
+        let is_listed = matches!(source.placer, Placer::File(_));
+        let listed = is_listed.then(|| source.placer.place(graph, topology, 0)).transpose()?;
+        self.table.describe_graph(
+            graph_index,
+            graph,
+            listed.as_ref().map_or(&[], Placement::notes),
+        );
         let graph_fingerprint = graph.fingerprint();
-        let read = |path| Placement::read(path, source.file.encoding, graph.ids(), regions);
-        let listed = source.placement.as_deref().map(read).transpose()?;
         for &seed in &self.sweep.seeds {
-            let placement =
-                listed.clone().unwrap_or_else(|| Placement::by_share(graph.ids(), regions, seed));
+            let placement = match &listed {
+                Some(placement) => placement.clone(),
+                None => source.placer.place(graph, topology, seed)?,
+            };
             let homes = Vec::from_iter(placement.regions().iter().map(|region| region.0));
             let mut trial = Trial {
                 graph_index,

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, FromArgMatches};
 use pregion_dc_config::{TomlFile, Topology};
-use pregion_engine::{Epsilon, Pipeline};
+use pregion_engine::{Epsilon, Error, Pipeline};
 use pregion_tables::{InputError, quoted};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use super::metric::SweepMetric;
-use crate::input::{Generator, GraphFile};
+use crate::input::{Generator, GraphFile, PlacementOptions, Placer};
 use crate::registry::describe_flag_error;
 
 const VERSION: u32 = 1;
@@ -52,7 +52,7 @@ pub(crate) struct SweepGraph {
     /// It has no path if the graph is generated.
     pub file: GraphFile,
     pub generator: Option<Generator>,
-    pub placement: Option<PathBuf>,
+    pub placer: Placer,
 }
 
 #[derive(Deserialize)]
@@ -206,18 +206,22 @@ impl GraphEntry {
         if self.path.is_some() == self.generate.is_some() {
             return Err("a graph needs either `path` or `generate`".to_owned());
         }
-        let files = [("--graph", &self.path), ("--vertices", &self.vertices)];
+        let files = [
+            ("--graph", &self.path),
+            ("--vertices", &self.vertices),
+            ("--placement", &self.placement),
+        ];
         let files = files.into_iter().filter_map(|(flag, path)| {
             Some([flag.into(), folder.join(path.as_ref()?).into_os_string()])
         });
         let arguments = files.flatten().chain(self.flags.iter().map(Into::into));
-        let matches = GraphFile::augment_args(clap::Command::new("graph").no_binary_name(true))
-            .try_get_matches_from(arguments);
-        let input = matches
-            .and_then(|matches| GraphFile::from_arg_matches(&matches))
+        let command = GraphFile::augment_args(clap::Command::new("graph").no_binary_name(true));
+        let matches = PlacementOptions::augment_args(command)
+            .try_get_matches_from(arguments)
             .map_err(describe_flag_error)?;
-        let mut graph =
-            SweepGraph::new(input, self.placement.as_ref().map(|path| folder.join(path)));
+        let input = GraphFile::from_arg_matches(&matches).map_err(describe_flag_error)?;
+        let placing = PlacementOptions::from_arg_matches(&matches).map_err(describe_flag_error)?;
+        let mut graph = SweepGraph::new(input, &placing).map_err(|error| error.to_string())?;
         graph.generator = self.generate;
         graph.name = self
             .name
@@ -230,10 +234,11 @@ impl GraphEntry {
 
 impl SweepGraph {
     /// It is named after its file.
-    pub fn new(input: GraphFile, placement: Option<PathBuf>) -> Self {
+    pub fn new(mut input: GraphFile, placing: &PlacementOptions) -> Result<Self, Error> {
+        let placer = placing.placer(Some(&mut input))?;
         let file =
             input.path.as_deref().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
         let name = file.split('.').find(|part| !part.is_empty()).unwrap_or("graph").to_owned();
-        Self { name, file: input, generator: None, placement }
+        Ok(Self { name, file: input, generator: None, placer })
     }
 }

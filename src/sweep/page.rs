@@ -63,9 +63,9 @@ fn numbers(table: &ResultTable, rows: &[Row]) -> Markup {
                 @for (metric, top) in &measures { th { (metric.title()) @if let Some(top) = top { ", top " (top) "%" } } }
             }
             @for own in rows.chunk_by(|a, b| a.graph == b.graph && std::ptr::eq(a.setup, b.setup)) {
-                @let Row { graph, setup, .. } = own[0];
+                @let Row { graph, setup, guarantee, .. } = own[0];
                 tr {
-                    td.word { (graph) } td.word { (setup.pipeline) } td.word { (setup.guarantee.name()) }
+                    td.word { (graph) } td.word { (setup.pipeline) } td.word { (guarantee.name()) }
                     @for &axis in &used { td { @if let Some(value) = setup.point[axis] { (value) } } }
                     @for &measure in &measures {
                         td { @if let Some(row) = own.iter().find(|row| (row.metric, row.top_percent) == measure) {

@@ -57,7 +57,7 @@ impl SweepRow {
                 algorithm: row.setup.algorithm.clone(),
                 graph: row.graph.to_owned(),
                 pipeline: row.setup.pipeline.clone(),
-                guarantee: row.setup.guarantee,
+                guarantee: row.guarantee,
                 axes: values.filter_map(|(&name, value)| Some((name.to_owned(), value?))).collect(),
                 metric: row.metric,
                 mean: row.mean,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use pregion_engine::Guarantee;
 use pregion_graph::Graph;
 
 use super::file::SweepFile;
@@ -34,6 +35,8 @@ struct RowKey {
 pub(super) struct Row<'a> {
     pub graph: &'a str,
     pub setup: &'a Setup,
+    /// The setup's, unless the graph's placement voids it.
+    pub guarantee: Guarantee,
     pub metric: SweepMetric,
     pub top_percent: Option<f64>,
     pub mean: f64,
@@ -55,7 +58,7 @@ impl<'a> ResultTable<'a> {
         Self { sweep, grid, graph_notes, failures: Vec::new(), values: BTreeMap::new() }
     }
 
-    pub(super) fn describe_graph(&mut self, at: usize, graph: &Graph) {
+    pub(super) fn describe_graph(&mut self, at: usize, graph: &Graph, placement_notes: &[String]) {
         let size = [
             text::counted(graph.ids().len() as u64, "vertex", "vertices"),
             text::counted(graph.edge_count(), "edge", "edges"),
@@ -63,7 +66,7 @@ impl<'a> ResultTable<'a> {
         self.graph_notes[at] = format!(
             "{}: {}",
             self.sweep.graphs[at].name,
-            [&size, graph.notes()].concat().join(", ")
+            [&size, graph.notes(), placement_notes].concat().join(", ")
         );
     }
 
@@ -103,9 +106,16 @@ impl<'a> ResultTable<'a> {
             let runs = values.len();
             let mean = values.iter().sum::<f64>() / runs as f64;
             let spread = values.iter().fold(0.0, |spread: f64, value| spread.hypot(value - mean));
+            let graph = &self.sweep.graphs[key.graph];
+            let setup = &self.grid.setups[key.setup];
             Row {
-                graph: &self.sweep.graphs[key.graph].name,
-                setup: &self.grid.setups[key.setup],
+                graph: &graph.name,
+                setup,
+                guarantee: if graph.placer.depends_on_edges() {
+                    Guarantee::None
+                } else {
+                    setup.guarantee
+                },
                 metric: key.metric,
                 top_percent: key.top_percent.map(|at| self.sweep.top_percent[at]),
                 mean,
@@ -129,7 +139,7 @@ impl<'a> ResultTable<'a> {
             words("algorithm", |row| &row.setup.algorithm),
             words("graph", |row| row.graph),
             words("pipeline", |row| &row.setup.pipeline),
-            words("guarantee", |row| row.setup.guarantee.name()),
+            words("guarantee", |row| row.guarantee.name()),
         ];
         columns.extend(
             self.axes()

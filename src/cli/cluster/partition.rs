@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use pregion_dc_config::Topology;
 use pregion_engine::{Error, Input};
 
 use crate::cli::process::{clean_up_on_signals, possible_inputs};
 use crate::cli::terminal::{print, print_notes};
 use crate::cluster::partition::{Partition, WrittenShard};
-use crate::input::GraphFile;
+use crate::input::{GraphFile, PlacementOptions, RegionsSource};
 use crate::output::text::{self, Align};
 
 /// Cut a graph into a shard for each region, for a rehearsal
@@ -17,12 +16,9 @@ use crate::output::text::{self, Align};
     after_help = "Example:\n  pregion cluster partition --graph edges.txt --regions cluster/master/cluster.toml --out shards"
 )]
 pub(crate) struct Options {
-    /// The topology: five-aws, or a TOML file such as a kit's cluster.toml
+    /// The topology: five-aws, from-placement, or a TOML file such as a kit's cluster.toml
     #[arg(long, value_name = "NAME|FILE", default_value = "five-aws")]
     regions: String,
-    /// Rows of vertex,region [default: a seeded hash of the id, by the regions' shares]
-    #[arg(long, value_name = "FILE")]
-    placement: Option<PathBuf>,
     /// Seeds the placement, as in `run`
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -43,15 +39,16 @@ pub(crate) struct Options {
     out: PathBuf,
     #[command(flatten)]
     graph: GraphFile,
+    #[command(flatten)]
+    placing: PlacementOptions,
 }
 
 pub(super) fn run(options: &Options) -> Result<(), Error> {
-    let topology = Topology::load(&options.regions)?;
     let partition = Partition {
-        graph: &GraphFile { directed: options.directed, ..options.graph.clone() },
+        graph: GraphFile { directed: options.directed, ..options.graph.clone() },
         input: options.input(),
-        regions: topology.regions(),
-        placement: options.placement.as_deref(),
+        regions: RegionsSource::named(&options.regions)?,
+        placing: &options.placing,
         seed: options.seed,
     };
     clean_up_on_signals();
