@@ -6,9 +6,11 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use pregion_dc_config::Topology;
+use pregion_dc_config::{Topology, Unplaced};
 use pregion_fuzz::{HEAP_FOR_TEXT, file, pick, set_up};
-use pregion_graph::{Graph, Keywords, Placement, ReadOptions, Rows, Shape, read_vertex_weights};
+use pregion_graph::{
+    Graph, Keywords, Placement, PlacementFile, ReadOptions, Rows, Shape, read_vertex_weights,
+};
 use pregion_outsource::{Attributed, LabelFile};
 
 const ROWS: [Rows; 5] =
@@ -25,6 +27,7 @@ libfuzzer_sys::fuzz_target!(init: set_up(HEAP_FOR_TEXT), |bytes: &[u8]| {
         b'v' => read_graph(file(EDGES).path(), *choice, Some(path)),
         b'l' => read_graph(path, *choice, Some(file(b"1\n2\n3\na\n").path())),
         b'p' => read_placement_and_weights(path),
+        b'P' => read_places(path, *choice),
         b'k' => read_keywords(path),
         b'a' => read_attributed(file(EDGES).path(), Some(LabelFile::Attributes(path))),
         b'b' => read_attributed(file(EDGES).path(), Some(LabelFile::Keywords(path))),
@@ -67,6 +70,33 @@ fn read_placement_and_weights(path: &Path) {
     }
     if let Ok(weights) = read_vertex_weights(path, None, graph.ids()) {
         assert!(weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight)));
+    }
+}
+
+/// With a region for each place, every place in the file is held.
+fn read_places(path: &Path, choice: u8) {
+    let columns = |bit: u8, names: &[&str]| {
+        names.iter().filter(|_| choice & bit != 0).map(|name| name.to_string()).collect()
+    };
+    let file = PlacementFile {
+        path: path.to_owned(),
+        columns: columns(0x01, &["1", "2"]),
+        labels: columns(0x02, &["3"]),
+        header: (choice & 0x04 != 0).then_some(choice & 0x08 == 0),
+        unplaced: Some(Unplaced::from(if choice & 0x10 == 0 { "drop" } else { "other" })),
+        ..PlacementFile::default()
+    };
+    let Ok(topology) = file.topology() else { return };
+    let mut graph = Graph::from_edges(3, &[(0, 1), (1, 2)], Shape::DIRECTED);
+    match file.place(&mut graph, topology.places()) {
+        Ok(placement) => {
+            assert_eq!(placement.regions().len(), graph.ids().len());
+            let columns = placement.places().into_iter().chain(placement.labels());
+            let mut texts =
+                columns.flat_map(|column| (0..graph.ids().len()).map(|at| column.get(at)));
+            assert!(!texts.any(|text| text.contains(char::is_control)));
+        }
+        Err(error) => assert!(!error.to_string().contains(": no region holds the place")),
     }
 }
 

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use pregion::App;
-use pregion_dc_config::{SiteConfig, Topology};
+use pregion_dc_config::{Place, SiteConfig, Topology};
 use pregion_engine::Pipeline;
 use pregion_fuzz::samples::JOBS;
 use pregion_fuzz::{HEAP_FOR_TEXT, pick, set_up};
@@ -62,6 +62,11 @@ fn check(trace: &Trace) {
 
 fn read_topology(path: &str) {
     let Ok(topology) = Topology::load(path) else { return };
+    let places = topology.places();
+    for region in topology.regions().ids() {
+        assert!(places.held_by(region).all(|name| places.holder(&Place::new(name)) == Ok(region)));
+    }
+    places.notes(&["Germany", "日本"].map(Place::new));
     for (from, to) in topology.regions().pairs() {
         let conditions = &topology.link(from, to).conditions;
         conditions.trace.iter().for_each(check);

@@ -25,6 +25,7 @@ mod pages;
 mod peeling;
 mod peeling_runs;
 mod pipelines;
+mod places;
 mod privacy;
 mod private_runs;
 mod protocol;

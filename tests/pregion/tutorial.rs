@@ -24,6 +24,7 @@ fn the_reference_pages_show_what_their_commands_print() {
     follow(include_str!("../../docs/inputs.md"), "tutorial");
     follow(include_str!("../../docs/running.md"), "tutorial");
     follow(include_str!("../../docs/topologies.md"), "tutorial");
+    follow(include_str!("../../docs/places.md"), "payments");
     follow(include_str!("../../docs/peeling.md"), "collaboration");
 }
 
