@@ -27,7 +27,8 @@ The pregion binary is built from the crates below, from the C libraries that
 they bring, and from Rust's standard library (MIT OR Apache-2.0). The source of
 each crate is on crates.io under its name and version. Where a crate offers a
 choice of licences, the texts of all that it ships are given. Where it ships
-none, it is used under the Apache License 2.0.
+none, it is used under the Apache License 2.0, or else under the text that
+another crate from its repository ships.
 """
 
 
@@ -37,6 +38,7 @@ class Crate:
     version: str
     licence: str
     authors: list[str]
+    repository: str | None
     folder: Path
 
 
@@ -57,6 +59,7 @@ def crates() -> list[Crate]:
             version=package["version"],
             licence=package["license"] or "see its text",
             authors=package["authors"],
+            repository=package["repository"],
             folder=Path(package["manifest_path"]).parent,
         )
         for package in metadata["packages"]
@@ -79,6 +82,18 @@ def notices(crate: Crate) -> Iterator[tuple[Path, str]]:
             yield name, read(path)
 
 
+def shared_notices(crate: Crate, others: list[Crate]) -> list[tuple[Path, str]]:
+    """Those of other crates with its repository and its terms, where one file serves all."""
+    origin = (crate.repository, crate.licence)
+    siblings = [other for other in others if (other.repository, other.licence) == origin]
+    found = [notice for sibling in siblings if crate.repository for notice in notices(sibling)]
+    return [(name, text) for name, text in found if is_top_level(name)]
+
+
+def is_top_level(name: Path) -> bool:
+    return len(name.parts) == 1
+
+
 def offers_apache(licence: str) -> bool:
     return " AND " not in licence and "Apache-2.0" in re.split(r" OR | ?/ ?", licence)
 
@@ -94,12 +109,15 @@ def main() -> None:
         texts.setdefault(words, text.strip("\n"))
 
     lines = [INTRODUCTION]
-    for crate in crates():
+    needed = crates()
+    for crate in needed:
         title, found = f"{crate.name} {crate.version}", list(notices(crate))
+        if not found and not offers_apache(crate.licence):
+            found = shared_notices(crate, needed)
         lines.append(f"{title}: {crate.licence}")
         for name, text in found:
             add(f"{title}: {name}", text)
-        if not any(len(name.parts) == 1 for name, _ in found):
+        if not any(is_top_level(name) for name, _ in found):
             if not offers_apache(crate.licence):
                 raise SystemExit(f"error: {title} is under {crate.licence}, but ships no text")
             lines += [f"    by {author}" for author in crate.authors]

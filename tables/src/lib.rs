@@ -7,30 +7,38 @@
 //! cuts them into blocks of whole lines. A [`Table`] detects the delimiter and the header, and
 //! hands each [`Row`] to its caller, on one thread or on all.
 
+mod archive;
 mod blocks;
 mod code_page;
 mod compression;
+mod csv_text;
 mod delimiter;
 mod detect;
 mod document;
 mod error;
+mod expansion;
 mod fields;
 mod folder;
 mod known_rows;
 mod layout;
+mod magic;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod parse;
 mod partition;
 mod parts;
+mod paths;
 mod row;
 mod row_format;
 mod schema;
+mod seekable;
 mod source;
 mod table;
 mod text_stream;
+mod unpack;
 mod whole_numbers;
+mod workbook;
 
 pub use blocks::MAX_LINE_BYTES;
 pub use delimiter::Delimiter;
@@ -39,6 +47,8 @@ pub use error::{InputError, quoted};
 #[doc(hidden)]
 pub use known_rows::KnownRows;
 pub use options::TableOptions;
+#[doc(hidden)]
+pub use paths::{files_beside, is_same_input, path_on_disk};
 pub use row::Row;
 pub use schema::{Column, Schema};
 #[doc(hidden)]

@@ -1,13 +1,19 @@
 //! Columns that are kept in the names of folders, such as `year=2020`, as Hive began to do.
 
+use std::ffi::OsStr;
 use std::path::Path;
 
 use percent_encoding::percent_decode;
 
 use crate::error::quoted;
+use crate::folder::quoted_path;
 use crate::parts::PartitionValue;
 
 const NULL: &str = "__HIVE_DEFAULT_PARTITION__";
+
+pub(crate) fn is_partition(folder: &OsStr) -> bool {
+    folder.as_encoded_bytes().contains(&b'=')
+}
 
 /// The values of each part, whose path is given from the table's own folder down.
 pub(crate) fn values_of_parts(parts: &[&Path]) -> Result<Vec<Vec<PartitionValue>>, String> {
@@ -16,7 +22,7 @@ pub(crate) fn values_of_parts(parts: &[&Path]) -> Result<Vec<Vec<PartitionValue>
     match values.iter().position(|other| !columns(other).eq(columns(first))) {
         None => Ok(values),
         Some(other) => Err(format!(
-            "{} and {} are not partitioned by the same columns; name the file or folder to read",
+            "{} and {} are not partitioned by the same columns, so they are not one table",
             quoted_path(parts[0]),
             quoted_path(parts[other]),
         )),
@@ -29,8 +35,10 @@ fn values_of(part: &Path) -> Result<Vec<PartitionValue>, String> {
         let name = folder.as_encoded_bytes();
         let Some(equals) = memchr::memchr(b'=', name) else { continue };
         let decode = |text| {
-            let decoded = percent_decode(text).decode_utf8();
-            decoded.map_err(|_| format!("the folder's name {} is not UTF-8", quoted(name)))
+            // In an archive's names, U+FFFD stands for any byte that could not be shown.
+            let decoded = percent_decode(text).decode_utf8().ok();
+            let exact = decoded.filter(|text| !text.contains(char::REPLACEMENT_CHARACTER));
+            exact.ok_or_else(|| format!("the folder's name {} is not UTF-8", quoted(name)))
         };
         let column = decode(&name[..equals])?.into_owned();
         let value = decode(&name[equals + 1..])?;
@@ -49,8 +57,4 @@ fn values_of(part: &Path) -> Result<Vec<PartitionValue>, String> {
 
 fn columns(values: &[PartitionValue]) -> impl Iterator<Item = &str> {
     values.iter().map(|value| value.column.as_str())
-}
-
-fn quoted_path(path: &Path) -> String {
-    quoted(path.as_os_str().as_encoded_bytes())
 }

@@ -1,15 +1,16 @@
-//! From a path to UTF-8 bytes: archives, Parquet and character encodings.
+//! From a file's bytes to UTF-8 text, and the words for what can go wrong on the way.
 
-use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::fmt;
+use std::io::{self, Read};
 use std::path::Path;
 use std::str::FromStr;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::code_page::CodePage;
-use crate::compression::{ByteStream, decompress};
+use crate::compression::ByteStream;
 use crate::error::{InputError, quoted};
+use crate::parts::{Part, Parts};
 
 /// The most that is ever held in memory as one piece of text.
 pub(crate) const MAX_TEXT_BYTES: u64 = 256 << 20;
@@ -41,8 +42,8 @@ impl FromStr for Encoding {
     }
 }
 
-impl std::fmt::Display for Encoding {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.0.name())
     }
 }
@@ -50,7 +51,14 @@ impl std::fmt::Display for Encoding {
 /// Reads a whole file of at most 256 MiB, such as TOML or JSON, with its line ends made `\n`.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
     let mut bytes = Vec::new();
-    let (stream, content) = open(path, None)?;
+    if path.is_dir() {
+        return Err(unreadable(path, &io::ErrorKind::IsADirectory.into()));
+    }
+    let mut parts = Parts::open(path, None)?;
+    let (Some(first), 1) = (parts.next(), parts.total()) else {
+        return Err(InputError::in_file(path, "it holds several files; name the one to read"));
+    };
+    let Part { stream, content, .. } = first?;
     let mut limited = stream.take(MAX_TEXT_BYTES + 1);
     limited.read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
     if bytes.len() as u64 > MAX_TEXT_BYTES {
@@ -70,34 +78,6 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
     }
 }
 
-/// Opens `path`, or standard input for `-`.
-pub(crate) fn open(
-    path: &Path,
-    encoding: Option<Encoding>,
-) -> Result<(ByteStream, Content), InputError> {
-    open_stream(path, encoding).map_err(|error| unreadable(path, &error))
-}
-
-fn open_stream(path: &Path, encoding: Option<Encoding>) -> io::Result<(ByteStream, Content)> {
-    let is_stdin = path == Path::new("-");
-    let raw: ByteStream =
-        if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    let (raw_start, raw) = peek(raw)?;
-    let (start, stream) = peek(decompress(&raw_start, raw)?)?;
-    if !is_parquet(&start) {
-        return decode(&start, stream, encoding);
-    }
-    let is_seekable = is_parquet(&raw_start) && !is_stdin && path.is_file();
-    Ok((open_parquet(stream, is_seekable.then_some(path))?, Content::Parquet))
-}
-
-/// Parquet starts with the magic `PAR1` and then a Thrift structure, which holds control bytes.
-/// Those tell it from a text file whose first id is the gene PAR1.
-fn is_parquet(start: &[u8]) -> bool {
-    let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
-    start.strip_prefix(b"PAR1").is_some_and(|rest| rest.iter().any(is_binary))
-}
-
 pub(crate) fn too_large(path: &Path) -> InputError {
     InputError::in_file(path, "larger than the limit of 256 MiB")
 }
@@ -108,31 +88,48 @@ pub fn unreadable(path: &Path, error: &io::Error) -> InputError {
         io::ErrorKind::NotFound => InputError::in_file(path, "no such file"),
         io::ErrorKind::IsADirectory => InputError::in_file(path, "a folder, not a file"),
         io::ErrorKind::UnexpectedEof => InputError::in_file(path, "the archive is cut short"),
+        _ if error.raw_os_error().is_none() && is_worded(error) => InputError::in_file(path, error),
         _ => InputError::in_file(path, format!("cannot be read: {error}")),
     }
 }
 
-/// Parquet is read from its end, so anything but a seekable `file` must be held in memory.
-#[cfg(feature = "parquet")]
-fn open_parquet(mut stream: ByteStream, file: Option<&Path>) -> io::Result<ByteStream> {
-    use crate::parquet::ParquetText;
-    if let Some(path) = file {
-        return Ok(Box::new(ParquetText::open(File::open(path)?)?));
+/// A cause that is worded for users already. The decoders around it pass it on as it is.
+#[derive(Debug)]
+struct Refusal(String);
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
     }
-    let mut bytes = Vec::new();
-    if stream.by_ref().take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_TEXT_BYTES {
-        return Err(io::Error::other("Parquet of over 256 MiB must be a plain file"));
-    }
-    Ok(Box::new(ParquetText::open(bytes::Bytes::from(bytes))?))
 }
 
-#[cfg(not(feature = "parquet"))]
-fn open_parquet(_: ByteStream, _: Option<&Path>) -> io::Result<ByteStream> {
-    Err(io::Error::other("it is Parquet, and this build lacks the `parquet` feature"))
+impl std::error::Error for Refusal {}
+
+pub(crate) fn refusal(cause: impl Into<String>) -> io::Error {
+    io::Error::other(Refusal(cause.into()))
+}
+
+/// Whether an error is a [`refusal`] or the system's, and not a decoder's own.
+pub(crate) fn is_worded(error: &io::Error) -> bool {
+    error.raw_os_error().is_some() || error.get_ref().is_some_and(|inner| inner.is::<Refusal>())
+}
+
+/// Rewords an error from the decoder of an archive `format`. It may quote the file's own bytes.
+pub(crate) fn damaged(format: &str, error: io::Error) -> io::Error {
+    if is_worded(&error) {
+        return error;
+    }
+    let detail = error.to_string();
+    // The `tar` crate tells an early end only by its words.
+    let tar_ended = detail.contains("unexpected EOF") || detail.contains("read entire block");
+    if error.kind() == io::ErrorKind::UnexpectedEof || tar_ended {
+        return refusal(format!("the archive is cut short: its {format} data ends early"));
+    }
+    refusal(format!("the {format} archive is damaged ({})", quoted(detail)))
 }
 
 /// Converts a stream to UTF-8. What its first bytes show overrides the `stated` encoding.
-fn decode(
+pub(crate) fn decode(
     start: &[u8],
     mut stream: ByteStream,
     stated: Option<Encoding>,
@@ -153,11 +150,4 @@ fn decode(
         stream = Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(stream));
     }
     Ok((stream, Content::Text))
-}
-
-/// The first eight bytes, and a stream that still begins with them.
-fn peek(mut stream: ByteStream) -> io::Result<(Vec<u8>, ByteStream)> {
-    let mut start = Vec::new();
-    stream.by_ref().take(8).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(stream))))
 }

@@ -29,9 +29,15 @@ impl TextStream {
         let mut rest = Parts::open(path, encoding)?;
         let mut first =
             rest.next().ok_or_else(|| InputError::no_rows(path, "it has no files"))??;
-        let mut start = Vec::new();
-        let read = first.stream.by_ref().take(START_BYTES as u64).read_to_end(&mut start);
-        read.map_err(|error| unreadable(&first.path, &error))?;
+        let mut start = read_start(&mut first)?;
+        // An empty part shows nothing of the format.
+        while start.trim_ascii().is_empty()
+            && start.len() < START_BYTES
+            && let Some(next) = rest.next()
+        {
+            first = next?;
+            start = read_start(&mut first)?;
+        }
         first.stream = Box::new(Cursor::new(start.clone()).chain(first.stream));
         Ok(Self { path: path.to_owned(), first, rest, start })
     }
@@ -81,4 +87,11 @@ impl TextStream {
     pub fn into_reader(self) -> impl BufRead + Send {
         BufReader::with_capacity(BUFFER_BYTES, self.first.stream)
     }
+}
+
+fn read_start(part: &mut Part) -> Result<Vec<u8>, InputError> {
+    let mut start = Vec::new();
+    let read = part.stream.by_ref().take(START_BYTES as u64).read_to_end(&mut start);
+    read.map_err(|error| unreadable(&part.path, &error))?;
+    Ok(start)
 }

@@ -1,5 +1,7 @@
 //! Presents a Parquet file as CSV, so that columns, ids and numbers follow one set of rules.
 
+mod codecs;
+mod file;
 mod pages;
 mod values;
 
@@ -11,16 +13,20 @@ use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
-use parquet::file::reader::ChunkReader;
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
-use self::values::{Annotation, push_quoted, write_int96};
+use self::values::{Annotation, write_int96};
+use crate::csv_text::push_quoted;
+use crate::expansion::Meter;
+use crate::seekable::Seekable;
+use crate::source::{is_worded, refusal};
 
 const BATCH_ROWS: usize = 1024;
 
 /// A stream of CSV text, made from a Parquet file one batch of rows at a time.
-pub(crate) struct ParquetText<R> {
-    file: Arc<R>,
+pub(crate) struct ParquetText {
+    file: Arc<Seekable>,
+    meter: Meter,
     footer: ParquetMetaData,
     next_group: usize,
     /// How many rows of the current row group are still unread.
@@ -44,19 +50,27 @@ impl Cells {
     }
 }
 
-impl<R: ChunkReader + 'static> ParquetText<R> {
-    pub fn open(file: R) -> io::Result<Self> {
+impl ParquetText {
+    pub fn open(file: Seekable, meter: &Meter) -> io::Result<Self> {
         let footer = catch_decode_errors(|| ParquetMetaDataReader::new().parse_and_finish(&file))?;
+        let rows = footer.row_groups().iter().map(|group| group.num_rows().max(0).cast_unsigned());
+        let rows = rows.fold(0, u64::saturating_add);
+        // Run-length encoding lets a few bytes hold any number of rows, so each counts as a byte.
+        meter.check(file.length(), rows)?;
         let mut header = Vec::new();
         let columns = footer.file_metadata().schema_descr().columns();
         for column in columns.iter().filter(|column| is_flat(column)) {
             push_quoted(&mut header, column.path().string().as_bytes());
             header.push(b',');
         }
-        header.pop().ok_or_else(|| io::Error::other("every Parquet column holds lists"))?;
+        // pandas saves an empty table with no columns at all.
+        if header.pop().is_none() && rows > 0 {
+            return Err(refusal("every Parquet column holds lists"));
+        }
         header.push(b'\n');
         Ok(Self {
             file: Arc::new(file),
+            meter: meter.clone(),
             footer,
             next_group: 0,
             rows_left: 0,
@@ -74,7 +88,7 @@ impl<R: ChunkReader + 'static> ParquetText<R> {
             let rows = usize::try_from(group.num_rows())?;
             self.columns.clear();
             for chunk in group.columns().iter().filter(|chunk| is_flat(chunk.column_descr())) {
-                let reader = pages::open_column(&self.file, chunk, rows)?;
+                let reader = pages::open_column(&self.file, chunk, rows, &self.meter)?;
                 self.columns.push((chunk.column_descr_ptr(), reader));
             }
             self.rows_left = rows;
@@ -99,7 +113,7 @@ impl<R: ChunkReader + 'static> ParquetText<R> {
     }
 }
 
-impl<R: ChunkReader + 'static> Read for ParquetText<R> {
+impl Read for ParquetText {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.text.position() == self.text.get_ref().len() as u64 {
             self.text = Cursor::new(catch_decode_errors(|| self.next_batch())?);
@@ -114,14 +128,15 @@ fn catch_decode_errors<T>(decode: impl FnOnce() -> Result<T>) -> io::Result<T> {
     let cause = match catch_unwind(AssertUnwindSafe(decode)) {
         Ok(Ok(decoded)) => return Ok(decoded),
         Ok(Err(ParquetError::General(cause))) if cause.contains("checksum") => {
-            return Err(io::Error::other("the Parquet file is damaged: a page fails its checksum"));
+            return Err(refusal("the Parquet file is damaged: a page fails its checksum"));
+        }
+        Ok(Err(ParquetError::External(error))) if error.downcast_ref().is_some_and(is_worded) => {
+            return Err(refusal(error.to_string()));
         }
         Ok(Err(error)) => format!(" ({})", error.to_string().escape_debug()),
         Err(_) => String::new(),
     };
-    Err(io::Error::other(format!(
-        "the Parquet file is cut short, damaged, or packed by other than snappy, gzip or zstd{cause}"
-    )))
+    Err(refusal(format!("the Parquet file is cut short or damaged{cause}")))
 }
 
 /// Whether a column has one value to a row, and not a list.

@@ -4,7 +4,6 @@
 //! caught. So it is handed only pages that are decompressed already, and whose counts have been
 //! checked.
 
-use std::io::Read;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -13,29 +12,31 @@ use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::ColumnChunkMetaData;
-use parquet::file::reader::{ChunkReader, SerializedPageReader};
+use parquet::file::reader::SerializedPageReader;
 
-/// The format's own limit.
-const MAX_PAGE_BYTES: u64 = i32::MAX as u64;
-/// At best, snappy compresses 64 bytes into 3.
-const MAX_SNAPPY_RATIO: usize = 22;
+use super::codecs;
+use crate::expansion::Meter;
+use crate::seekable::Seekable;
+
 /// The most delta-encoded strings in a page. Their lengths are all decoded at once, and a few bytes
 /// can claim any number of them.
 const MAX_DELTA_STRINGS: u64 = 1 << 24;
 
-struct CheckedPages<R: ChunkReader> {
+struct CheckedPages {
     /// Yields the pages as they are stored, still compressed.
-    stored: SerializedPageReader<R>,
+    stored: SerializedPageReader<Seekable>,
     compression: Compression,
     /// The bits in a definition level, or 0 if the column has no nulls.
     level_bits: usize,
+    meter: Meter,
 }
 
 /// A reader for a column that holds no lists.
-pub(super) fn open_column<R: ChunkReader + 'static>(
-    file: &Arc<R>,
+pub(super) fn open_column(
+    file: &Arc<Seekable>,
     column: &ColumnChunkMetaData,
     rows: usize,
+    meter: &Meter,
 ) -> Result<ColumnReader> {
     let (start, length) = column.byte_range();
     // Told that there is no compression, the library leaves decompressing to `CheckedPages`.
@@ -43,17 +44,18 @@ pub(super) fn open_column<R: ChunkReader + 'static>(
         .clone()
         .into_builder()
         .set_compression(Compression::UNCOMPRESSED)
-        .set_total_compressed_size(length.min(file.len().saturating_sub(start)) as i64)
+        .set_total_compressed_size(length.min(file.length().saturating_sub(start)) as i64)
         .build()?;
     let pages = CheckedPages {
         stored: SerializedPageReader::new(Arc::clone(file), &as_stored, rows, None)?,
         compression: column.compression(),
         level_bits: (i16::BITS - column.column_descr().max_def_level().leading_zeros()) as usize,
+        meter: meter.clone(),
     };
     Ok(get_column_reader(column.column_descr_ptr(), Box::new(pages)))
 }
 
-impl<R: ChunkReader> CheckedPages<R> {
+impl CheckedPages {
     fn decompress_and_check(&self, mut page: Page) -> Result<Page> {
         let values_start = match &mut page {
             Page::DictionaryPage { buf, num_values, .. } => {
@@ -100,36 +102,19 @@ impl<R: ChunkReader> CheckedPages<R> {
         Ok(page)
     }
 
-    /// The first `plain_bytes` are not compressed. The output grows as it is decoded, whatever size
-    /// the page claims.
+    /// The first `plain_bytes` are not compressed.
     fn decompress(&self, stored: &Bytes, plain_bytes: usize) -> Result<Bytes> {
         let (plain, compressed) = stored.split_at_checked(plain_bytes).ok_or_else(cut_short)?;
         if self.compression == Compression::UNCOMPRESSED || compressed.is_empty() {
             return Ok(stored.clone());
         }
         let mut bytes = plain.to_vec();
-        let mut read_all =
-            |source: &mut dyn Read| source.take(MAX_PAGE_BYTES).read_to_end(&mut bytes);
-        match self.compression {
-            Compression::GZIP(_) => {
-                read_all(&mut flate2::bufread::MultiGzDecoder::new(compressed))?
-            }
-            Compression::ZSTD(_) => read_all(&mut zstd::Decoder::with_buffer(compressed)?)?,
-            Compression::SNAPPY => {
-                let length = snap::raw::decompress_len(compressed)?;
-                if length > compressed.len().saturating_mul(MAX_SNAPPY_RATIO) {
-                    return Err(cut_short());
-                }
-                bytes.resize(plain_bytes + length, 0);
-                snap::raw::Decoder::new().decompress(compressed, &mut bytes[plain_bytes..])?
-            }
-            other => return Err(page_error(&format!("it is packed by {other}"))),
-        };
+        codecs::decompress(self.compression, compressed, &mut bytes, &self.meter)?;
         Ok(bytes.into())
     }
 }
 
-impl<R: ChunkReader> PageReader for CheckedPages<R> {
+impl PageReader for CheckedPages {
     fn get_next_page(&mut self) -> Result<Option<Page>> {
         self.stored.get_next_page()?.map(|page| self.decompress_and_check(page)).transpose()
     }
@@ -143,7 +128,7 @@ impl<R: ChunkReader> PageReader for CheckedPages<R> {
     }
 }
 
-impl<R: ChunkReader> Iterator for CheckedPages<R> {
+impl Iterator for CheckedPages {
     type Item = Result<Page>;
 
     fn next(&mut self) -> Option<Result<Page>> {

@@ -8,14 +8,11 @@ use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::data_type::Int96;
 use parquet::schema::types::ColumnDescriptor;
 
-/// Longer values are truncated, which keeps a batch small. What is left is still too long to be an
-/// id, so it is refused all the same.
-const MAX_VALUE_BYTES: usize = 8192;
+use crate::csv_text::push_text;
+
 /// Twice what Arrow's widest decimal needs. The format itself sets no limit.
 const MAX_DECIMAL_BYTES: usize = 64;
 const MAX_DECIMAL_PLACES: usize = 154;
-/// Stands for a byte that would end the line. As a control character, it is refused in an id.
-const SUBSTITUTE: u8 = 0x1a;
 const MILLIS_PER_SECOND: i64 = 1000;
 const MICROS_PER_SECOND: i64 = 1_000_000;
 const NANOS_PER_SECOND: i64 = 1_000_000_000;
@@ -104,7 +101,10 @@ impl Annotation {
     pub fn write_bytes(self, out: &mut Vec<u8>, bytes: &[u8]) -> io::Result<()> {
         match self {
             Self::Decimal { places } => write_wide_decimal(out, bytes, places),
-            _ => write_text(out, bytes),
+            _ => {
+                push_text(out, bytes);
+                Ok(())
+            }
         }
     }
 
@@ -176,27 +176,4 @@ fn write_uuid(out: &mut Vec<u8>, bytes: &[u8]) -> io::Result<()> {
         write!(out, "{byte:02x}")?;
     }
     Ok(())
-}
-
-fn write_text(out: &mut Vec<u8>, text: &[u8]) -> io::Result<()> {
-    let text = &text[..text.len().min(MAX_VALUE_BYTES)];
-    // Unquoted, these would be read as padding, a delimiter, a quote or a comment.
-    let needs_quotes = text.iter().any(|byte| *byte <= b' ' || b",\"#%".contains(byte));
-    if !needs_quotes {
-        return out.write_all(text);
-    }
-    push_quoted(out, text);
-    Ok(())
-}
-
-pub(super) fn push_quoted(out: &mut Vec<u8>, text: &[u8]) {
-    out.push(b'"');
-    for &byte in text {
-        match byte {
-            b'"' => out.extend(b"\"\""),
-            0 | b'\r' | b'\n' => out.push(SUBSTITUTE),
-            _ => out.push(byte),
-        }
-    }
-    out.push(b'"');
 }
