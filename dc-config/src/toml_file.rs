@@ -1,7 +1,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use pregion_tables::{InputError, read_text};
+use pregion_tables::{InputError, path_on_disk, read_text};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
@@ -25,7 +25,7 @@ impl TomlFile {
         if let Some(&(_, text)) = presets.iter().find(|(preset, _)| *preset == name) {
             return Ok(Self { name: name.to_owned(), text: text.to_owned() });
         }
-        if Path::new(name).exists() {
+        if path_on_disk(Path::new(name)).exists() {
             return Self::read(Path::new(name));
         }
         let names: Vec<_> = presets.iter().map(|(preset, _)| *preset).collect();

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pregion_engine::Error;
-use pregion_tables::{Delimiter, Document, Encoding};
+use pregion_tables::{Delimiter, Document, Encoding, path_on_disk};
 use serde_json::{Map, Value, json};
 
 use super::terminal::{print, print_notes};
@@ -26,7 +26,7 @@ impl Queries {
             PathBuf::from(if name == "-" { "./-" } else { name }),
             self.queries.with_file_name("").join(name),
         ];
-        if !here.exists() && beside.exists() { beside } else { here }
+        if !path_on_disk(&here).exists() && path_on_disk(&beside).exists() { beside } else { here }
     }
 
     /// Comes first, so that a missing file is told before an index is opened.

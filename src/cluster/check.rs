@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use pregion_dc_config::{DataSet, RegionId, SiteConfig, Source};
 use pregion_engine::transport::{Echo, Identity, Mesh, RELEASE};
 use pregion_engine::{Error, Input, Pipeline};
-use pregion_tables::quoted;
+use pregion_tables::{path_on_disk, quoted};
 use rayon::prelude::*;
 
 use super::data_sets::load_shard;
@@ -67,7 +67,7 @@ fn site_files(kit: &Kit, region: RegionId, site: &SiteConfig) -> Vec<Finding> {
     );
     for (name, set) in &site.data {
         if let Source::Shard(path) | Source::Edges { graph: path, .. } = &set.source
-            && path.exists()
+            && path_on_disk(path).exists()
         {
             findings.push(data_set(kit, region, name, set));
         }

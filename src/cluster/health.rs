@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use pregion_dc_config::{Regions, SiteConfig};
 use pregion_engine::{Error, Site};
-use pregion_tables::quoted;
+use pregion_tables::{path_on_disk, quoted};
 use serde::{Deserialize, Serialize};
 
 use super::keys::DAY;
@@ -80,7 +80,7 @@ pub(super) fn of_disk(site: &SiteConfig) -> Vec<Finding> {
     let mut largest = 0;
     for (name, set) in &site.data {
         let path = set.source.path();
-        match std::fs::File::open(path).and_then(|file| file.metadata()) {
+        match std::fs::File::open(path_on_disk(path)).and_then(|file| file.metadata()) {
             Ok(file) => largest = file.len().max(largest),
             Err(error) => findings.push(Finding::failed(
                 format!("cannot read {} for {}: {error}", path.display(), quoted(name)),

@@ -7,6 +7,7 @@ mod bad_input;
 mod budgets;
 mod cluster_admin;
 mod cluster_jobs;
+mod containers;
 mod disclosure;
 mod doc_links;
 mod examples;

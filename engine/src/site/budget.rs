@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use pregion_compute::Epsilon;
 use pregion_dc_config::Policy;
-use pregion_tables::quoted;
+use pregion_tables::{path_on_disk, quoted};
 
 use super::Ledger;
 
@@ -74,7 +74,9 @@ pub(super) fn record_paths(ledger: &mut Ledger, policy: &Policy) {
     }
 }
 
+/// All members or sheets of a file count as that file, since one of them can have many names.
 fn resolved(path: &Path) -> PathBuf {
+    let path = path_on_disk(path);
     path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 use pregion_engine::{Error, Input};
 use pregion_graph::ReadOptions;
 use pregion_outsource::{Anonymity, Attributed, Client, LabelFile, Limits, Outsourced};
+use pregion_tables::path_on_disk;
 use serde_json::{Value, json};
 
 use super::common::Common;
@@ -118,8 +119,11 @@ fn read_pattern(line: &str, source: &Queries) -> Result<Attributed, Error> {
     let mut options = ReadOptions::default();
     options.lacks_flags = true;
     options.table.encoding = source.encoding;
-    let names =
-        if source.locate(line).exists() { vec![line.to_owned()] } else { queries::fields(line)? };
+    let names = if path_on_disk(&source.locate(line)).exists() {
+        vec![line.to_owned()]
+    } else {
+        queries::fields(line)?
+    };
     match &Vec::from_iter(names.iter().map(|name| source.locate(name)))[..] {
         [graph] => Ok(Attributed::read(graph, None, &options)?),
         [graph, labels] => {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use pregion_algorithms::ppg::{Index, Sketching};
 use pregion_engine::{Error, Input};
 use pregion_graph::{Graph, Keywords};
+use pregion_tables::path_on_disk;
 
 use crate::cli::progress::ProgressDisplay;
 use crate::cli::terminal::{Output, print_status};
@@ -73,7 +74,7 @@ impl Options {
             ("vertex weights", &self.vertex_weights),
         ];
         for (name, path) in inputs {
-            let resolved = path.as_ref().and_then(|path| path.canonicalize().ok());
+            let resolved = path.as_ref().and_then(|path| path_on_disk(path).canonicalize().ok());
             if resolved.is_some() && resolved == self.out.canonicalize().ok() {
                 return Err(refused(format!("--out would replace the {name}")));
             }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use pregion_tables::{Document, InputError, read_text};
+use pregion_tables::{Document, InputError, files_beside, read_text};
 
 use super::metadata::Metadata;
 use super::tokens::uncompressed_name;
@@ -36,9 +36,10 @@ fn says_undirected(line: &str) -> bool {
 
 /// The file of the same name with another `extension`, plain or compressed.
 fn sibling_file(path: &Path, extension: &str) -> Option<PathBuf> {
-    let is_compressed = path.extension().is_some_and(|last| last == "gz" || last == "zst");
-    let plain = if is_compressed { path.with_extension("") } else { path.to_owned() };
-    let candidates =
-        ["", ".gz", ".zst"].map(|suffix| plain.with_extension([extension, suffix].concat()));
-    candidates.into_iter().find(|candidate| candidate.is_file())
+    const SUFFIXES: [&str; 5] = ["", ".gz", ".zst", ".bz2", ".xz"];
+    let last = path.extension()?.to_string_lossy();
+    let is_compressed = SUFFIXES.contains(&format!(".{last}").as_str());
+    let plain = Path::new(if is_compressed { path.file_stem()? } else { path.file_name()? });
+    let names = SUFFIXES.map(|suffix| plain.with_extension([extension, suffix].concat()));
+    files_beside(path, &names).into_iter().next()
 }

@@ -129,10 +129,7 @@ impl PlacementFile {
 
     /// Whether `path` leads to this file.
     pub(super) fn is_at(&self, path: &Path) -> bool {
-        match (self.path.canonicalize(), path.canonicalize()) {
-            (Ok(own), Ok(other)) => own == other,
-            _ => false,
-        }
+        pregion_tables::is_same_input(&self.path, path)
     }
 
     fn error(&self, cause: impl Display) -> InputError {
