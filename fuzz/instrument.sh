@@ -3,7 +3,7 @@
 # on. Counters in hashes, ciphers and the network would only slow the search and lead it astray.
 case "${CARGO_PKG_NAME:-}:${CARGO_CRATE_NAME:-}" in
     *:build_script_*) exec "$@" ;;
-    pregion* | parquet:* | bincode:* | x509-parser:*) ;;
+    pregion* | parquet:* | zip:* | tar:* | quick-xml:* | bincode:* | x509-parser:*) ;;
     *) exec "$@" ;;
 esac
 exec "$@" -Cpasses=sancov-module \

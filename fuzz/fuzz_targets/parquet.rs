@@ -57,6 +57,9 @@ static FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     files.iter().for_each(|file| assert_eq!(read(file), Ok(2 * ROWS)));
     files.push(include_bytes!("../../graph/tests/fixtures/edges-snappy.parquet").to_vec());
     files.push(include_bytes!("../../graph/tests/fixtures/unnamed.parquet").to_vec());
+    files.push(include_bytes!("../../tables/tests/fixtures/brotli.parquet").to_vec());
+    files.push(include_bytes!("../../tables/tests/fixtures/lz4.parquet").to_vec());
+    files.push(include_bytes!("../../tables/tests/fixtures/lzo.parquet").to_vec());
     files.push(include_bytes!("../../tests/fixtures/checksummed.parquet").to_vec());
     files.push(include_bytes!("../../tests/fixtures/decimals.parquet").to_vec());
     files.push(include_bytes!("../../tests/fixtures/times.parquet").to_vec());

@@ -7,9 +7,10 @@ pub mod jobs;
 pub mod samples;
 
 use std::alloc::System;
-use std::io::Write;
+use std::io::{Cursor, Write};
 
 use tempfile::NamedTempFile;
+use zip::write::SimpleFileOptions;
 
 pub use self::edit::{Edit, MOST_EDITS, apply};
 
@@ -47,4 +48,15 @@ pub fn pick<T>(choices: &[T], number: u8) -> &T {
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).and_then(|()| encoder.finish()).expect("memory takes every write")
+}
+
+/// A zip archive of these names and contents, with no compression.
+pub fn stored_zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, contents) in files {
+        archive.start_file(*name, options).expect("the names differ");
+        archive.write_all(contents).expect("memory takes every write");
+    }
+    archive.finish().expect("memory takes every write").into_inner()
 }
