@@ -5,10 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::code_page::CodePage;
-use crate::compression::ByteStream;
 use crate::error::InputError;
-use crate::parts::{Part, PartitionValue, Parts};
-use crate::source::{Content, unreadable};
+use crate::partition::PartitionValue;
+use crate::parts::{Part, Parts};
+use crate::source::{ByteStream, Content, unreadable};
 
 /// The longest line that a table may have.
 pub const MAX_LINE_BYTES: usize = 16 << 20;

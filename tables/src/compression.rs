@@ -6,10 +6,7 @@ use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 use lzma_rust2::XzReader;
 
-use crate::source::{damaged, is_worded, refusal};
-
-/// Bytes from a file, a pipe or a decoder.
-pub(crate) type ByteStream = Box<dyn Read + Send>;
+use crate::source::{ByteStream, damaged, is_worded, refusal};
 
 /// Small, since what is read ahead already counts towards the limit on expansion.
 const BUFFER_BYTES: usize = 16 << 10;

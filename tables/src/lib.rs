@@ -38,6 +38,7 @@ mod table;
 mod text_stream;
 mod unpack;
 mod whole_numbers;
+mod whole_text;
 mod workbook;
 
 pub use blocks::MAX_LINE_BYTES;
@@ -51,9 +52,10 @@ pub use options::TableOptions;
 pub use paths::{files_beside, is_same_input, path_on_disk};
 pub use row::Row;
 pub use schema::{Column, Schema};
+pub use source::Encoding;
 #[doc(hidden)]
 pub use source::unreadable;
-pub use source::{Encoding, read_text};
 pub use table::Table;
 #[doc(hidden)]
 pub use text_stream::TextStream;
+pub use whole_text::read_text;

@@ -7,9 +7,16 @@ use percent_encoding::percent_decode;
 
 use crate::error::quoted;
 use crate::folder::quoted_path;
-use crate::parts::PartitionValue;
 
 const NULL: &str = "__HIVE_DEFAULT_PARTITION__";
+
+/// What a folder such as `year=2020` says of all rows below it.
+#[derive(Clone)]
+pub(crate) struct PartitionValue {
+    pub column: String,
+    /// Empty for a null.
+    pub value: String,
+}
 
 pub(crate) fn is_partition(folder: &OsStr) -> bool {
     folder.as_encoded_bytes().contains(&b'=')

@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::archive::{self, Member};
-use crate::compression::ByteStream;
+use crate::archive::{self, Location, Member};
 use crate::error::InputError;
+use crate::folder;
+use crate::partition::{self, PartitionValue};
 use crate::paths::split_at_file;
-use crate::source::{Content, Encoding, unreadable};
-use crate::unpack::{Location, Unpacked, Unpacker};
+use crate::source::{ByteStream, Content, Encoding, unreadable};
+use crate::unpack::{Unpacked, Unpacker};
 use crate::workbook::Workbook;
-use crate::{folder, partition};
 
 /// One file of an input, open and decoded.
 pub(crate) struct Part {
@@ -21,14 +21,6 @@ pub(crate) struct Part {
     pub content: Content,
     /// The columns that its folders name, outermost first. Every part has the same names.
     pub partition: Vec<PartitionValue>,
-}
-
-/// What a folder such as `year=2020` says of all rows below it.
-#[derive(Clone)]
-pub(crate) struct PartitionValue {
-    pub column: String,
-    /// Empty for a null.
-    pub value: String,
 }
 
 /// Opens each part in turn. A part must be read before the next is asked for.

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::archive;
-use crate::unpack::{Location, Unpacked, Unpacker};
+use crate::archive::{self, Location};
+use crate::unpack::{Unpacked, Unpacker};
 
 /// The file or folder on disk that an input's path leads to or into.
 pub fn path_on_disk(path: &Path) -> &Path {

@@ -7,10 +7,10 @@ use std::str::FromStr;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::code_page::CodePage;
-use crate::compression::ByteStream;
 use crate::error::{InputError, quoted};
-use crate::parts::{Part, Parts};
+
+/// Bytes from a file, a pipe or a decoder.
+pub(crate) type ByteStream = Box<dyn Read + Send>;
 
 /// The most that is ever held in memory as one piece of text.
 pub(crate) const MAX_TEXT_BYTES: u64 = 256 << 20;
@@ -45,36 +45,6 @@ impl FromStr for Encoding {
 impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.0.name())
-    }
-}
-
-/// Reads a whole file of at most 256 MiB, such as TOML or JSON, with its line ends made `\n`.
-pub fn read_text(path: &Path) -> Result<String, InputError> {
-    let mut bytes = Vec::new();
-    if path.is_dir() {
-        return Err(unreadable(path, &io::ErrorKind::IsADirectory.into()));
-    }
-    let mut parts = Parts::open(path, None)?;
-    let (Some(first), 1) = (parts.next(), parts.total()) else {
-        return Err(InputError::in_file(path, "it holds several files; name the one to read"));
-    };
-    let Part { stream, content, .. } = first?;
-    let mut limited = stream.take(MAX_TEXT_BYTES + 1);
-    limited.read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
-    if bytes.len() as u64 > MAX_TEXT_BYTES {
-        return Err(too_large(path));
-    }
-    if content == Content::UnmarkedText {
-        // Only a later block can contradict an earlier one, and this is the only block.
-        let _ = CodePage::default().decode(&mut bytes);
-    }
-    match String::from_utf8(bytes) {
-        Ok(text) => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
-        Err(error) => {
-            let text = String::from_utf8_lossy(error.as_bytes());
-            let offset = error.utf8_error().valid_up_to();
-            Err(InputError::at_offset(path, &text, offset, "not UTF-8; save the file as UTF-8"))
-        }
     }
 }
 

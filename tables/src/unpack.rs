@@ -2,28 +2,18 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::archive::{self, Member, ZipEntry};
-use crate::compression::{ByteStream, Codec};
+use crate::archive::{self, Location, Member};
+use crate::compression::Codec;
 use crate::expansion::Meter;
 use crate::magic::{self, Kind};
 use crate::seekable::{Seekable, Spool};
-use crate::source::{Content, Encoding, decode, refusal};
+use crate::source::{ByteStream, Content, Encoding, decode, refusal};
 use crate::workbook::{self, Workbook};
 
 /// How many archives and compressions may lie around a table. A `.tar.gz` is two.
 const MAX_LAYERS: usize = 4;
-
-/// Where a file's bytes are.
-pub(crate) enum Location {
-    StandardInput,
-    Disk(PathBuf),
-    InTar(Seekable),
-    InZip(ZipEntry),
-    /// A member that has no bytes to read, and why.
-    Nowhere(&'static str),
-}
 
 pub(crate) enum Unpacked {
     Table(ByteStream, Content),

@@ -29,8 +29,7 @@ fn assert_distances(sandbox: &Sandbox, input: &str, expected: &[(&str, f64)]) {
     sandbox.run(&format!("{SSSP} {input}"));
     let scores = sandbox.read("out/scores.csv");
     let rows = scores.lines().skip(1).map(|line| Vec::from_iter(line.split(',')));
-    let mut found =
-        Vec::from_iter(rows.map(|row| (row[0], row.last().unwrap().parse::<f64>().unwrap())));
+    let mut found = Vec::from_iter(rows.map(|row| (row[0], row[2].parse::<f64>().unwrap())));
     found.sort_by_key(|&(id, _)| id);
     assert_eq!(found, expected, "{input}");
 }

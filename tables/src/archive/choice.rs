@@ -3,10 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::Member;
+use super::member::Member;
 use crate::folder::{self, Role, quoted_path};
-use crate::partition;
-use crate::parts::PartitionValue;
+use crate::partition::{self, PartitionValue};
 
 /// How many names a message lists.
 const MAX_LISTED: usize = 12;

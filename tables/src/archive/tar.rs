@@ -5,11 +5,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::choice::is_on_path;
-use super::{Member, check_member_count, member_name};
-use crate::compression::{ByteStream, skip_zeros, trailing_data};
+use super::member::{Location, Member, check_member_count, member_name};
+use crate::compression::{skip_zeros, trailing_data};
 use crate::seekable::{Seekable, Spool};
-use crate::source::damaged;
-use crate::unpack::Location;
+use crate::source::{ByteStream, damaged};
 
 const BLOCK_BYTES: u64 = 512;
 

@@ -1,42 +1,17 @@
-//! Lists a zip archive, and opens its members.
-//!
-//! The `zip` crate reads the index. Its decoders borrow the archive, so they could not be handed on
-//! as streams, and members are decoded here instead.
+//! Lists a zip archive.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufReader};
 use std::path::Path;
 
-use flate2::CrcReader;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
 use super::choice::is_on_path;
-use super::{Member, check_member_count, member_name};
-use crate::compression::{ByteStream, Codec, MAX_LZMA_DICTIONARY_MIB, dictionary_too_large};
+use super::member::{Location, Member, check_member_count, member_name};
+use super::zip_entry::ZipEntry;
 use crate::expansion::Meter;
 use crate::seekable::Seekable;
 use crate::source::{damaged, refusal};
-use crate::unpack::Location;
-
-/// The numbers of the compression methods, from section 4.4.5 of PKWARE's APPNOTE.
-mod method {
-    pub const STORED: u16 = 0;
-    pub const DEFLATE: u16 = 8;
-    pub const DEFLATE64: u16 = 9;
-    pub const BZIP2: u16 = 12;
-    pub const LZMA: u16 = 14;
-    pub const ZSTD: u16 = 93;
-    pub const XZ: u16 = 95;
-}
-
-/// A member as it is stored.
-#[derive(Clone)]
-pub(crate) struct ZipEntry {
-    packed: Seekable,
-    method: u16,
-    length: u64,
-    checksum: u32,
-}
 
 pub(crate) fn list_zip(file: Seekable) -> io::Result<Vec<Member>> {
     let mut archive = ZipArchive::new(BufReader::new(file.clone())).map_err(explain)?;
@@ -95,70 +70,4 @@ pub(crate) fn check_declared_sizes(
         _ => None,
     });
     meter.check(archive_bytes, lengths.fold(0, u64::saturating_add))
-}
-
-impl ZipEntry {
-    pub fn open(self, meter: &Meter) -> io::Result<ByteStream> {
-        meter.check(self.packed.length(), self.length)?;
-        let decoder = self.decoder().map_err(|error| damaged("zip", error))?;
-        let verified = Verified {
-            decoder: CrcReader::new(decoder),
-            bytes_left: self.length,
-            checksum: self.checksum,
-        };
-        Ok(Box::new(meter.unpacked(verified)))
-    }
-
-    fn decoder(&self) -> io::Result<ByteStream> {
-        let packed = Box::new(self.packed.clone());
-        match self.method {
-            _ if self.length == 0 && self.packed.length() == 0 => Ok(packed),
-            method::STORED => Ok(packed),
-            method::DEFLATE => Ok(Box::new(flate2::read::DeflateDecoder::new(packed))),
-            method::DEFLATE64 => Ok(Box::new(deflate64::Deflate64Decoder::new(packed))),
-            method::BZIP2 => Codec::Bzip2.decompress(packed),
-            method::LZMA => self.lzma_decoder(),
-            method::ZSTD => Codec::Zstd.decompress(packed),
-            method::XZ => Codec::Xz.decompress(packed),
-            other => Err(refusal(format!(
-                "it is packed by zip method {other}, which is not supported; unpack it first"
-            ))),
-        }
-    }
-
-    fn lzma_decoder(&self) -> io::Result<ByteStream> {
-        let mut packed = BufReader::new(self.packed.clone());
-        let mut header = [0; 9];
-        packed.read_exact(&mut header)?;
-        // The writer's version and the length of the rest come first.
-        let [_, _, _, _, properties, dictionary @ ..] = header;
-        let dictionary = u32::from_le_bytes(dictionary);
-        if dictionary > MAX_LZMA_DICTIONARY_MIB << 20 {
-            return Err(dictionary_too_large());
-        }
-        let length = self.length;
-        let decoder =
-            lzma_rust2::LzmaReader::new_with_props(packed, length, properties, dictionary, None)?;
-        Ok(Box::new(decoder))
-    }
-}
-
-/// Holds a member to the length and the checksum that the index gives.
-struct Verified {
-    decoder: CrcReader<ByteStream>,
-    bytes_left: u64,
-    checksum: u32,
-}
-
-impl Read for Verified {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mismatch = || refusal("the zip archive is damaged: a member fails its checksum");
-        let read = self.decoder.read(buffer).map_err(|error| damaged("zip", error))?;
-        self.bytes_left = self.bytes_left.checked_sub(read as u64).ok_or_else(mismatch)?;
-        let is_at_end = read == 0 && !buffer.is_empty();
-        if is_at_end && (self.bytes_left > 0 || self.decoder.crc().sum() != self.checksum) {
-            return Err(mismatch());
-        }
-        Ok(read)
-    }
 }

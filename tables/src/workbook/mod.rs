@@ -21,10 +21,9 @@ pub(crate) use self::package::{is_workbook, other_document};
 use self::strings::{SharedStrings, unescape};
 use self::xml::damaged;
 use crate::archive::{Member, how_to_choose};
-use crate::compression::ByteStream;
 use crate::expansion::Meter;
 use crate::folder::quoted_path;
-use crate::source::refusal;
+use crate::source::{ByteStream, refusal};
 
 const MAX_SHEETS: usize = 4096;
 /// Excel allows 31.

@@ -5,11 +5,10 @@ use std::io;
 use std::path::Path;
 
 use super::xml::{Xml, damaged};
-use crate::archive::{Member, ZipEntry};
+use crate::archive::{Location, Member, ZipEntry};
 use crate::error::quoted;
 use crate::expansion::Meter;
 use crate::magic::{COPY_TABLE, SAVE_AS_XLSX, UnreadFormat};
-use crate::unpack::Location;
 
 /// The part by which each other kind of document is known.
 const OTHER_DOCUMENTS: [(&str, &str, &str); 6] = [

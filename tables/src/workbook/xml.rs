@@ -9,9 +9,8 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::compression::ByteStream;
 use crate::error::quoted;
-use crate::source::refusal;
+use crate::source::{ByteStream, refusal};
 
 /// A workbook's parts nest about ten deep.
 const MAX_DEPTH: usize = 64;
