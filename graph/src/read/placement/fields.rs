@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use pregion_dc_config::Place;
 use pregion_tables::{Column, InputError, Row, Table, quoted};
 
-use super::PlacementFile;
+use super::file::PlacementFile;
 use crate::ids::checked_name;
 use crate::read::columns::VERTEX;
 use crate::read::vertex_table;

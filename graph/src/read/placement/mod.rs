@@ -1,15 +1,16 @@
 //! Placement files: tables with a vertex and its place on each row.
 
 pub(super) mod fields;
+mod file;
 mod rows;
 
-use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use pregion_dc_config::{Place, PlaceMap, RegionId, Regions, Topology, Unplaced};
-use pregion_tables::{Encoding, InputError, TableOptions, quoted};
+use pregion_tables::{Encoding, InputError, quoted};
 
 use self::fields::{COLUMNS_FLAG, FoundPlaces};
+pub use self::file::PlacementFile;
 use self::rows::MatchedRows;
 use crate::graph::Graph;
 use crate::ids::Ids;
@@ -17,23 +18,6 @@ use crate::placement::Placement;
 
 /// How many vertices a message names.
 const MAX_NAMED: usize = 4;
-
-/// A placement file, and how to read it.
-#[derive(Debug, Clone, Default)]
-pub struct PlacementFile {
-    /// The file, or a folder of parts.
-    pub path: PathBuf,
-    /// Its columns of ids and of places, by name or by position from 1, or none to detect them.
-    pub columns: Vec<String>,
-    /// Whether its first row is a header, or `None` to detect that.
-    pub header: Option<bool>,
-    /// The options for the graph's own table. Some, such as the encoding, apply to this one too.
-    pub graph_table: TableOptions,
-    /// The columns to show in results, by name or by position from 1.
-    pub labels: Vec<String>,
-    /// `None` if a vertex with no place is an error.
-    pub unplaced: Option<Unplaced>,
-}
 
 impl Placement {
     /// Reads rows of a vertex and its region. Every vertex of `ids` must have one.
@@ -130,10 +114,6 @@ impl PlacementFile {
     /// Whether `path` leads to this file.
     pub(super) fn is_at(&self, path: &Path) -> bool {
         pregion_tables::is_same_input(&self.path, path)
-    }
-
-    fn error(&self, cause: impl Display) -> InputError {
-        InputError::in_file(&self.path, cause)
     }
 }
 

@@ -3,8 +3,8 @@
 use pregion_dc_config::{PlaceMap, RegionId};
 use pregion_tables::{InputError, Row, quoted};
 
-use super::PlacementFile;
 use super::fields::{self, FoundPlaces};
+use super::file::PlacementFile;
 use crate::ids::{Ids, checked_id};
 use crate::placement::{Placement, TextColumn};
 
