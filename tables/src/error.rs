@@ -91,3 +91,7 @@ pub fn quoted(text: impl AsRef<[u8]>) -> String {
     shown.push('`');
     shown
 }
+
+pub(crate) fn quoted_path(path: &Path) -> String {
+    quoted(path.as_os_str().as_encoded_bytes())
+}

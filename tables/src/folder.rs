@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::error::{InputError, quoted};
+use crate::error::{InputError, quoted_path};
 use crate::partition::is_partition;
 use crate::source::unreadable;
 
@@ -91,10 +91,6 @@ fn sorted_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 /// A key to sort by. Shorter names come first, so that part 9 precedes part 10.
 pub(crate) fn reading_order(path: &Path) -> Vec<(usize, OsString)> {
     path.iter().map(|name| (name.len(), name.to_owned())).collect()
-}
-
-pub(crate) fn quoted_path(path: &Path) -> String {
-    quoted(path.as_os_str().as_encoded_bytes())
 }
 
 /// The first file that is not named like the first.

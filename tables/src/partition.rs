@@ -5,8 +5,7 @@ use std::path::Path;
 
 use percent_encoding::percent_decode;
 
-use crate::error::quoted;
-use crate::folder::quoted_path;
+use crate::error::{quoted, quoted_path};
 
 const NULL: &str = "__HIVE_DEFAULT_PARTITION__";
 

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::member::Member;
-use crate::folder::{self, Role, quoted_path};
+use crate::error::quoted_path;
+use crate::folder::{self, Role};
 use crate::partition::{self, PartitionValue};
 
 /// How many names a message lists.

@@ -21,8 +21,8 @@ pub(crate) use self::package::{is_workbook, other_document};
 use self::strings::{SharedStrings, unescape};
 use self::xml::damaged;
 use crate::archive::{Member, how_to_choose};
+use crate::error::quoted_path;
 use crate::expansion::Meter;
-use crate::folder::quoted_path;
 use crate::source::{ByteStream, refusal};
 
 const MAX_SHEETS: usize = 4096;
