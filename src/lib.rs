@@ -44,7 +44,7 @@ pub use pregion_graph::{
     Graph, Ids, Keywords, Placement, ReadOptions, Rows, Shape, Shard, Side, VertexData, generate,
 };
 pub use pregion_outsource as outsource;
-pub use pregion_tables::{Delimiter, Encoding, InputError};
+pub use pregion_tables::{Delimiter, Encoding, GraphFormat, InputError};
 pub use progress::{CancelHandle, Progress};
 pub use ratings::RatingOptions;
 pub use report::{

@@ -7,7 +7,7 @@ use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pregion_tables::TableOptions;
+use pregion_tables::{GraphFormat, TableOptions};
 
 use crate::place_map::Unplaced;
 
@@ -85,6 +85,8 @@ pub struct Terms {
 pub struct DataSet {
     /// Where the edges are.
     pub source: Source,
+    /// The format of a file of them, or `None` to detect it.
+    pub format: Option<GraphFormat>,
     /// How to read a text file of them.
     pub table: TableOptions,
     /// Each edge goes both ways.
@@ -95,7 +97,7 @@ pub struct DataSet {
     pub keep_duplicates: bool,
     /// Each row is a vertex and then its neighbours.
     pub adjacency: bool,
-    /// A Pajek file's vertices go by their numbers.
+    /// Vertices go by the file's own numbers or ids, even if it has labels for them.
     pub no_labels: bool,
     /// Rows of a vertex and its own weight, for Fraudar.
     pub vertex_weights: Option<PathBuf>,

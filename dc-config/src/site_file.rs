@@ -68,6 +68,7 @@ struct DataEntry {
     columns: Vec<String>,
     header: Option<bool>,
     decimal_comma: bool,
+    format: Option<Spanned<String>>,
     delimiter: Option<Spanned<String>>,
     encoding: Option<Spanned<String>>,
 }
@@ -202,6 +203,7 @@ fn read_data_set(
     table.encoding = parse_optional(toml, &entry.encoding)?;
     Ok(DataSet {
         source,
+        format: parse_optional(toml, &entry.format)?,
         table,
         undirected: entry.undirected,
         directed: entry.directed,

@@ -172,6 +172,7 @@ fn warn_of_foreign_edges(path: &Path, listed: usize, undirected: bool) {
 
 fn read_options(set: &DataSet, input: Input) -> Result<ReadOptions, Error> {
     let mut options = read_options_for(input, set.adjacency, set.undirected)?;
+    options.format = set.format;
     options.ignores_labels = set.no_labels;
     options.as_listed = set.directed;
     options.shape.keep_duplicates = set.keep_duplicates;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::BoolishValueParser;
 use pregion_engine::{Error, Input};
 use pregion_graph::{Graph, PlacementFile, ReadOptions};
-use pregion_tables::{Delimiter, Encoding};
+use pregion_tables::{Delimiter, Encoding, GraphFormat};
 use serde::{Serialize, Serializer};
 
 use super::generator::Generator;
@@ -17,10 +17,14 @@ use crate::error::refused;
 #[command(next_help_heading = "Graph")]
 #[non_exhaustive]
 pub struct GraphFile {
-    /// An edge list, Matrix Market, Pajek or Parquet file, a folder of parts, or - for standard input [default: a generated graph]
+    /// A table of edges, a file in a graph format such as GraphML, a folder of parts, or - for standard input [default: a generated graph]
     #[arg(id = "graph", long = "graph", value_name = "FILE")]
     #[serde(rename = "graph", serialize_with = "serialize_path")]
     pub(crate) path: Option<PathBuf>,
+    /// edge-list, dimacs, gexf, gml, graphml, matrix-market, metis, networkx, node-link, pajek or sif [default: detected]
+    #[arg(long, value_name = "NAME", requires = "graph")]
+    #[serde(serialize_with = "serialize_as_text")]
+    pub format: Option<GraphFormat>,
     /// The list of all vertices, isolated ones included
     #[arg(long, value_name = "FILE", requires = "graph")]
     #[serde(serialize_with = "serialize_path")]
@@ -34,7 +38,7 @@ pub struct GraphFile {
     /// Each row is a vertex and then its neighbours
     #[arg(long, requires = "graph", conflicts_with = "columns")]
     pub adjacency: bool,
-    /// Call a Pajek file's vertices by their numbers
+    /// Call vertices by the file's own numbers or ids, even if it has labels for them
     #[arg(long, requires = "graph")]
     pub no_labels: bool,
     /// The source, target and any weight column, by name or by position from 1
@@ -69,6 +73,7 @@ impl GraphFile {
     pub fn new(path: impl AsRef<Path>) -> Self {
         Self {
             path: Some(path.as_ref().to_owned()),
+            format: None,
             vertices: None,
             undirected: false,
             keep_duplicates: false,
@@ -109,6 +114,7 @@ impl GraphFile {
             return Err(refused("a graph cannot be read as both directed and undirected"));
         }
         let mut options = read_options_for(input, self.adjacency, self.undirected)?;
+        options.format = self.format;
         options.as_listed = self.directed;
         options.shape.keep_duplicates = self.keep_duplicates;
         options.ignores_labels = self.no_labels;

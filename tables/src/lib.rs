@@ -19,6 +19,7 @@ mod error;
 mod expansion;
 mod fields;
 mod folder;
+mod graph_format;
 mod known_rows;
 mod layout;
 mod magic;
@@ -45,6 +46,7 @@ pub use blocks::MAX_LINE_BYTES;
 pub use delimiter::Delimiter;
 pub use document::Document;
 pub use error::{InputError, quoted};
+pub use graph_format::GraphFormat;
 #[doc(hidden)]
 pub use known_rows::KnownRows;
 pub use options::TableOptions;

@@ -30,7 +30,7 @@ pub(crate) enum Content {
 
 /// A character encoding, for files that do not mark their own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Encoding(&'static encoding_rs::Encoding);
+pub struct Encoding(pub(crate) &'static encoding_rs::Encoding);
 
 impl FromStr for Encoding {
     type Err = String;

@@ -3,6 +3,8 @@
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
 use crate::blocks::is_comment;
 use crate::error::InputError;
 use crate::parts::{Part, Parts};
@@ -81,6 +83,22 @@ impl TextStream {
     /// What was chosen or passed over, for the user's summary.
     pub fn notes(&self) -> Vec<String> {
         self.rest.notes()
+    }
+
+    /// Decodes the first file as its own text declares, unless its encoding was marked or stated.
+    /// [`TextStream::start`] stays as it was.
+    #[must_use]
+    pub fn declaring(mut self, encoding: Option<Encoding>) -> Self {
+        // A declaration of UTF-16 that can be read as ASCII is wrong, and this makes it UTF-8.
+        let declared = encoding.map(|encoding| encoding.0.output_encoding());
+        let differs = declared.is_some_and(|declared| declared != encoding_rs::UTF_8);
+        if differs && self.first.content == Content::UnmarkedText {
+            let decoder =
+                DecodeReaderBytesBuilder::new().encoding(declared).build(self.first.stream);
+            self.first.stream = Box::new(decoder);
+            self.first.content = Content::Text;
+        }
+        self
     }
 
     /// The first file's bytes. They are UTF-8 if its encoding was marked or stated.

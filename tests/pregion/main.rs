@@ -12,6 +12,7 @@ mod disclosure;
 mod doc_links;
 mod examples;
 mod file_formats;
+mod graph_formats;
 mod inputs;
 mod interruptions;
 mod kit_links;

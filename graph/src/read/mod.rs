@@ -36,8 +36,8 @@ impl Graph {
         Self::read(path.as_ref(), &ReadOptions::default())
     }
 
-    /// Reads a file or a folder of part files, or standard input for `-`. The content tells the
-    /// format: a table, Parquet, SNAP, KONECT, Matrix Market, Pajek, LDBC or Gephi's CSV.
+    /// Reads a file or a folder of part files, or standard input for `-`. Unless the options
+    /// state a [format](ReadOptions::format), the file's content and name tell it.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, InputError> {
         Self::from_stream(TextStream::open(path, options.table.encoding)?, options)
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pregion_tables::{Document, InputError, TableOptions, TextStream};
+use pregion_tables::{Document, GraphFormat, InputError, TableOptions, TextStream};
 
 use super::placement::PlacementFile;
 use crate::edge::Shape;
@@ -28,13 +28,15 @@ pub enum Rows {
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
+    /// The file's format, if it is not to be detected.
+    pub format: Option<GraphFormat>,
     /// What the rows hold.
     pub rows: Rows,
     /// Sources are users and targets are items, as they always are for ratings.
     pub has_sides: bool,
     /// The command line has no flags for this file, so errors must not suggest any.
     pub lacks_flags: bool,
-    /// A Pajek file's ids are its vertex numbers, even if it has labels.
+    /// The file's own numbers or ids are the vertices' ids, even if it has labels for them.
     pub ignores_labels: bool,
     /// Direction and repeats. A file that declares itself undirected is read so in any case.
     pub shape: Shape,
@@ -68,7 +70,12 @@ impl Rows {
 impl ReadOptions {
     /// Cuts `stream` into lines as these options ask. It may have no rows.
     pub(super) fn document(&self, stream: TextStream) -> Result<Document, InputError> {
-        Document::new(stream, self.row_by_row && self.vertices.is_some())
+        Document::new(stream, self.knows_ids())
+    }
+
+    /// Whether a vertex list takes the place of guesses from the rows.
+    pub(super) fn knows_ids(&self) -> bool {
+        self.row_by_row && self.vertices.is_some()
     }
 
     /// Whether the graph is to be bipartite, with users and items.

@@ -25,14 +25,14 @@ pub fn shown(graph: &Graph) -> String {
 }
 
 #[track_caller]
-fn assert_reads(text: &str, rows: Rows, expected: &str) -> Vec<String> {
+pub fn assert_reads(text: &str, rows: Rows, expected: &str) -> Vec<String> {
     let graph = read(text, |options| options.rows = rows).unwrap();
     assert_eq!(shown(&graph), expected);
     graph.notes().to_vec()
 }
 
 #[track_caller]
-fn assert_refused(text: &str, rows: Rows, message: &str) {
+pub fn assert_refused(text: &str, rows: Rows, message: &str) {
     let error = read(text, |options| options.rows = rows).unwrap_err().to_string();
     assert!(error.contains(message), "{text:?}: {error}");
 }
@@ -44,7 +44,8 @@ fn matrix_market_has_the_vertices_and_direction_that_it_declares() {
     assert_reads(&general, Rows::WeightedEdges, "1 2 3 4 | 3>1:20 1>2:0.5");
     let symmetric = format!("{MATRIX} Pattern Symmetric\r\n3 3 2\r\n2 1\r\n2 2\r\n");
     let notes = assert_reads(&symmetric, Rows::EdgesWithAnyWeights, "1 2 3 | 1-2 2-2");
-    assert_eq!(notes, ["read as undirected, as the file declares"]);
+    assert!(notes[0].starts_with("read as Matrix Market: "), "{notes:?}");
+    assert_eq!(notes[1..], ["read as undirected, as the file declares"]);
     assert_reads(
         &format!("{MATRIX} complex hermitian\n2 2 1\n2 1 0 1\n"),
         Rows::Edges,
@@ -95,7 +96,7 @@ fn pajek_has_arcs_edges_and_lists_of_both() {
     let mixed =
         "% a note\n*Network n\n*Vertices 4\n*Arcs :1 \"likes\"\n1 2 2.5 c Red\n*edges\n2 3 c Red\n";
     let notes = assert_reads(mixed, Rows::WeightedEdges, "1 2 3 4 | 1>2:2.5 3>2:1 2>3:1");
-    assert_eq!(notes, ["read 1 undirected edge(s) as an edge each way"]);
+    assert_eq!(notes[1..], ["read 1 undirected edge(s) as an edge each way"]);
     assert_reads("*Vertices 3\n*Arcslist\n1 2 3\n2\n", Rows::Edges, "1 2 3 | 1>2 1>3");
     let lists = "*Vertices 3\n*Arcslist\n*Edgeslist\n1 2 3\n";
     assert_reads(lists, Rows::EdgesWithAnyWeights, "1 2 3 | 1-2 1-3");
@@ -108,7 +109,7 @@ fn pajek_labels_are_ids_if_each_vertex_has_its_own() {
     let text = |last| format!("*Vertices 3\n 2 b 0.1 0.2\n 1 \"x, \"y\"\" 0 0\n{last}*Arcs\n1 2\n");
     assert_reads(&text("3 \"a\"\n"), Rows::Edges, "a b x, \"y\" | x, \"y\">b");
     let notes = assert_reads(&text("3 b\n"), Rows::Edges, "1 2 3 | 1>2");
-    assert!(notes[0].ends_with("the label `b` is used twice"), "{notes:?}");
+    assert!(notes[1].ends_with("the label `b` is used twice"), "{notes:?}");
     assert_reads(&text(""), Rows::Edges, "1 2 3 | 1>2");
     let numbered = read(text("3 a\n"), |options| options.ignores_labels = true).unwrap();
     assert_eq!(shown(&numbered), "1 2 3 | 1>2");

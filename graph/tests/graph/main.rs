@@ -2,6 +2,9 @@
 #![allow(clippy::unwrap_used)]
 
 mod formats;
+mod formats_by_line;
+mod formats_nested;
+mod formats_written;
 mod generators;
 mod parquet;
 mod placement;

@@ -1,5 +1,6 @@
 //! A small graph in each format that can declare a direction.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 /// They are numbered from 1, as Matrix Market and Pajek need.
@@ -35,6 +36,12 @@ pub const FORMATS: &[Format] = &[
     Format { name: "matrix", file: "matrix.mtx", write: matrix_market },
     Format { name: "pajek", file: "pajek.net", write: pajek },
     Format { name: "gephi", file: "gephi.csv", write: gephi },
+    Format { name: "graphml", file: "graph.graphml", write: graphml },
+    Format { name: "gexf", file: "graph.gexf", write: gexf },
+    Format { name: "gml", file: "graph.gml", write: gml },
+    Format { name: "json", file: "graph.json", write: node_link },
+    Format { name: "dimacs", file: "graph.col", write: dimacs },
+    Format { name: "metis", file: "graph.metis", write: metis },
     #[cfg(feature = "parquet")]
     Format { name: "parquet", file: "gephi.parquet", write: gephi_as_parquet },
 ];
@@ -67,6 +74,61 @@ fn pajek(path: &Path, edges: &[Edge]) {
         }
     }
     std::fs::write(path, text).unwrap();
+}
+
+fn each(edges: &[Edge], write: impl Fn(Edge) -> String) -> Vec<String> {
+    edges.iter().copied().map(write).collect()
+}
+
+fn graphml(path: &Path, edges: &[Edge]) {
+    let edges = each(edges, |Edge { from, to, is_undirected }| {
+        format!("<edge source='{from}' target='{to}' directed='{}'/>\n", !is_undirected)
+    });
+    let text =
+        format!("<graphml><graph edgedefault='directed'>{}</graph></graphml>", edges.concat());
+    std::fs::write(path, text).unwrap();
+}
+
+fn gexf(path: &Path, edges: &[Edge]) {
+    let edges = each(edges, |Edge { from, to, is_undirected }| {
+        let kind = if is_undirected { "" } else { "type='directed'" };
+        format!("<edge source='{from}' target='{to}' {kind}/>\n")
+    });
+    let text = format!("<gexf><graph><edges>{}</edges></graph></gexf>", edges.concat());
+    std::fs::write(path, text).unwrap();
+}
+
+/// Only the ends of edges are declared. Each label is listed, and is another node's id.
+fn gml(path: &Path, edges: &[Edge]) {
+    let ends = BTreeSet::from_iter(edges.iter().flat_map(|edge| [edge.from, edge.to]));
+    let nodes = ends.iter().map(|end| format!("node [ id {} label \"{end}\" ]\n", end - 1));
+    let edges = each(edges, |Edge { from, to, is_undirected }| {
+        let directed = u8::from(!is_undirected);
+        format!("edge [ source {} target {} directed {directed} ]\n", from - 1, to - 1)
+    });
+    std::fs::write(path, format!("graph [\n{}]", String::from_iter(nodes.chain(edges)))).unwrap();
+}
+
+fn node_link(path: &Path, edges: &[Edge]) {
+    let edges =
+        each(edges, |Edge { from, to, .. }| format!(r#"{{"source":{from},"target":{to}}}"#));
+    std::fs::write(path, format!(r#"{{"edges":[{}],"directed":false}}"#, edges.join(","))).unwrap();
+}
+
+fn dimacs(path: &Path, edges: &[Edge]) {
+    let rows = each(edges, |Edge { from, to, .. }| format!("e {from} {to}\n"));
+    std::fs::write(path, format!("p edge {VERTICES} {}\n{}", rows.len(), rows.concat())).unwrap();
+}
+
+fn metis(path: &Path, edges: &[Edge]) {
+    let arcs = edges.iter().flat_map(|edge| [(edge.from, edge.to), (edge.to, edge.from)]);
+    let arcs = BTreeSet::from_iter(arcs);
+    let count = arcs.iter().filter(|(from, to)| from <= to).count();
+    let rows = (1..=VERTICES).map(|vertex| {
+        let neighbours = arcs.iter().filter(|(from, _)| *from == vertex);
+        String::from_iter(neighbours.map(|(_, to)| format!("{to} "))) + "\n"
+    });
+    std::fs::write(path, format!("{VERTICES} {count}\n{}", String::from_iter(rows))).unwrap();
 }
 
 fn gephi_row(edge: &Edge) -> [String; 3] {

@@ -13,7 +13,7 @@ pub(super) fn read_metadata(
     options: &ReadOptions,
     metadata: &mut Metadata,
 ) -> Result<(), InputError> {
-    let name = uncompressed_name(document);
+    let name = uncompressed_name(document.path());
     let path = document.path();
     if name.ends_with(".v") && sibling_file(path, "e").is_some() {
         return Err(InputError::in_file(path, "lists only vertices; name the .e file beside it"));

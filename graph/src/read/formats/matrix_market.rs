@@ -1,16 +1,28 @@
 //! Matrix Market's coordinate form. The entry in row i and column j is an edge from i to j.
 
 use pregion_tables::{
-    Column, Delimiter, Document, InputError, Schema, Table, TableOptions, quoted,
+    Column, Delimiter, Document, GraphFormat, InputError, Schema, Table, TableOptions, TextStream,
+    quoted,
 };
 
-use super::tokens::{parse_vertex, parse_vertex_count, uncompressed_name, words};
+use super::format::Format;
+use super::lines::Sample;
+use super::tokens::{has_extension, parse_vertex, parse_vertex_count, words};
 use crate::edge::Weight;
 use crate::graph::Graph;
 use crate::read::builder::GraphBuilder;
 use crate::read::chunk::{Chunk, count_edges};
 use crate::read::id_space::EndSpaces;
 use crate::read::options::ReadOptions;
+
+pub(super) const FORMAT: Format = Format {
+    name: GraphFormat::MatrixMarket,
+    title: "Matrix Market",
+    layout: "each entry is a source (its row), a target (its column) and any weight",
+    has_attributes: false,
+    detect,
+    read,
+};
 
 const COLUMNS: [Column; 3] = [
     Column { names: &["row"], required: true },
@@ -35,19 +47,23 @@ struct Size {
 
 /// The extension counts too, or the size line of a file without its banner would be read as an
 /// edge.
-pub(super) fn detect(document: &Document) -> bool {
-    banner_words(document).is_some() || uncompressed_name(document).ends_with(".mtx")
+fn detect(stream: &TextStream, _: &ReadOptions) -> bool {
+    let sample = Sample::of(stream);
+    let is_comment = |line: &&str| line.starts_with(['#', '%']) || words(line).is_empty();
+    has_extension(stream, &["mtx"]) || banner_words(sample.lines().take_while(is_comment)).is_some()
 }
 
-fn banner_words(document: &Document) -> Option<Vec<String>> {
+fn banner_words<'a>(comments: impl Iterator<Item = &'a str>) -> Option<Vec<String>> {
     let is_banner = |words: &Vec<String>| words.first().is_some_and(|word| word == "matrixmarket");
-    document.comments().iter().map(|comment| words(comment)).find(is_banner)
+    comments.map(words).find(is_banner)
 }
 
-pub(super) fn read(mut document: Document, options: &ReadOptions) -> Result<Graph, InputError> {
+fn read(stream: TextStream, options: &ReadOptions) -> Result<Graph, InputError> {
+    let mut document = options.document(stream)?.unless_empty()?;
     let path = document.path().to_owned();
     let at_banner = |cause: &str| InputError::at_line(&path, 1, cause);
-    let banner = Banner::parse(&banner_words(&document).unwrap_or_default())
+    let comments = document.comments().iter().map(String::as_str);
+    let banner = Banner::parse(&banner_words(comments).unwrap_or_default())
         .map_err(|cause| at_banner(&cause))?;
     banner.check_against(options).map_err(at_banner)?;
     let (line, text) = document.next_row().unwrap_or_default();

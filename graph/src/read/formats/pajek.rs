@@ -3,8 +3,10 @@
 
 use std::collections::HashSet;
 
-use pregion_tables::{Document, InputError, quoted};
+use pregion_tables::{GraphFormat, InputError, TextStream, quoted};
 
+use super::format::Format;
+use super::lines::Sample;
 use super::tokens::{parse_vertex, parse_vertex_count, words};
 use crate::edge::{Edge, Weight};
 use crate::graph::Graph;
@@ -13,6 +15,15 @@ use crate::read::builder::GraphBuilder;
 use crate::read::chunk::Chunk;
 use crate::read::keys::Key;
 use crate::read::options::ReadOptions;
+
+pub(super) const FORMAT: Format = Format {
+    name: GraphFormat::Pajek,
+    title: "Pajek",
+    layout: "each link is a source, a target and any weight",
+    has_attributes: false,
+    detect,
+    read,
+};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Section {
@@ -47,15 +58,14 @@ struct Label {
     text: Box<[u8]>,
 }
 
-pub(super) fn detect(document: &Document) -> bool {
-    let row = document.next_row().unwrap_or_default().1.trim_ascii_start();
-    let starts_with = |keyword: &[u8]| {
-        row.get(..keyword.len()).is_some_and(|start| start.eq_ignore_ascii_case(keyword))
-    };
-    starts_with(b"*vertices") || starts_with(b"*network")
+fn detect(stream: &TextStream, _: &ReadOptions) -> bool {
+    let sample = Sample::of(stream);
+    let row = sample.rows().find(|row| !words(row).is_empty()).unwrap_or_default().to_lowercase();
+    row.starts_with("*vertices") || row.starts_with("*network")
 }
 
-pub(super) fn read(mut document: Document, options: &ReadOptions) -> Result<Graph, InputError> {
+fn read(stream: TextStream, options: &ReadOptions) -> Result<Graph, InputError> {
+    let mut document = options.document(stream)?.unless_empty()?;
     let mut network = Network::default();
     document.for_each_line(|line| network.parse_line(line.trim_ascii(), options))?;
     let mut builder = GraphBuilder::new(document.path(), options, false, None)?;

@@ -1,8 +1,11 @@
 //! Small parsers that several formats share.
 
-use pregion_tables::{Document, quoted};
+use std::path::Path;
+
+use pregion_tables::{TextStream, quoted};
 
 use crate::ids::{MAX_VERTICES, too_many_vertices};
+use crate::read::options::{ReadOptions, Rows};
 
 /// No header has more words than this.
 const MAX_WORDS: usize = 16;
@@ -15,9 +18,39 @@ pub(super) fn words(line: &str) -> Vec<String> {
 }
 
 /// The file's name in lower case, without the extension that compression adds.
-pub(super) fn uncompressed_name(document: &Document) -> String {
-    let name = document.path().file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    name.trim_end_matches(".gz").trim_end_matches(".zst").to_owned()
+pub(super) fn uncompressed_name(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let packed = [".gz", ".zst", ".bz2", ".xz"];
+    packed.iter().find_map(|last| name.strip_suffix(last)).unwrap_or(&name).to_owned()
+}
+
+/// Whether the file, which may be inside an archive, has one of these `extensions`.
+pub(super) fn has_extension(stream: &TextStream, extensions: &[&str]) -> bool {
+    let name = uncompressed_name(stream.first_file());
+    name.rsplit_once('.').is_some_and(|(_, extension)| extensions.contains(&extension))
+}
+
+/// The end of a message that names a flag, or nothing for a file that has no flags.
+pub(super) fn flag_advice(options: &ReadOptions, advice: &str) -> String {
+    if options.lacks_flags { String::new() } else { format!("; {advice}") }
+}
+
+pub(super) fn parse_flag(value: &str) -> Option<bool> {
+    match value.trim() {
+        "1" | "true" | "True" | "TRUE" => Some(true),
+        "0" | "false" | "False" | "FALSE" => Some(false),
+        _ => None,
+    }
+}
+
+pub(super) fn parse_number(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// A weight, or a rating if `rows` are ratings.
+pub(super) fn parse_weight(text: &str, rows: Rows) -> Result<f64, String> {
+    let not_a_number = || format!("{} is not a finite number", quoted(text));
+    rows.checked_value(parse_number(text).ok_or_else(not_a_number)?)
 }
 
 pub(super) fn parse_vertex_count(word: &str) -> Result<u32, String> {
