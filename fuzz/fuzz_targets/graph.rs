@@ -12,9 +12,24 @@ use pregion_graph::{
     Graph, Keywords, Placement, PlacementFile, ReadOptions, Rows, Shape, read_vertex_weights,
 };
 use pregion_outsource::{Attributed, LabelFile};
+use pregion_tables::GraphFormat;
 
 const ROWS: [Rows; 5] =
     [Rows::Edges, Rows::WeightedEdges, Rows::EdgesWithAnyWeights, Rows::Adjacency, Rows::Ratings];
+/// Stating the format lets damaged text reach its parser.
+const FORMATS: [GraphFormat; 10] = [
+    GraphFormat::Dimacs,
+    GraphFormat::Gexf,
+    GraphFormat::Gml,
+    GraphFormat::Graphml,
+    GraphFormat::MatrixMarket,
+    GraphFormat::Metis,
+    GraphFormat::Networkx,
+    GraphFormat::NodeLink,
+    GraphFormat::Pajek,
+    GraphFormat::Sif,
+];
+const VERTICES: &[u8] = b"1\n2\n3\na\n";
 const EDGES: &[u8] = b"0 1\n1 a\n";
 
 static TOPOLOGY: LazyLock<Topology> = LazyLock::new(|| Topology::load("five-aws").unwrap());
@@ -24,8 +39,19 @@ libfuzzer_sys::fuzz_target!(init: set_up(HEAP_FOR_TEXT), |bytes: &[u8]| {
     let input = file(text);
     let path = input.path();
     match reader {
-        b'v' => read_graph(file(EDGES).path(), *choice, Some(path)),
-        b'l' => read_graph(path, *choice, Some(file(b"1\n2\n3\na\n").path())),
+        b'v' => read_graph(file(EDGES).path(), options(*choice, Some(path))),
+        b'l' => read_graph(path, options(*choice, Some(file(VERTICES).path()))),
+        b'r' => {
+            let list = file(VERTICES);
+            let mut options = options(*choice, Some(list.path()));
+            options.row_by_row = true;
+            read_graph(path, options);
+        }
+        digit @ b'0'..=b'9' => {
+            let mut options = options(*choice, None);
+            options.format = Some(*pick(&FORMATS, digit - b'0'));
+            read_graph(path, options);
+        }
         b'p' => read_placement_and_weights(path),
         b'P' => read_places(path, *choice),
         b'k' => read_keywords(path),
@@ -33,11 +59,11 @@ libfuzzer_sys::fuzz_target!(init: set_up(HEAP_FOR_TEXT), |bytes: &[u8]| {
         b'b' => read_attributed(file(EDGES).path(), Some(LabelFile::Keywords(path))),
         b'm' => read_attributed(path, None),
         b'q' => drop(pregion::fuzzing::read_queries(path.to_str().unwrap())),
-        _ => read_graph(path, *choice, None),
+        _ => read_graph(path, options(*choice, None)),
     }
 });
 
-fn read_graph(path: &Path, choice: u8, vertices: Option<&Path>) {
+fn options(choice: u8, vertices: Option<&Path>) -> ReadOptions {
     let mut options = ReadOptions::default();
     options.rows = *pick(&ROWS, choice & 7);
     options.has_sides = choice & 0x08 != 0;
@@ -46,6 +72,10 @@ fn read_graph(path: &Path, choice: u8, vertices: Option<&Path>) {
     options.shape.keep_duplicates = choice & 0x40 != 0;
     options.as_listed = choice & 0x80 != 0;
     options.vertices = vertices.map(Path::to_owned);
+    options
+}
+
+fn read_graph(path: &Path, options: ReadOptions) {
     let Ok(graph) = Graph::read(path, &options) else { return };
 
     let (ids, incoming) = (graph.ids(), graph.incoming());
