@@ -23,6 +23,8 @@ mod graph_format;
 mod known_rows;
 mod layout;
 mod magic;
+#[doc(hidden)]
+pub mod nesting;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
@@ -41,6 +43,8 @@ mod unpack;
 mod whole_numbers;
 mod whole_text;
 mod workbook;
+#[doc(hidden)]
+pub mod xml;
 
 pub use blocks::MAX_LINE_BYTES;
 pub use delimiter::Delimiter;

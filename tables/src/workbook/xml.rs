@@ -1,37 +1,25 @@
-//! Walks one XML part of a workbook. No entity is expanded but XML's own five.
+//! Walks the elements of one XML part of a workbook.
 
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufReader};
 
-use quick_xml::errors::Error;
-use quick_xml::escape::resolve_xml_entity;
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Reader, XmlVersion};
-
-use crate::error::quoted;
 use crate::source::{ByteStream, refusal};
-
-/// A workbook's parts nest about ten deep.
-const MAX_DEPTH: usize = 64;
+use crate::xml::{Tag, Token, XmlError, XmlReader};
 
 pub(super) struct Xml {
-    reader: Reader<BufReader<ByteStream>>,
-    buffer: Vec<u8>,
-    depth: usize,
+    reader: XmlReader<BufReader<ByteStream>>,
 }
 
 /// A start tag, and how many elements are open once it has been read.
 pub(super) struct Element {
-    tag: BytesStart<'static>,
+    tag: Tag<'static>,
     depth: usize,
 }
 
 impl Xml {
     pub fn new(stream: ByteStream) -> Self {
-        let mut reader = Reader::from_reader(BufReader::with_capacity(64 << 10, stream));
-        reader.config_mut().expand_empty_elements = true;
-        Self { reader, buffer: Vec::new(), depth: 0 }
+        Self { reader: XmlReader::new(BufReader::with_capacity(64 << 10, stream)) }
     }
 
     /// The next element at any depth, or `None` at the end of the part.
@@ -61,29 +49,14 @@ impl Xml {
         depth: usize,
         mut text: Option<&mut String>,
     ) -> io::Result<Option<Element>> {
-        while self.depth >= depth {
-            self.buffer.clear();
-            match (self.reader.read_event_into(&mut self.buffer).map_err(explain)?, &mut text) {
-                (Event::Start(_), _) if self.depth == MAX_DEPTH => {
-                    return Err(refusal(format!("its XML nests past the limit of {MAX_DEPTH}")));
+        while self.reader.depth() >= depth {
+            match (self.reader.next_token().map_err(explain)?, &mut text) {
+                (None, _) => break,
+                (Some(Token::Start(tag)), _) => {
+                    let tag = tag.into_owned();
+                    return Ok(Some(Element { tag, depth: self.reader.depth() }));
                 }
-                (Event::Start(tag), _) => {
-                    self.depth += 1;
-                    return Ok(Some(Element { tag: tag.into_owned(), depth: self.depth }));
-                }
-                (Event::End(_), _) => self.depth = self.depth.saturating_sub(1),
-                (Event::Eof, _) if self.depth > 0 => return Err(damaged("a part is cut short")),
-                (Event::Eof, _) => break,
-                (Event::Text(piece), Some(text)) => text.push_str(&piece.xml10_content()),
-                (Event::CData(piece), Some(text)) => text.push_str(&piece.xml10_content()),
-                (Event::GeneralRef(entity), Some(text)) => {
-                    match entity.resolve_char_ref().map_err(explain)? {
-                        Some(character) => text.push(character),
-                        None => text.push_str(resolve_xml_entity(&entity).ok_or_else(|| {
-                            damaged(format!("the entity {} is not XML's own", quoted(&*entity)))
-                        })?),
-                    }
-                }
+                (Some(Token::Text(piece)), Some(text)) => text.push_str(&piece),
                 _ => {}
             }
         }
@@ -94,21 +67,11 @@ impl Xml {
 impl Element {
     /// The name without its namespace's prefix.
     pub fn name(&self) -> &str {
-        self.tag.local_name().into_inner()
+        self.tag.name()
     }
 
     pub fn attribute(&self, name: &str) -> io::Result<Option<Cow<'_, str>>> {
-        // Looking for repeated attributes would take time on every cell.
-        for attribute in self.tag.attributes().with_checks(false) {
-            let attribute = attribute.map_err(|error| explain(error.into()))?;
-            if attribute.key.local_name().into_inner() == name {
-                return attribute
-                    .normalized_value(XmlVersion::Implicit1_0)
-                    .map(Some)
-                    .map_err(explain);
-            }
-        }
-        Ok(None)
+        self.tag.local_attribute(name).map_err(damaged)
     }
 
     pub fn required(&self, name: &str) -> io::Result<Cow<'_, str>> {
@@ -120,10 +83,11 @@ impl Element {
     }
 }
 
-fn explain(error: Error) -> io::Error {
+fn explain(error: XmlError) -> io::Error {
     match error {
-        Error::Io(error) => refusal(error.to_string()),
-        other => damaged(quoted(other.to_string())),
+        XmlError::Io(error) => refusal(error.to_string()),
+        XmlError::NotUtf8 => damaged("a part is not UTF-8"),
+        XmlError::Refused(cause) => damaged(cause),
     }
 }
 

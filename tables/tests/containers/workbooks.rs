@@ -106,8 +106,9 @@ fn damaged_and_hostile_workbooks_are_refused() {
         (r#"<c r="A1048577"><v>1</v></c>"#, "", "outside the limits"),
         (r#"<c r="AAAAAAAAAAAAAAAAAAAA1"><v>1</v></c>"#, "", "not a cell's name"),
         ("<row><c><v>1</v></c>", "", "damaged"),
-        ("", entities, "not XML's own"),
-        (&"<a>".repeat(100), "", "nests past the limit"),
+        ("", entities, "never expanded"),
+        ("", "<si><t>&a;</t></si>", "not one of XML's own"),
+        (&"<a>".repeat(100), "", "limit of 64 levels"),
         (&far_apart, "", "expands past the limit"),
         (
             &r#"<row><c t="s"><v>0</v></c></row>"#.repeat(1000),

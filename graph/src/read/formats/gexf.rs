@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
+use pregion_tables::xml::{Tag, root_name};
 use pregion_tables::{GraphFormat, InputError, TextStream, quoted};
 
 use super::format::Format;
-use super::limits::checked_name;
 use super::property_graph::{Direction, LabelUse, NESTED_GRAPH, PropertyGraph, SEVERAL_GRAPHS};
-use super::xml::{self, Tag, Visitor};
+use super::xml::{self, Visitor, checked_name};
 use crate::graph::Graph;
 use crate::read::options::ReadOptions;
 
@@ -52,7 +52,7 @@ struct Parser<'a> {
 }
 
 fn detect(stream: &TextStream, _: &ReadOptions) -> bool {
-    xml::root_name(stream).is_some_and(|name| name == "gexf")
+    root_name(stream.start()).is_some_and(|name| name == "gexf")
 }
 
 fn read(stream: TextStream, options: &ReadOptions) -> Result<Graph, InputError> {

@@ -2,11 +2,11 @@
 
 use std::io::BufRead;
 
+use pregion_tables::nesting::{MAX_DEPTH, too_deep};
 use pregion_tables::{GraphFormat, InputError, TextStream, quoted, unreadable};
 
 use super::format::Format;
 use super::gml_lexer::{Fault, Lexer, Token};
-use super::limits::{MAX_DEPTH, too_deep};
 use super::property_graph::{Direction, LabelUse, NESTED_GRAPH, PropertyGraph, SEVERAL_GRAPHS};
 use crate::graph::Graph;
 use crate::read::options::ReadOptions;

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 
-use super::limits::{MAX_TOKEN_BYTES, too_long};
+use pregion_tables::nesting::{MAX_TOKEN_BYTES, too_long};
 
 /// The longest reference to a character: `&#x10FFFF;`.
 const MAX_REFERENCE_BYTES: usize = 10;

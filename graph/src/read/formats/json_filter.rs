@@ -3,7 +3,7 @@
 
 use std::io::{self, BufRead, Cursor, Read};
 
-use super::limits::{MAX_DEPTH, MAX_TOKEN_BYTES, too_deep, too_long};
+use pregion_tables::nesting::{MAX_DEPTH, MAX_TOKEN_BYTES, too_deep, too_long};
 
 /// A whole number of up to so many characters fits in 64 bits.
 const MAX_EXACT_DIGITS: usize = 18;

@@ -4,13 +4,13 @@
 
 use std::collections::HashSet;
 
-use pregion_tables::{GraphFormat, TextStream};
+use pregion_tables::{GraphFormat, TextStream, xml};
 use serde::de::IgnoredAny;
 
 use super::lines::Sample;
 use super::python::split_tuple;
 use super::tokens::{flag_advice, has_extension, parse_number};
-use super::{metis, sif, xml};
+use super::{metis, sif};
 use crate::read::options::ReadOptions;
 
 pub(super) struct LookAlike {
@@ -69,7 +69,7 @@ pub(super) fn find(stream: &TextStream, options: &ReadOptions) -> Option<&'stati
         return None;
     }
     let sample = Sample::of(stream);
-    match xml::root_name(stream).filter(|_| is_xml(&sample)).as_deref() {
+    match xml::root_name(stream.start()).filter(|_| is_xml(&sample)).as_deref() {
         Some("RDF") => return Some(&RDF),
         Some("graph") if sample.text.contains("XGMML") => return Some(&XGMML),
         _ => {}

@@ -16,7 +16,6 @@ mod json_filter;
 mod json_text;
 mod konect;
 mod ldbc;
-mod limits;
 mod lines;
 mod look_alikes;
 mod matrix_market;
