@@ -61,7 +61,7 @@ impl Algorithm for Sssp {
     }
 
     fn input(&self) -> Input {
-        Input::Weighted
+        Input::Distances
     }
 
     fn named_vertices(&self) -> &[String] {

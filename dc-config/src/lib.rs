@@ -1,6 +1,7 @@
 //! Regions, their privacy levels, the links between them, and what each allows.
 
 mod address;
+mod duplicates;
 mod from_places;
 mod place;
 mod place_map;
@@ -12,6 +13,7 @@ mod topology;
 mod topology_file;
 
 pub use address::Address;
+pub use duplicates::Duplicates;
 #[doc(hidden)]
 pub use place::Place;
 #[doc(hidden)]

@@ -4,11 +4,13 @@
 //! cut into buckets, each a range whose edges fit the cache. Every chunk of the input is grouped by
 //! bucket, and every bucket is then radix-sorted on its own.
 
+use pregion_dc_config::Duplicates;
 use rayon::prelude::*;
 
 use crate::adjacency::Adjacency;
 use crate::counting_sort::distribute;
 use crate::edge::{Edge, Shape, Weight};
+use crate::merge::{come_in_pairs, merge_weights};
 
 const EDGES_PER_BUCKET: usize = 1 << 15;
 const MAX_BUCKETS: usize = 2048;
@@ -16,13 +18,27 @@ const MAX_BUCKETS: usize = 2048;
 const MAX_DIGIT_BITS: u32 = 12;
 const EDGES_PER_TRANSPOSED_CHUNK: usize = 1 << 17;
 
-/// For each of `vertices` targets, its sources in order. Of duplicates that are merged, the first
-/// in `chunks` keeps its weight.
+pub(crate) struct SortedEdges {
+    pub rows: Adjacency,
+    /// How many of their edges, loops aside, are sums of weights that were each listed twice.
+    pub doubled: usize,
+}
+
+/// For each of `vertices` targets, its sources in order. Repeats are merged as `shape` says.
 pub(crate) fn by_target<W: Weight>(
     chunks: Vec<Vec<Edge<W>>>,
     vertices: usize,
     shape: Shape,
 ) -> Adjacency {
+    sort(chunks, vertices, shape).rows
+}
+
+/// As [`by_target`], with what it found of the repeats.
+pub(crate) fn sort<W: Weight>(
+    chunks: Vec<Vec<Edge<W>>>,
+    vertices: usize,
+    shape: Shape,
+) -> SortedEdges {
     let buckets = Buckets::new(vertices, chunks.iter().map(Vec::len).sum());
     let grouped: Vec<_> = chunks
         .into_par_iter()
@@ -41,7 +57,7 @@ pub(crate) fn by_target<W: Weight>(
     let mut weights = vec![W::default(); neighbours.len()];
     let outputs =
         buckets.split_output(&capacities, &mut offsets[1..], &mut neighbours, &mut weights);
-    let lengths: Vec<usize> = outputs
+    let written: Vec<Written> = outputs
         .into_par_iter()
         .enumerate()
         .map_init(SortBuffers::default, |buffers, (bucket, output)| {
@@ -50,17 +66,21 @@ pub(crate) fn by_target<W: Weight>(
                 buffers.edges.extend_from_slice(chunk.bucket(bucket));
             }
             buffers.sort_by_source(vertices);
-            output.write_rows(buffers, shape.keep_duplicates)
+            output.write_rows(buffers, shape.rule::<W>())
         })
         .collect();
     drop(grouped);
 
+    let lengths: Vec<usize> = written.iter().map(|bucket| bucket.edges).collect();
     close_gaps(&mut neighbours, &capacities, &lengths);
     close_gaps(&mut weights, &capacities, &lengths);
     for row in 1..=vertices {
         offsets[row] += offsets[row - 1];
     }
-    Adjacency { offsets, neighbours, weights: W::into_stored(weights) }
+    SortedEdges {
+        rows: Adjacency { offsets, neighbours, weights: W::into_stored(weights) },
+        doubled: written.iter().map(|bucket| bucket.doubled).sum(),
+    }
 }
 
 /// Equal ranges of targets. A target's bucket is its number shifted right by `shift`.
@@ -125,6 +145,8 @@ impl<W: Weight> GroupedChunk<W> {
 struct SortBuffers<W> {
     edges: Vec<Edge<W>>,
     scratch: Vec<Edge<W>>,
+    /// The weights of the repeats that are being merged.
+    pair_weights: Vec<f64>,
 }
 
 impl<W: Weight> SortBuffers<W> {
@@ -155,29 +177,77 @@ struct BucketOutput<'a, W> {
     weights: &'a mut [W],
 }
 
+/// How much of its output a bucket has written.
+#[derive(Clone, Copy, Default)]
+struct Written {
+    edges: usize,
+    /// As [`SortedEdges::doubled`].
+    doubled: usize,
+}
+
 impl<W: Weight> BucketOutput<'_, W> {
-    /// Writes edges that are sorted by source as rows, and returns how many it kept.
-    fn write_rows(self, buffers: &mut SortBuffers<W>, keep_duplicates: bool) -> usize {
-        let SortBuffers { edges, scratch: by_row } = buffers;
+    /// Writes edges that are sorted by source as rows.
+    fn write_rows(mut self, buffers: &mut SortBuffers<W>, rule: Duplicates) -> Written {
+        let SortBuffers { edges, scratch: by_row, pair_weights } = buffers;
         let row_of = |edge: &Edge<W>| edge.target as usize - self.first_target;
         let row_ends = distribute(edges, by_row, self.row_lengths.len(), row_of);
+        let keeps_all = !W::IS_STORED && rule == Duplicates::Keep;
 
         let mut start = 0;
-        let mut kept = 0;
-        for (end, row_length) in row_ends.into_iter().zip(self.row_lengths) {
-            let kept_before = kept;
-            let mut previous = None;
-            for edge in &by_row[start..end] {
-                // A duplicate is written too, and then overwritten, which spares a branch.
-                self.sources[kept] = edge.source;
-                self.weights[kept] = edge.weight;
-                kept += usize::from(previous != Some(edge.source) || keep_duplicates);
-                previous = Some(edge.source);
+        let mut written = Written::default();
+        for (row_number, end) in row_ends.into_iter().enumerate() {
+            let row = &by_row[start..end];
+            let first = written.edges;
+            let length = self.write_first_edges(row, first, keeps_all);
+            // Most rows have no repeats, and are done. The others are written again.
+            if W::IS_STORED && length < row.len() && rule != Duplicates::First {
+                self.write_merged_edges(row, rule, pair_weights, &mut written);
+            } else {
+                written.edges += length;
             }
-            *row_length = (kept - kept_before) as u64;
+            self.row_lengths[row_number] = (written.edges - first) as u64;
             start = end;
         }
-        kept
+        written
+    }
+
+    /// Writes the first edge from each source, or else all, and returns how many that is.
+    #[inline]
+    fn write_first_edges(&mut self, row: &[Edge<W>], first: usize, keeps_all: bool) -> usize {
+        let sources = &mut *self.sources;
+        let weights = &mut *self.weights;
+        let mut next = first;
+        let mut previous = None;
+        for edge in row {
+            // A duplicate is written too, and then overwritten, which spares a branch.
+            sources[next] = edge.source;
+            weights[next] = edge.weight;
+            next += usize::from(previous != Some(edge.source) || keeps_all);
+            previous = Some(edge.source);
+        }
+        next - first
+    }
+
+    fn write_merged_edges(
+        &mut self,
+        row: &[Edge<W>],
+        rule: Duplicates,
+        weights: &mut Vec<f64>,
+        written: &mut Written,
+    ) {
+        for repeats in row.chunk_by(|one, next| one.source == next.source) {
+            let Edge { source, target, .. } = repeats[0];
+            weights.clear();
+            weights.extend(repeats.iter().map(|edge| edge.weight.value()));
+            if rule == Duplicates::Sum && source != target && come_in_pairs(weights) {
+                written.doubled += 1;
+            }
+            for &weight in merge_weights(weights, rule) {
+                self.sources[written.edges] = source;
+                self.weights[written.edges] = W::new(weight);
+                written.edges += 1;
+            }
+        }
     }
 }
 

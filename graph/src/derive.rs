@@ -33,7 +33,7 @@ impl Graph {
     }
 
     /// The union of two graphs, and the origin of each of its vertices. An edge that both have
-    /// keeps its weight from this one.
+    /// is taken from this one alone.
     pub fn joined(&self, other: &Self) -> (Self, Vec<Origin>) {
         let (ids, origins) = merge_ids(&self.ids, &other.ids);
         let new_numbers = new_numbers(&origins);
@@ -46,13 +46,15 @@ impl Graph {
             for (which, vertex) in origin.iter().enumerate() {
                 let Some(vertex) = *vertex else { continue };
                 for (source, weight) in graphs[which].incoming.edges(vertex as usize) {
-                    row.push((new_numbers[which][source as usize], weight));
+                    row.push((new_numbers[which][source as usize], which, weight));
                 }
             }
-            // The sort is stable, so this graph's edge is the one that stays.
-            row.sort_by_key(|&(source, _)| source);
-            row.dedup_by_key(|&mut (source, _)| source);
-            for (source, weight) in row.drain(..) {
+            // The sort is stable, so this graph's edges come first. Repeats that it kept all stay.
+            row.sort_by_key(|&(source, ..)| source);
+            row.dedup_by(|&mut (source, which, _), &mut (previous, ..)| {
+                source == previous && which != 0
+            });
+            for (source, _, weight) in row.drain(..) {
                 incoming.push(source, weight);
             }
             incoming.end_row();
@@ -62,6 +64,7 @@ impl Graph {
             incoming,
             undirected: self.undirected && other.undirected,
             mixed_direction: self.mixed_direction || other.mixed_direction,
+            duplicates: self.duplicates,
             notes: [&self.notes[..], &other.notes].concat(),
             data: VertexData::default(),
         };

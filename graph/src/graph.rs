@@ -1,9 +1,11 @@
+use pregion_dc_config::Duplicates;
 use rayon::prelude::*;
 
 use crate::adjacency::Adjacency;
-use crate::csr;
+use crate::csr::{self, SortedEdges};
 use crate::edge::{Edge, Shape, Weight};
 use crate::ids::Ids;
+use crate::merge::Repeats;
 use crate::vertex_data::VertexData;
 
 const EDGES_PER_CHUNK: usize = 1 << 16;
@@ -16,6 +18,7 @@ pub struct Graph {
     pub(crate) undirected: bool,
     /// As [`Shard::mixed_direction`](crate::Shard::mixed_direction).
     pub(crate) mixed_direction: bool,
+    pub(crate) duplicates: Duplicates,
     pub(crate) notes: Vec<String>,
     pub(crate) data: VertexData,
 }
@@ -64,22 +67,37 @@ impl Graph {
         chunks: Vec<Vec<Edge<W>>>,
         shape: Shape,
     ) -> Self {
+        let (mut graph, repeats) = Self::merging(ids, chunks, shape);
+        graph.notes.extend(repeats.note(false));
+        graph
+    }
+
+    /// As [`Graph::from_chunks`], but leaves the note on repeats to the caller.
+    pub(crate) fn merging<W: Weight>(
+        ids: Ids,
+        chunks: Vec<Vec<Edge<W>>>,
+        shape: Shape,
+    ) -> (Self, Repeats) {
         let listed: usize = chunks.iter().map(Vec::len).sum();
-        let incoming = csr::by_target(chunks, ids.len(), shape);
-        let merged = listed as u64 - count_edges(&incoming, shape.undirected);
-        let mut notes = Vec::new();
-        if merged > 0 {
-            let weights = if W::IS_STORED { ", keeping the first weight" } else { "" };
-            notes.push(format!("merged {merged} repeated edge(s){weights}"));
-        }
-        Self {
+        let SortedEdges { rows: incoming, doubled } = csr::sort(chunks, ids.len(), shape);
+        let duplicates = shape.rule::<W>();
+        let repeats = Repeats {
+            merged: listed as u64 - count_edges(&incoming, shape.undirected),
+            rule: W::IS_STORED.then_some(duplicates),
+            are_all_doubled: shape.undirected
+                && doubled > 0
+                && doubled + count_loops(&incoming) == incoming.edge_count(),
+        };
+        let graph = Self {
             ids,
             incoming,
             undirected: shape.undirected,
             mixed_direction: false,
-            notes,
+            duplicates,
+            notes: Vec::new(),
             data: VertexData::default(),
-        }
+        };
+        (graph, repeats)
     }
 
     /// The vertices' ids. A vertex's number is its position here.
@@ -118,6 +136,12 @@ impl Graph {
         self.undirected
     }
 
+    /// The rule that was applied to repeated edges, whether or not there were any. If no weights
+    /// were asked for, it is [`Duplicates::First`] or [`Duplicates::Keep`].
+    pub fn duplicates(&self) -> Duplicates {
+        self.duplicates
+    }
+
     /// What was merged or skipped while it was read, for the user's summary.
     pub fn notes(&self) -> &[String] {
         &self.notes
@@ -141,4 +165,10 @@ fn count_edges(incoming: &Adjacency, undirected: bool) -> u64 {
     // An undirected edge is counted at its higher end. Halving would miscount self-loops.
     let from_lower = |row| incoming.row(row).partition_point(|&source| source as usize <= row);
     (0..incoming.row_count()).map(from_lower).sum::<usize>() as u64
+}
+
+/// How many vertices have an edge to themselves.
+fn count_loops(incoming: &Adjacency) -> usize {
+    let has_loop = |&row: &usize| incoming.row(row).binary_search(&(row as u32)).is_ok();
+    (0..incoming.row_count()).filter(has_loop).count()
 }

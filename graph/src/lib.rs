@@ -15,6 +15,7 @@ mod graph;
 mod hashing;
 mod ids;
 mod keywords;
+mod merge;
 mod placement;
 mod ranked_set;
 mod ratings;
@@ -40,6 +41,7 @@ pub use keywords::Keywords;
 pub use placement::Placement;
 #[doc(hidden)]
 pub use placement::TextColumn;
+pub use pregion_dc_config::Duplicates;
 #[doc(hidden)]
 pub use read::PlacementFile;
 #[doc(hidden)]

@@ -1,5 +1,7 @@
 //! Graphs of ratings: each edge goes from a user to an item, and its weight is the rating.
 
+use pregion_dc_config::Duplicates;
+
 use crate::adjacency::Adjacency;
 use crate::edge::{Edge, Shape};
 use crate::graph::Graph;
@@ -10,6 +12,7 @@ use crate::side::Side;
 impl Graph {
     /// A graph from rows of user, item and rating. It has at least `users` users and `items` items,
     /// and more if the rows name them. Each side's ids count from 0, and users come first.
+    /// Several ratings of one item by one user are averaged.
     pub fn from_ratings(users: u32, items: u32, ratings: &[(u32, u32, f64)]) -> Self {
         let users =
             ratings.iter().fold(users, |count, (user, ..)| count.max(user.saturating_add(1)));
@@ -26,7 +29,11 @@ impl Graph {
             target: users + item,
             weight: rating,
         });
-        Self::from_chunks(ids, vec![edges.collect()], Shape::DIRECTED)
+        Self::from_chunks(
+            ids,
+            vec![edges.collect()],
+            Shape::DIRECTED.with_duplicates(Duplicates::Mean),
+        )
     }
 
     /// Takes out about this `share` of the ratings, and returns them as user, item and rating, by

@@ -15,19 +15,20 @@ pub(crate) fn read_options_for(
 ) -> Result<ReadOptions, Error> {
     let mut options = ReadOptions::default();
     options.rows = match input {
-        Input::Weighted | Input::Ratings if is_adjacency_list => {
+        Input::Weighted | Input::Distances | Input::Ratings if is_adjacency_list => {
             return Err(refused("--adjacency lists have no weights, and this job needs them"));
         }
         Input::Ratings if is_undirected => {
             return Err(refused("--undirected has no meaning for ratings"));
         }
         Input::Ratings => Rows::Ratings,
-        Input::Weighted => Rows::WeightedEdges,
+        Input::Weighted | Input::Distances => Rows::WeightedEdges,
         _ if is_adjacency_list => Rows::Adjacency,
         Input::Peeled { keeps_weights: true, .. } => Rows::EdgesWithAnyWeights,
         _ => Rows::Edges,
     };
     options.shape.undirected = is_undirected || input.is_undirected();
+    options.default_duplicates = input.duplicates();
     options.has_sides = input != Input::Ratings && input.has_sides();
     Ok(options)
 }
@@ -52,7 +53,9 @@ impl Requirement {
             Some(if input == Input::Ratings { Self::Ratings } else { Self::Bipartite })
         } else if input.is_undirected() && !is_undirected {
             Some(Self::Undirected)
-        } else if matches!(input, Input::Weighted | Input::Ratings) && !is_weighted {
+        } else if matches!(input, Input::Weighted | Input::Distances | Input::Ratings)
+            && !is_weighted
+        {
             Some(Self::Weighted)
         } else {
             None
@@ -62,7 +65,7 @@ impl Requirement {
 
 /// The engine applies any weights that a shard has, so a job that uses none must be given none.
 pub(crate) fn uses_weights(input: Input) -> bool {
-    matches!(input, Input::Weighted | Input::Ratings | Input::Peeled { keeps_weights: true, .. })
+    input.duplicates().is_some()
 }
 
 /// One shard for each region, with weights only if `input` uses them.

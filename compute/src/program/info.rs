@@ -1,5 +1,7 @@
 //! What the engine knows of a program without knowing its types.
 
+use pregion_graph::Duplicates;
+
 use super::declarations::{Column, Nominal, Schedule};
 use super::message::Combiner;
 
@@ -10,7 +12,7 @@ pub enum Input {
     /// Edges with no weights.
     #[default]
     Plain,
-    /// Edges with weights.
+    /// Edges with weights that add up, such as amounts or counts.
     Weighted,
     /// Undirected edges with no weights.
     Undirected,
@@ -23,9 +25,22 @@ pub enum Input {
         /// The edges keep their weights, if they have any.
         keeps_weights: bool,
     },
+    /// Edges with weights that are lengths or costs, so that of repeated edges the shortest counts.
+    Distances,
 }
 
 impl Input {
+    /// How the weights of repeated edges are merged unless the user chooses. `None` if no weights
+    /// are read.
+    pub fn duplicates(self) -> Option<Duplicates> {
+        match self {
+            Self::Weighted | Self::Peeled { keeps_weights: true, .. } => Some(Duplicates::Sum),
+            Self::Distances => Some(Duplicates::Min),
+            Self::Ratings => Some(Duplicates::Mean),
+            Self::Plain | Self::Undirected | Self::Peeled { .. } => None,
+        }
+    }
+
     /// Whether the vertices are users and items.
     pub fn has_sides(self) -> bool {
         matches!(self, Self::Ratings | Self::Peeled { has_sides: true, .. })

@@ -61,7 +61,7 @@ pub(super) fn neighbours(
         let weighted: Vec<_> = edges.iter().map(weigh).collect();
         let graph = match input {
             Input::Ratings => Graph::from_ratings(witness + 1, witness + 1, &weighted),
-            Input::Weighted => Graph::from_weighted_edges(0, &weighted, shape),
+            Input::Weighted | Input::Distances => Graph::from_weighted_edges(0, &weighted, shape),
             _ => Graph::from_edges(0, edges, shape),
         };
         graph.into_shards(&placement, regions)

@@ -13,7 +13,7 @@ use super::keys::Key;
 use super::numbering::Numbering;
 use super::options::{ReadOptions, Rows};
 use super::suspect_ids;
-use crate::edge::{Edge, Shape, Weight};
+use crate::edge::{Edge, Weight};
 use crate::graph::Graph;
 use crate::ids::{Ids, MAX_VERTICES, too_many_vertices};
 use crate::side::Side;
@@ -53,6 +53,7 @@ impl<'a> GraphBuilder<'a> {
         file_has_sides: bool,
         file_vertex_list: Option<&Path>,
     ) -> Result<Self, InputError> {
+        options.check_duplicates().map_err(|cause| InputError::in_file(path, cause))?;
         let mut spaces = if file_has_sides || options.wants_sides() {
             vec![IdSpace::of_side(Side::User), IdSpace::of_side(Side::Item)]
         } else {
@@ -122,9 +123,8 @@ impl<'a> GraphBuilder<'a> {
         if direction == Directedness::Mixed {
             chunks.par_iter_mut().for_each(Chunk::add_reverse_edges);
         }
-        let shape =
-            Shape { undirected: direction == Directedness::Undirected, ..self.options.shape };
-        let mut graph = Graph::from_chunks(ids, merge_small_chunks(chunks), shape);
+        let undirected = direction == Directedness::Undirected;
+        let mut graph = self.options.merged_graph(ids, merge_small_chunks(chunks), undirected);
         graph.mixed_direction = direction == Directedness::Mixed;
         graph.notes.extend(self.notes);
         Ok(graph)

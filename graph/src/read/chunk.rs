@@ -32,7 +32,7 @@ impl<W: Weight> Chunk<W> {
     }
 
     /// Adds the reverse of each edge that is marked as undirected. It goes right after that edge,
-    /// so that the first of two weights in the file is still the one kept.
+    /// so that both directions agree on which of two weights is first.
     pub fn add_reverse_edges(&mut self) {
         if self.undirected.is_empty() {
             return;

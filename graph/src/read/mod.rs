@@ -7,6 +7,7 @@
 mod builder;
 mod chunk;
 mod columns;
+mod duplicates;
 mod formats;
 mod id_space;
 mod keys;

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use pregion_dc_config::Duplicates;
 use pregion_tables::{Document, GraphFormat, InputError, TableOptions, TextStream};
 
 use super::placement::PlacementFile;
@@ -40,6 +41,12 @@ pub struct ReadOptions {
     pub ignores_labels: bool,
     /// Direction and repeats. A file that declares itself undirected is read so in any case.
     pub shape: Shape,
+    /// The job's own rule for repeated weights, which holds if `shape` names none.
+    #[doc(hidden)]
+    pub default_duplicates: Option<Duplicates>,
+    /// In a file without weights, each row has the weight 1.
+    #[doc(hidden)]
+    pub counts_rows: bool,
     /// Each edge goes only the way that it is listed, whatever the file declares.
     pub as_listed: bool,
     /// No row may change how another is read, which a proof of privacy relies on. Direction then

@@ -6,7 +6,7 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
 use bytemuck::Pod;
-use pregion_dc_config::RegionId;
+use pregion_dc_config::{Duplicates, RegionId};
 use rayon::prelude::*;
 
 use super::{Border, Crossing, Shard};
@@ -15,8 +15,9 @@ use crate::ids::Ids;
 use crate::vertex_data::VertexData;
 
 const MAGIC: [u8; 8] = *b"PRGSHARD";
-/// Version 2 adds [`MIXED`]. Any other shard is still written as version 1.
-const VERSION: u32 = 2;
+/// Version 2 adds [`MIXED`], and version 3 the rule for repeated edges. A shard is written in the
+/// lowest version that can hold it, so one that was opened keeps its hash.
+const VERSION: u32 = 3;
 
 // The values of the byte that gives the edges' direction.
 const DIRECTED: u8 = 0;
@@ -52,18 +53,22 @@ impl Shard {
 
     /// Writes the shard as a file would hold it, and returns the hash at its end.
     pub fn encode(&self, out: &mut dyn Write) -> io::Result<[u8; 32]> {
-        let (version, direction) = if self.undirected {
+        let (lowest_version, direction) = if self.undirected {
             (1, UNDIRECTED)
         } else if self.mixed_direction {
-            (VERSION, MIXED)
+            (2, MIXED)
         } else {
             (1, DIRECTED)
         };
+        let version = if self.duplicates.is_some() { VERSION } else { lowest_version };
         let mut out = HashingWriter { out, hasher: blake3::Hasher::new() };
         out.value(MAGIC)?;
         out.value::<u32>(version)?;
         let weighted = u8::from(self.local.is_weighted());
         out.value([self.region.0, self.borders.len() as u8, direction, weighted])?;
+        if let Some(rule) = self.duplicates {
+            out.value(rule.code())?;
+        }
         out.array(self.ids.text.as_bytes())?;
         out.array(&self.ids.ends)?;
         out.array(&self.data.values)?;
@@ -89,12 +94,16 @@ impl Shard {
         if input.value().ok() != Some(MAGIC) {
             return Err(ShardError::NotAShard);
         }
-        match input.value()? {
-            1..=VERSION => {}
-            other => return Err(ShardError::Version(other)),
+        let version = input.value()?;
+        if !(1..=VERSION).contains(&version) {
+            return Err(ShardError::Version(version));
         }
         let [region, border_count, direction, weighted] = input.value::<[u8; 4]>()?;
         let weighted = weighted != 0;
+        let duplicates = match version {
+            1 | 2 => None,
+            _ => Some(Duplicates::from_code(input.value()?).ok_or(ShardError::Damaged)?),
+        };
         let text = String::from_utf8(input.array()?).map_err(|_| ShardError::Damaged)?;
         let ids = Ids { text, ends: input.array()? };
         let data = VertexData { values: input.array()?, ends: input.array()? };
@@ -110,6 +119,7 @@ impl Shard {
             region: RegionId(region),
             undirected: direction == UNDIRECTED,
             mixed_direction: direction == MIXED,
+            duplicates,
             ids,
             data,
             local,

@@ -1,6 +1,6 @@
 //! Puts the regions' shards back together.
 
-use pregion_dc_config::RegionId;
+use pregion_dc_config::{Duplicates, RegionId};
 
 use super::Shard;
 use crate::adjacency::Adjacency;
@@ -58,7 +58,9 @@ impl Graph {
         let graph = graph.ok_or("the regions' shards do not fit together")?;
         let undirected = shards.iter().all(|shard| shard.undirected);
         let mixed_direction = shards.iter().any(|shard| shard.mixed_direction);
-        Ok((Self { undirected, mixed_direction, data, ..graph }, placement))
+        let duplicates =
+            shards.iter().find_map(|shard| shard.duplicates).unwrap_or(Duplicates::First);
+        Ok((Self { undirected, mixed_direction, duplicates, data, ..graph }, placement))
     }
 }
 

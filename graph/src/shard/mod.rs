@@ -4,7 +4,7 @@ mod file;
 mod join;
 mod split;
 
-use pregion_dc_config::RegionId;
+use pregion_dc_config::{Duplicates, RegionId};
 
 pub use self::file::ShardError;
 use crate::adjacency::Adjacency;
@@ -22,6 +22,9 @@ pub struct Shard {
     /// Whether the graph is directed, but one row of its file can stand for an arc each way. Noise
     /// that hides a row must then hide both.
     pub mixed_direction: bool,
+    /// The rule that was applied to repeated edges. `None` in a shard from a release that did not
+    /// record it, and that kept either the first weight or all of them.
+    pub duplicates: Option<Duplicates>,
     /// The region's own vertices, numbered by position.
     pub ids: Ids,
     /// The numbers that each vertex has for a vertex program to start from, if any.
@@ -40,6 +43,9 @@ impl Shard {
 
     /// Forgets the edges' weights.
     pub fn drop_weights(&mut self) {
+        let without_weights =
+            |rule| if rule == Duplicates::Keep { rule } else { Duplicates::First };
+        self.duplicates = self.duplicates.map(without_weights);
         self.local.weights = None;
         for Border { outgoing, incoming, .. } in &mut self.borders {
             outgoing.edges.weights = None;

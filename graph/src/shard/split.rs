@@ -42,12 +42,14 @@ impl Graph {
     /// # Panics
     /// If `placement` was made for another graph or for more regions.
     pub fn into_shards(self, placement: &Placement, regions: &Regions) -> Vec<Shard> {
-        let Self { ids, incoming, undirected, mixed_direction, data, .. } = self;
+        let Self { ids, incoming, undirected, mixed_direction, duplicates, data, .. } = self;
+        let duplicates = Some(duplicates);
         if regions.count() == 1 {
             return vec![Shard {
                 region: RegionId(0),
                 undirected,
                 mixed_direction,
+                duplicates,
                 ids,
                 data,
                 local: incoming,
@@ -86,6 +88,7 @@ impl Graph {
                 region,
                 undirected,
                 mixed_direction,
+                duplicates,
                 data: data.subset(&own.numbers),
                 ids: own.ids,
                 local: take_edges(&mut edges_into[region.index()].local),

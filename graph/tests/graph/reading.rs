@@ -65,8 +65,11 @@ fn gaps_between_ids_are_no_vertices() {
 fn repeats_are_merged_and_counted_unless_kept() {
     let text = "0 1 5\n1 0 6\n0 1 7\n9 9 8\n";
     let merged = read(text, |options| options.rows = Rows::WeightedEdges).unwrap();
-    assert_eq!(edges(&merged), [("1", "0", 6.0), ("0", "1", 5.0), ("9", "9", 8.0)]);
-    assert_eq!(merged.notes(), ["merged 1 repeated edge(s), keeping the first weight"]);
+    assert_eq!(edges(&merged), [("1", "0", 6.0), ("0", "1", 12.0), ("9", "9", 8.0)]);
+    assert_eq!(
+        merged.notes(),
+        ["merged 1 repeated edge(s), adding up their weights; see --duplicates"]
+    );
     assert_eq!(read(text, |options| options.shape.keep_duplicates = true).unwrap().edge_count(), 4);
 
     let undirected = read(text, |options| {
@@ -74,7 +77,7 @@ fn repeats_are_merged_and_counted_unless_kept() {
         options.shape.undirected = true;
     });
     let undirected = undirected.unwrap();
-    assert_eq!(edges(&undirected), [("1", "0", 5.0), ("0", "1", 5.0), ("9", "9", 8.0)]);
+    assert_eq!(edges(&undirected), [("1", "0", 18.0), ("0", "1", 18.0), ("9", "9", 8.0)]);
     assert_eq!(undirected.edge_count(), 2);
 }
 
