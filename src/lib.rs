@@ -41,7 +41,8 @@ pub use pregion_engine::{
     Stage, StageContext, Step, StepTime, Vertex, VertexProgram, Vote,
 };
 pub use pregion_graph::{
-    Graph, Ids, Keywords, Placement, ReadOptions, Rows, Shape, Shard, Side, VertexData, generate,
+    Duplicates, Graph, Ids, Keywords, Placement, ReadOptions, Rows, Shape, Shard, Side, VertexData,
+    generate,
 };
 pub use pregion_outsource as outsource;
 pub use pregion_tables::{Delimiter, Encoding, GraphFormat, InputError};

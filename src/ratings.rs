@@ -111,7 +111,7 @@ fn read_tests(path: &Path, format: &GraphFile, ids: &Ids) -> Result<Vec<TestRati
     let mut options = format.read_options(Input::Ratings)?;
     // Every row is scored, even one that repeats another or names a vertex that is not listed.
     options.vertices = None;
-    options.shape.keep_duplicates = true;
+    options.shape.duplicates = Some(pregion_graph::Duplicates::Keep);
     options.as_listed = false;
     let tests = Graph::read(path, &options)?;
     let numbers: Vec<_> = tests.ids().iter().map(|id| ids.find(id)).collect();

@@ -7,15 +7,15 @@ use serde::{Deserialize, Serialize};
 
 /// What becomes of edges that join the same pair of vertices.
 ///
-/// Only [`First`](Self::First) depends on the order of the edges.
+/// Only [`First`](Self::First) depends on the order of the edges. Edges without weights count once
+/// under every rule but [`Keep`](Self::Keep).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Duplicates {
     /// One edge, with the weight that is listed first.
     First = 1,
-    /// One edge, with the sum of the weights. Without weights, an edge counts as often as it is
-    /// listed.
+    /// One edge, with the sum of the weights.
     Sum = 2,
     /// One edge, with the mean of the weights.
     Mean = 3,
@@ -39,6 +39,26 @@ impl Duplicates {
             Self::Min => "min",
             Self::Max => "max",
             Self::Keep => "keep",
+        }
+    }
+
+    /// The rule that has the same effect on edges without weights.
+    #[doc(hidden)]
+    pub fn without_weights(self) -> Self {
+        if self == Self::Keep { Self::Keep } else { Self::First }
+    }
+
+    /// What it does, as in "merged 3 repeated edges, adding up their weights".
+    #[doc(hidden)]
+    pub fn effect(self, has_weights: bool) -> &'static str {
+        match self {
+            Self::Keep => "keeping them all",
+            _ if !has_weights => "counting each once",
+            Self::First => "keeping the first weight",
+            Self::Sum => "adding up their weights",
+            Self::Mean => "taking the mean of their weights",
+            Self::Min => "keeping the least weight",
+            Self::Max => "keeping the greatest weight",
         }
     }
 

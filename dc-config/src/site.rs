@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use pregion_tables::{GraphFormat, TableOptions};
 
+use crate::duplicates::Duplicates;
 use crate::place_map::Unplaced;
 
 /// One region's settings. Relative paths have been resolved against the site file's folder.
@@ -95,6 +96,8 @@ pub struct DataSet {
     pub directed: bool,
     /// An edge counts as often as it is listed.
     pub keep_duplicates: bool,
+    /// What repeated edges become, or `None` to let each job choose.
+    pub duplicates: Option<Duplicates>,
     /// Each row is a vertex and then its neighbours.
     pub adjacency: bool,
     /// Vertices go by the file's own numbers or ids, even if it has labels for them.

@@ -13,6 +13,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
+use crate::duplicates::Duplicates;
 use crate::place_map::Unplaced;
 use crate::site::{DataSet, Metrics, Policy, SiteConfig, Source, Terms};
 use crate::toml_file::TomlFile;
@@ -62,6 +63,7 @@ struct DataEntry {
     undirected: bool,
     directed: bool,
     keep_duplicates: bool,
+    duplicates: Option<Spanned<String>>,
     adjacency: bool,
     no_labels: bool,
     vertex_weights: Option<PathBuf>,
@@ -195,6 +197,7 @@ fn read_data_set(
         return Err(toml.fault(spanned, "`share_ids` goes only with `private_edges`"));
     }
     let source = read_source(toml, spanned, folder)?;
+    let duplicates = read_duplicates(toml, entry, &source)?;
     let mut table = TableOptions::default();
     table.columns = entry.columns.clone();
     table.header = entry.header;
@@ -207,7 +210,8 @@ fn read_data_set(
         table,
         undirected: entry.undirected,
         directed: entry.directed,
-        keep_duplicates: entry.keep_duplicates,
+        keep_duplicates: duplicates == Some(Duplicates::Keep),
+        duplicates,
         adjacency: entry.adjacency,
         no_labels: entry.no_labels,
         vertex_weights: entry.vertex_weights.as_ref().map(|path| folder.join(path)),
@@ -215,6 +219,27 @@ fn read_data_set(
         placement_header: entry.placement_header,
         unplaced: entry.unplaced.as_deref().map(Unplaced::from),
     })
+}
+
+/// The rule that `duplicates` or `keep_duplicates` names.
+fn read_duplicates(
+    toml: &TomlFile,
+    entry: &DataEntry,
+    source: &Source,
+) -> Result<Option<Duplicates>, InputError> {
+    let Some(name) = &entry.duplicates else {
+        return Ok(entry.keep_duplicates.then_some(Duplicates::Keep));
+    };
+    let rule = name.get_ref().parse().map_err(|cause| toml.fault(name, cause))?;
+    let cause = match (source, rule) {
+        (Source::Shard(_), _) => "a shard's `duplicates` is set by `cluster partition`",
+        (Source::Private(_), Duplicates::Keep) => "peeling counts each private edge once",
+        _ if entry.keep_duplicates && rule != Duplicates::Keep => {
+            "`keep_duplicates` contradicts `duplicates`"
+        }
+        _ => return Ok(Some(rule)),
+    };
+    Err(toml.fault(name, cause))
 }
 
 fn parse_optional<T: FromStr<Err: Display>>(

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use pregion_common::Error;
 use pregion_compute::{Column, Ending, Release, Scores};
-use pregion_dc_config::{RegionId, Regions};
+use pregion_dc_config::{Duplicates, RegionId, Regions};
 use pregion_graph::{Ids, Placement};
 use pregion_tables::quoted;
 use serde::{Deserialize, Serialize};
@@ -29,6 +29,9 @@ pub struct Outcome {
     pub vertices: Vec<u64>,
     /// For each time that the job was interrupted, the superstep that it went on from.
     pub recoveries: Vec<u32>,
+    /// The rule that every region applied to repeated edges, if all their shards record one.
+    #[doc(hidden)]
+    pub duplicates: Option<Duplicates>,
     pub(crate) columns: Vec<Column>,
     /// For each region, its vertices' ids, if they were collected.
     pub(crate) ids: Vec<Ids>,
@@ -83,6 +86,7 @@ impl Outcome {
             releases: Vec::new(),
             vertices: vec![0; regions.count()],
             recoveries: Vec::new(),
+            duplicates: None,
             ids: Vec::new(),
             columns: Vec::new(),
             rows: Vec::new(),

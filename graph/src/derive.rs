@@ -65,6 +65,7 @@ impl Graph {
             undirected: self.undirected && other.undirected,
             mixed_direction: self.mixed_direction || other.mixed_direction,
             duplicates: self.duplicates,
+            has_merged_weights: self.has_merged_weights || other.has_merged_weights,
             notes: [&self.notes[..], &other.notes].concat(),
             data: VertexData::default(),
         };

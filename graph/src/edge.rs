@@ -36,11 +36,8 @@ impl Shape {
 
     /// The rule that takes effect. Without weights, repeats are either all kept or all dropped.
     pub(crate) fn rule<W: Weight>(self) -> Duplicates {
-        match self.chosen_rule() {
-            chosen if W::IS_STORED => chosen.unwrap_or(Duplicates::Sum),
-            Some(Duplicates::Sum | Duplicates::Keep) => Duplicates::Keep,
-            _ => Duplicates::First,
-        }
+        let rule = self.chosen_rule().unwrap_or(Duplicates::Sum);
+        if W::IS_STORED { rule } else { rule.without_weights() }
     }
 }
 

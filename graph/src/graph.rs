@@ -19,6 +19,7 @@ pub struct Graph {
     /// As [`Shard::mixed_direction`](crate::Shard::mixed_direction).
     pub(crate) mixed_direction: bool,
     pub(crate) duplicates: Duplicates,
+    pub(crate) has_merged_weights: bool,
     pub(crate) notes: Vec<String>,
     pub(crate) data: VertexData,
 }
@@ -33,7 +34,8 @@ impl Graph {
         })
     }
 
-    /// As [`Graph::from_edges`], with a weight on each edge.
+    /// As [`Graph::from_edges`], with a weight on each edge. The weights of repeated edges add up
+    /// unless `shape` has another rule. A sum too large for an `f64` becomes `f64::MAX`.
     pub fn from_weighted_edges(vertices: u32, edges: &[(u32, u32, f64)], shape: Shape) -> Self {
         Self::with_numeric_ids(vertices, edges, shape, |&(source, target, weight)| Edge {
             source,
@@ -83,7 +85,9 @@ impl Graph {
         let duplicates = shape.rule::<W>();
         let repeats = Repeats {
             merged: listed as u64 - count_edges(&incoming, shape.undirected),
-            rule: W::IS_STORED.then_some(duplicates),
+            has_weights: W::IS_STORED,
+            rule: duplicates,
+            is_chosen: shape.chosen_rule().is_some(),
             are_all_doubled: shape.undirected
                 && doubled > 0
                 && doubled + count_loops(&incoming) == incoming.edge_count(),
@@ -94,6 +98,7 @@ impl Graph {
             undirected: shape.undirected,
             mixed_direction: false,
             duplicates,
+            has_merged_weights: W::IS_STORED && repeats.merged > 0,
             notes: Vec::new(),
             data: VertexData::default(),
         };
@@ -140,6 +145,18 @@ impl Graph {
     /// were asked for, it is [`Duplicates::First`] or [`Duplicates::Keep`].
     pub fn duplicates(&self) -> Duplicates {
         self.duplicates
+    }
+
+    /// Whether any weight came from repeated edges, so that another rule could have given another.
+    #[doc(hidden)]
+    pub fn has_merged_weights(&self) -> bool {
+        self.has_merged_weights
+    }
+
+    /// Adds to [`Graph::notes`].
+    #[doc(hidden)]
+    pub fn add_note(&mut self, note: String) {
+        self.notes.push(note);
     }
 
     /// What was merged or skipped while it was read, for the user's summary.

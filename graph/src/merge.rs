@@ -10,8 +10,11 @@ use pregion_dc_config::Duplicates;
 pub(crate) struct Repeats {
     /// How many edges were merged into another.
     pub merged: u64,
-    /// The rule for their weights, if they had any.
-    pub rule: Option<Duplicates>,
+    pub has_weights: bool,
+    /// The rule that took effect.
+    pub rule: Duplicates,
+    /// Whether the user named a rule.
+    pub is_chosen: bool,
     /// Whether the list is undirected and gives each edge twice with one weight, which was summed.
     pub are_all_doubled: bool,
 }
@@ -22,27 +25,20 @@ impl Repeats {
         if self.merged == 0 {
             return None;
         }
-        let how = self.rule.map_or("counting each once", described);
-        let advice = match (self.are_all_doubled, has_flag) {
-            (true, true) => {
+        let merged = format!("merged {} repeated edge(s)", self.merged);
+        let effect = self.rule.effect(self.has_weights);
+        let advice = match (self.has_weights, self.are_all_doubled, has_flag) {
+            (false, ..) if !self.is_chosen => return Some(merged),
+            (false, ..) => ", since no weights were read",
+            (true, true, true) => {
                 ", which doubles them all; if the file just lists each edge both ways, \
                  say --duplicates max"
             }
-            (true, false) => ", which doubles them all, as each edge is listed twice",
-            (false, true) => "; see --duplicates",
-            (false, false) => "",
+            (true, true, false) => ", which doubles them all, as each edge is listed twice",
+            (true, false, true) if !self.is_chosen => "; see --duplicates",
+            (true, false, _) => "",
         };
-        Some(format!("merged {} repeated edge(s), {how}{advice}", self.merged))
-    }
-}
-
-fn described(rule: Duplicates) -> &'static str {
-    match rule {
-        Duplicates::Sum => "adding up their weights",
-        Duplicates::Mean => "taking the mean of their weights",
-        Duplicates::Min => "keeping the least weight",
-        Duplicates::Max => "keeping the greatest weight",
-        _ => "keeping the first weight",
+        Some(format!("{merged}, {effect}{advice}"))
     }
 }
 
@@ -59,10 +55,13 @@ pub(crate) fn merge_weights(weights: &mut [f64], rule: Duplicates) -> &[f64] {
     let least = weights[0];
     let greatest = weights[weights.len() - 1];
     weights[0] = match rule {
-        Duplicates::Sum => sum(weights),
+        // A file's weights are far too small to overflow, but those in memory have no limit.
+        Duplicates::Sum if least.is_finite() && greatest.is_finite() => {
+            scaled_sum(weights, 1.0).clamp(f64::MIN, f64::MAX)
+        }
+        Duplicates::Sum => least + greatest,
         // Rounding must not take the mean of equal ratings away from them.
-        Duplicates::Mean if least == greatest => greatest,
-        Duplicates::Mean => sum(weights) / weights.len() as f64,
+        Duplicates::Mean => scaled_sum(weights, weights.len() as f64).max(least).min(greatest),
         Duplicates::Min => least,
         Duplicates::Max => greatest,
         _ => return weights,
@@ -76,11 +75,22 @@ pub(crate) fn come_in_pairs(weights: &mut [f64]) -> bool {
     weights.chunks(2).all(|pair| matches!(pair, [one, other] if one == other))
 }
 
+/// The sum of the `weights` over `divisor`. It is infinite only if that result is too large.
+fn scaled_sum(weights: &[f64], divisor: f64) -> f64 {
+    /// More than any number of weights. Scaling by a power of two rounds nothing that matters here.
+    const HEADROOM: f64 = (1_u128 << 64) as f64;
+    let total = sum(weights.iter().copied());
+    if total.is_finite() {
+        return total / divisor;
+    }
+    sum(weights.iter().map(|weight| weight / HEADROOM)) / divisor * HEADROOM
+}
+
 /// Neumaier's compensated sum, so that the error does not grow with the number of repeats.
-fn sum(weights: &[f64]) -> f64 {
+fn sum(weights: impl Iterator<Item = f64>) -> f64 {
     let mut total = 0.0_f64;
     let mut lost = 0.0;
-    for &weight in weights {
+    for weight in weights {
         let rounded = total + weight;
         lost += if total.abs() >= weight.abs() {
             (total - rounded) + weight

@@ -62,6 +62,7 @@ pub(crate) fn run(options: Options, registry: &Registry, verbosity: u8) -> Resul
 /// Whether any flag was given that clap does not itself refuse without `--graph`.
 fn has_reading_flags(graph: &GraphFile) -> bool {
     graph.undirected
+        || graph.duplicates.is_some()
         || graph.keep_duplicates
         || graph.header.is_some()
         || graph.delimiter.is_some()

@@ -12,7 +12,7 @@ use pregion_graph::{
 use pregion_tables::{InputError, quoted};
 
 use crate::error::cannot_write;
-use crate::input::{Requirement, peeling, read_options_for, uses_weights};
+use crate::input::{Requirement, duplicates, peeling, read_options_for, uses_weights};
 use crate::report::ScoreTable;
 
 pub(crate) struct DataSets {
@@ -51,8 +51,9 @@ fn log_and_withhold(name: &str) -> impl Fn(Error) -> String {
 
 impl DataSource for DataSets {
     fn shard(&mut self, data: &str, input: Input) -> Result<(Shard, [u8; 32]), String> {
-        let mut shard = load_shard(self.set(data)?, &self.places, self.region, input)
-            .map_err(log_and_withhold(data))?;
+        let set = self.set(data)?;
+        let mut shard =
+            load_shard(set, &self.places, self.region, input).map_err(log_and_withhold(data))?;
         let is_weighted = shard.local.is_weighted();
         if let Some(unmet) =
             Requirement::first_unmet(input, &shard.ids, shard.undirected, is_weighted)
@@ -67,6 +68,11 @@ impl DataSource for DataSets {
         }
         if !uses_weights(input) {
             shard.drop_weights();
+        }
+        if let Source::Shard(path) = &set.source
+            && let Some(warning) = duplicates::warning_for_shard(path, &shard, input)
+        {
+            tracing::warn!("{warning}");
         }
         let hash = shard.encode(&mut io::sink()).map_err(|error| error.to_string())?;
         Ok((shard, blake3::keyed_hash(self.program.as_bytes(), &hash).into()))
@@ -176,6 +182,7 @@ fn read_options(set: &DataSet, input: Input) -> Result<ReadOptions, Error> {
     options.ignores_labels = set.no_labels;
     options.as_listed = set.directed;
     options.shape.keep_duplicates = set.keep_duplicates;
+    options.shape.duplicates = set.duplicates;
     options.table = set.table.clone();
     Ok(options)
 }

@@ -86,7 +86,9 @@ impl Generator {
         // The generators shuffle ids, so a weight that follows from them is as good as random.
         let with_weight = |&(from, to): &(u32, u32)| (from, to, f64::from((from + to) % 10 + 1));
         let weighted: Vec<_> = edges.iter().map(with_weight).collect();
-        Ok(Graph::from_weighted_edges(self.vertices, &weighted, options.shape))
+        let mut shape = options.shape;
+        shape.duplicates = shape.duplicates.or(options.default_duplicates);
+        Ok(Graph::from_weighted_edges(self.vertices, &weighted, shape))
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::BoolishValueParser;
 use pregion_engine::{Error, Input};
-use pregion_graph::{Graph, PlacementFile, ReadOptions};
+use pregion_graph::{Duplicates, Graph, PlacementFile, ReadOptions};
 use pregion_tables::{Delimiter, Encoding, GraphFormat};
 use serde::{Serialize, Serializer};
 
@@ -32,7 +32,10 @@ pub struct GraphFile {
     /// Each edge goes both ways [default: as the file declares]
     #[arg(long)]
     pub undirected: bool,
-    /// Count an edge as often as it is listed
+    /// What repeated edges become: first, sum, mean, min, max or keep [default: min for distances, mean for ratings, sum for other weights]
+    #[arg(long, value_name = "RULE")]
+    pub duplicates: Option<Duplicates>,
+    /// Count an edge as often as it is listed, as --duplicates keep does
     #[arg(long)]
     pub keep_duplicates: bool,
     /// Each row is a vertex and then its neighbours
@@ -76,6 +79,7 @@ impl GraphFile {
             format: None,
             vertices: None,
             undirected: false,
+            duplicates: None,
             keep_duplicates: false,
             adjacency: false,
             no_labels: false,
@@ -108,6 +112,17 @@ impl GraphFile {
         self.path.is_some() && self.vertices.is_none()
     }
 
+    /// The rule for repeated edges that either flag names.
+    pub(crate) fn chosen_duplicates(&self) -> Result<Option<Duplicates>, Error> {
+        match (self.keep_duplicates, self.duplicates) {
+            (false, chosen) => Ok(chosen),
+            (true, None | Some(Duplicates::Keep)) => Ok(Some(Duplicates::Keep)),
+            (true, Some(rule)) => {
+                Err(refused(format!("--keep-duplicates contradicts --duplicates {rule}")))
+            }
+        }
+    }
+
     /// How to read it for a job that needs this kind of `input`.
     pub(crate) fn read_options(&self, input: Input) -> Result<ReadOptions, Error> {
         if self.directed && self.undirected {
@@ -116,7 +131,7 @@ impl GraphFile {
         let mut options = read_options_for(input, self.adjacency, self.undirected)?;
         options.format = self.format;
         options.as_listed = self.directed;
-        options.shape.keep_duplicates = self.keep_duplicates;
+        options.shape.duplicates = self.chosen_duplicates()?;
         options.ignores_labels = self.no_labels;
         options.vertices = self.vertices.clone();
         options.placement = self.placement.as_deref().cloned();

@@ -1,5 +1,6 @@
 //! Where a graph comes from, and whether it is the kind that an algorithm needs.
 
+pub(crate) mod duplicates;
 mod generator;
 mod graph_file;
 pub(crate) mod peeling;

@@ -4,21 +4,41 @@ use std::path::Path;
 
 use pregion_algorithms::peel::{Metric, Peeling};
 use pregion_engine::{Error, Input};
-use pregion_graph::{Graph, ReadOptions, Rows, Shape, read_vertex_weights};
+use pregion_graph::{Duplicates, Graph, ReadOptions, Rows, Shape, read_vertex_weights};
 use pregion_tables::Encoding;
 
 use super::graph_file::GraphFile;
 use crate::error::refused;
 
+/// How peeling merges repeated edges unless the user chooses.
+pub(crate) const RULE_FOR_PEELING: Duplicates = Duplicates::Sum;
+/// The same for keyword search, whose weights are distances.
+pub(crate) const RULE_FOR_SEARCH: Duplicates = Duplicates::Min;
+
 /// Reads the public graph as undirected. `input` says whether it has sides, and keeps weights.
-pub(crate) fn read_public(file: &GraphFile, input: Input) -> Result<Graph, Error> {
-    if file.keep_duplicates {
-        return Err(refused("peeling counts each edge once, so it takes no --keep-duplicates"));
-    }
+/// The weights of repeated edges are merged by `usual_rule` unless the file's flags name another.
+pub(crate) fn read_public(
+    file: &GraphFile,
+    input: Input,
+    usual_rule: Duplicates,
+) -> Result<Graph, Error> {
+    check_merges(file.chosen_duplicates()?)?;
     let mut options = file.read_options(input)?;
+    options.default_duplicates = Some(usual_rule);
     // Density takes no account of direction.
     options.as_listed = false;
     file.read(&options)
+}
+
+/// Refuses to keep repeated edges.
+pub(crate) fn check_merges(rule: Option<Duplicates>) -> Result<(), Error> {
+    if rule == Some(Duplicates::Keep) {
+        return Err(refused(
+            "peeling and keyword search count each edge once, so they take no --keep-duplicates \
+             or --duplicates keep",
+        ));
+    }
+    Ok(())
 }
 
 /// The settings for peeling `public`, with the vertices' own weights if a file gives them.
@@ -42,12 +62,14 @@ pub(crate) struct PrivateGraphFormat {
     pub is_bipartite: bool,
     pub metric: Metric,
     pub is_public_weighted: bool,
+    pub duplicates: Duplicates,
 }
 
 impl PrivateGraphFormat {
     pub fn read(&self, path: &Path) -> Result<Graph, Error> {
         let mut options = ReadOptions::default();
         options.shape = Shape::UNDIRECTED;
+        options.default_duplicates = Some(self.duplicates);
         options.has_sides = self.is_bipartite;
         options.table.encoding = self.encoding;
         options.rows = match self.metric {

@@ -3,6 +3,7 @@
 use pregion_engine::{Error, Input};
 use pregion_graph::Graph;
 
+use super::duplicates;
 use super::graph_file::GraphFile;
 use super::requirements::Requirement;
 use crate::error::refused;
@@ -57,10 +58,13 @@ impl GraphSource {
         input: Input,
         read: impl FnOnce(&GraphFile) -> Result<Graph, Error>,
     ) -> Result<Graph, Error> {
-        let graph = match self {
+        let mut graph = match self {
             Self::InMemory(graph) => graph,
             Self::File(file) => return read(&file),
         };
+        if let Some(warning) = duplicates::warning_for_graph(&graph, input) {
+            graph.add_note(warning);
+        }
         let is_weighted = graph.incoming().is_weighted();
         let unmet =
             Requirement::first_unmet(input, graph.ids(), graph.is_undirected(), is_weighted);

@@ -1,6 +1,6 @@
 //! A run's privacy, in plain words and for the report.
 
-use pregion_dc_config::{Level, RegionId, Regions};
+use pregion_dc_config::{Duplicates, Level, RegionId, Regions};
 use pregion_engine::{Direction, Epsilon, Guarantee, Release, Released};
 use serde::Serialize;
 
@@ -128,7 +128,23 @@ impl FinishedRun<'_> {
         let below_top = regions.levels().into_iter().filter(|&level| level < regions.top_level());
         sentences.extend(below_top.map(|level| protection(regions, level, epsilon)));
         sentences.push(in_plain_words(epsilon));
+        sentences.extend(self.protected_unit());
         sentences
+    }
+
+    /// What counts as one edge where weights are merged. It is said whether or not any row was
+    /// repeated, which a cluster's master is not told.
+    fn protected_unit(&self) -> Option<String> {
+        self.program.input().duplicates()?;
+        let edge = match self.outcome.duplicates {
+            Some(Duplicates::Keep) => return None,
+            Some(Duplicates::Sum) => "summed",
+            _ => "merged",
+        };
+        Some(format!(
+            "The protected unit is a pair's {edge} edge. One row among several for a pair, such as \
+             one payment, changes its weight, and costs up to 2ε."
+        ))
     }
 
     fn pipeline_statement(&self) -> Vec<String> {

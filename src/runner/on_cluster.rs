@@ -9,6 +9,7 @@ use pregion_engine::{Algorithm, Error, Job};
 use super::settings::{JobRecord, Settings};
 use crate::cluster::{Cluster, Kit, OpenJob};
 use crate::error::refused;
+use crate::input::duplicates;
 use crate::output::data_frame::check_parquet;
 use crate::output::files;
 use crate::progress::Progress;
@@ -98,7 +99,7 @@ fn run_job(
         program: &program,
         pipeline: &pipeline,
         edges: None,
-        notes: Vec::new(),
+        notes: Vec::from_iter(duplicates::note_for_cluster(outcome.duplicates, program.input())),
         outcome,
         scores,
         quality: Quality::Unmeasured,

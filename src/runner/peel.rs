@@ -15,7 +15,7 @@ use super::peel_options::PeelOptions;
 use super::settings::Settings;
 use crate::error::refused;
 use crate::input::GraphSource;
-use crate::input::peeling::{self, PrivateGraphFormat};
+use crate::input::peeling::{self, PrivateGraphFormat, RULE_FOR_PEELING};
 use crate::output::files::Destination;
 use crate::progress::Progress;
 use crate::report::{DenseSubgraph, FinishedRun, Quality, RunInfo, RunReport, ScoreTable, Times};
@@ -105,9 +105,11 @@ fn read_graphs(
     options: &PeelOptions,
 ) -> Result<Graphs, Error> {
     let encoding = run.graph_file.as_ref().and_then(|file| file.encoding);
+    let chosen_rule = run.graph_file.as_ref().and_then(|file| file.duplicates);
     let input =
         Input::Peeled { has_sides: options.bipartite, keeps_weights: options.metric == Metric::Dw };
-    let mut public = source.into_graph(input, |file| peeling::read_public(file, input))?;
+    let mut public =
+        source.into_graph(input, |file| peeling::read_public(file, input, RULE_FOR_PEELING))?;
     let vertex_weights = options.vertex_weights.as_deref();
     let mut settings = peeling::settings(&public, options.bipartite, vertex_weights, encoding)?;
     settings.metric = options.metric;
@@ -124,6 +126,7 @@ fn read_graphs(
         is_bipartite: options.bipartite,
         metric: options.metric,
         is_public_weighted: public.incoming().is_weighted(),
+        duplicates: chosen_rule.unwrap_or(RULE_FOR_PEELING),
     };
     let private = options.private.as_deref().map(|path| format.read(path)).transpose()?;
     let weighed = Weighed::new(&public, &settings).map_err(refused)?;

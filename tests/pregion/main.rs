@@ -10,6 +10,7 @@ mod cluster_jobs;
 mod containers;
 mod disclosure;
 mod doc_links;
+mod duplicates;
 mod examples;
 mod file_formats;
 mod graph_formats;

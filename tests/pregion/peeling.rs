@@ -73,13 +73,14 @@ impl Case {
                 let id = format!("{}{id}", if self.bipartite { side } else { "" });
                 ids.iter().position(|other| **other == id).unwrap()
             };
-            let ends = edges
-                .iter()
-                .map(|(&(a, b), &weight)| (number("user:", a), number("item:", b), weight));
-            ends.rev()
-                .filter(|(a, b, _)| a != b)
-                .map(|(a, b, weight)| ((a.min(b), a.max(b)), weight))
-                .collect::<BTreeMap<_, _>>()
+            let mut sums = BTreeMap::new();
+            for (&(a, b), weight) in edges {
+                let (a, b) = (number("user:", a), number("item:", b));
+                if a != b {
+                    *sums.entry((a.min(b), a.max(b))).or_insert(0_u32) += weight;
+                }
+            }
+            sums
         };
         let (public_edges, mut edges) = (simple(&self.public), simple(&self.private));
         edges.extend(&public_edges);

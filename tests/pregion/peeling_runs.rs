@@ -63,11 +63,11 @@ fn a_damaged_or_foreign_index_is_refused() {
     sandbox.succeeds("ppg index --graph public.txt --out i");
     let index = std::fs::read(sandbox.path("i")).unwrap();
     let altered = |at: usize| {
-        Vec::from_iter(index.iter().enumerate().map(|(i, byte)| byte ^ if i == at { 1 } else { 0 }))
+        Vec::from_iter(index.iter().enumerate().map(|(i, byte)| byte ^ if i == at { 4 } else { 0 }))
     };
     for (bytes, reason) in [
         (altered(0), "not a Pregion index"),
-        (altered(8), "format 3, but this release reads formats 1 to 2"),
+        (altered(8), "format 7, but this release reads formats 1 to 3"),
         (altered(index.len() / 2), "damaged"),
         (index[..index.len() - 9].to_vec(), "damaged"),
         (Vec::new(), "not a Pregion index"),

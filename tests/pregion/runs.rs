@@ -135,7 +135,7 @@ fn ids_come_back_as_text_in_their_regions() {
             .run(&format!("pagerank --graph g.csv --placement p.csv --pipeline exact {flags}"));
         assert_eq!(
             (&report["graph"]["edges"], &report["graph"]["notes"][0]),
-            (&json!(3), &json!("merged 1 repeated edge(s), counting each once; see --duplicates"))
+            (&json!(3), &json!("merged 1 repeated edge(s)"))
         );
         Vec::from_iter(
             sandbox

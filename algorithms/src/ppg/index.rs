@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use pregion_graph::store::{Format, Store};
-use pregion_graph::{Graph, Keywords};
+use pregion_graph::{Duplicates, Graph, Keywords};
 use pregion_tables::InputError;
 
 use super::distance::Sketching;
@@ -13,8 +13,9 @@ use crate::peel::{
     Metric, PeeledPublicGraph, Peeling, PublicOrder, Repeeled, Weighed, degrees_without_loops,
 };
 
-/// Format 2 is laid out as format 1, but its keywords are normalised.
-const FORMAT: Format = Format { magic: b"PRGINDEX", version: 2, name: "Pregion index" };
+/// Format 2 is laid out as format 1, but its keywords are normalised. Format 3 adds the flags
+/// about repeated edges.
+const FORMAT: Format = Format { magic: b"PRGINDEX", version: 3, name: "Pregion index" };
 
 // The sections of the file. The ids take two. Each metric's order, and then the search, take
 // several.
@@ -27,6 +28,8 @@ const SEARCH: usize = FIRST_ORDER + Metric::ALL.len() * PublicOrder::SECTIONS;
 // The bytes of the flags.
 const BIPARTITE_FLAG: usize = 0;
 const WEIGHTED_FLAG: usize = 1;
+const DUPLICATES_FLAG: usize = 2;
+const MERGED_FLAG: usize = 3;
 
 /// All that is worked out from a public graph, for peeling by each metric and for keyword search.
 /// Nothing private is ever put in it.
@@ -48,7 +51,12 @@ impl Index {
         sketching: Sketching,
     ) -> Result<Self, String> {
         let mut store = Store::new(FORMAT);
-        store.push(vec![u8::from(settings.bipartite), u8::from(public.incoming().is_weighted())]);
+        store.push(vec![
+            u8::from(settings.bipartite),
+            u8::from(public.incoming().is_weighted()),
+            public.duplicates().code(),
+            u8::from(public.has_merged_weights()),
+        ]);
         store.push_names(public.ids());
         store.push(degrees_without_loops(public));
         for metric in Metric::ALL {
@@ -64,7 +72,12 @@ impl Index {
         let index = Self(Store::open(path, FORMAT)?);
         let ids = index.0.names(IDS);
         let count = index.vertex_count();
-        let is_consistent = index.0.get::<u8>(FLAGS).len() == 2
+        let flags = index.0.get::<u8>(FLAGS).len();
+        let has_all_flags = match index.0.version() {
+            1 | 2 => flags == WEIGHTED_FLAG + 1,
+            _ => flags == MERGED_FLAG + 1 && index.duplicates().is_some(),
+        };
+        let is_consistent = has_all_flags
             && ids.count() == count
             && ids.is_consistent()
             && Metric::ALL.into_iter().all(|metric| index.order(metric).is_consistent(count))
@@ -95,6 +108,18 @@ impl Index {
     /// Whether the public graph's edges had weights.
     pub fn is_weighted(&self) -> bool {
         self.0.get::<u8>(FLAGS)[WEIGHTED_FLAG] != 0
+    }
+
+    /// The rule that was applied to the public graph's repeated edges. `None` in an index from a
+    /// release that did not record it, and kept the first weight.
+    pub fn duplicates(&self) -> Option<Duplicates> {
+        Duplicates::from_code(*self.0.get::<u8>(FLAGS).get(DUPLICATES_FLAG)?)
+    }
+
+    /// Whether another rule could have given other weights.
+    #[doc(hidden)]
+    pub fn may_have_merged_weights(&self) -> bool {
+        self.is_weighted() && self.0.get::<u8>(FLAGS).get(MERGED_FLAG) != Some(&0)
     }
 
     /// How many different keywords the public graph has.

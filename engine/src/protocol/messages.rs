@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use pregion_common::JobId;
 use pregion_common::codec::Malformed;
 use pregion_compute::{Ending, Job, Release};
-use pregion_dc_config::RegionId;
+use pregion_dc_config::{Duplicates, RegionId};
 use serde::{Deserialize, Serialize};
 
 use super::supervision::{Collect, Deadlines};
@@ -94,6 +94,8 @@ pub(super) struct RegionSummary {
     pub checkpoints: Vec<u32>,
     /// Of its shard. That follows from a file's format, and not from its rows.
     pub mixed_direction: bool,
+    /// Of its shard. That follows from settings, and not from whether any edge was repeated.
+    pub duplicates: Option<Duplicates>,
 }
 
 /// The bytes, time and budget that a region used in a job.

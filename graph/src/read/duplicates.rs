@@ -7,6 +7,7 @@ use super::options::{ReadOptions, Rows};
 use crate::edge::{Edge, Shape, Weight};
 use crate::graph::Graph;
 use crate::ids::Ids;
+use crate::merge::Repeats;
 
 impl ReadOptions {
     /// Refuses a shape that names two rules.
@@ -26,7 +27,7 @@ impl ReadOptions {
         chunks: Vec<Vec<Edge<W>>>,
         undirected: bool,
     ) -> Graph {
-        if !W::IS_STORED && self.weighs_each_row() {
+        if !W::IS_STORED && self.counts_rows {
             let weigh = |chunk: Vec<Edge<W>>| chunk.iter().map(Edge::with_unit_weight).collect();
             return self.merged_graph(ids, chunks.into_par_iter().map(weigh).collect(), undirected);
         }
@@ -35,6 +36,7 @@ impl ReadOptions {
             shape.duplicates = Some(self.rule_for_weights());
         }
         let (mut graph, repeats) = Graph::merging(ids, chunks, shape);
+        let repeats = Repeats { is_chosen: self.shape.chosen_rule().is_some(), ..repeats };
         graph.notes.extend(repeats.note(!self.lacks_flags));
         // Regions compare their rules, which must not depend on whether a file has any rows.
         if self.rows.wants_weights() {
@@ -46,11 +48,5 @@ impl ReadOptions {
     fn rule_for_weights(&self) -> Duplicates {
         let usual = if self.rows == Rows::Ratings { Duplicates::Mean } else { Duplicates::Sum };
         self.shape.chosen_rule().or(self.default_duplicates).unwrap_or(usual)
-    }
-
-    /// Whether each row of a file without weights is given the weight 1.
-    fn weighs_each_row(&self) -> bool {
-        let is_summed = self.shape.chosen_rule() == Some(Duplicates::Sum);
-        self.counts_rows || (is_summed && self.rows.wants_weights())
     }
 }

@@ -43,9 +43,7 @@ impl Shard {
 
     /// Forgets the edges' weights.
     pub fn drop_weights(&mut self) {
-        let without_weights =
-            |rule| if rule == Duplicates::Keep { rule } else { Duplicates::First };
-        self.duplicates = self.duplicates.map(without_weights);
+        self.duplicates = self.duplicates.map(Duplicates::without_weights);
         self.local.weights = None;
         for Border { outgoing, incoming, .. } in &mut self.borders {
             outgoing.edges.weights = None;

@@ -71,6 +71,11 @@ impl Format {
 }
 
 impl Store {
+    /// The version of its format, which is that of the file if it was opened.
+    pub fn version(&self) -> u64 {
+        self.format.version
+    }
+
     pub fn new(format: Format) -> Self {
         Self { format, file: None, pushed: Vec::new() }
     }

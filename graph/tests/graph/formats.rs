@@ -1,6 +1,6 @@
 //! Matrix Market, Pajek, KONECT, SNAP, LDBC and Gephi.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use pregion_graph::{Graph, ReadOptions, Rows};
 use proptest::prelude::*;
@@ -190,15 +190,16 @@ proptest! {
             true => ["symmetric", "Edges", "sym", "Undirected"],
             false => ["general", "Arcs", "asym", "Directed"],
         };
-        let mut seen = BTreeSet::new();
-        let mut expected = BTreeSet::new();
+        let mut sums = BTreeMap::new();
         for &(a, b, weight) in &rows {
-            for ends in [(a, b), (b, a)].into_iter().take(1 + usize::from(is_undirected)) {
-                if seen.insert(ends) {
-                    expected.insert((ends.0.to_string(), ends.1.to_string(), weight));
-                }
+            *sums.entry((a, b)).or_insert(0) += weight;
+            if is_undirected && a != b {
+                *sums.entry((b, a)).or_insert(0) += weight;
             }
         }
+        let expected = BTreeSet::from_iter(
+            sums.into_iter().map(|((a, b), sum)| (a.to_string(), b.to_string(), sum)),
+        );
         for text in [
             format!("{MATRIX} integer {symmetry}\n9 9 {}\n{}", rows.len(), body(" ", "")),
             format!("*Vertices 9\n*{section}\n{}", body("  ", "")),

@@ -48,7 +48,7 @@ fn parts_must_have_the_same_columns() {
     add("part-0.parquet", "edges-gzip").unwrap();
     assert_eq!(
         add("part-1.parquet", "edges-zstd").unwrap().notes()[0],
-        "merged 3 repeated edge(s), counting each once; see --duplicates"
+        "merged 3 repeated edge(s)"
     );
     let error = add("part-2.parquet", "unnamed").unwrap_err().to_string();
     assert!(

@@ -154,8 +154,9 @@ fn a_shard_of_format_2_says_that_its_rows_may_be_two_arcs() {
     let regions = regions(&[1.0]);
     let graph = read("Source,Target,Type\nu,v,Undirected\n1,2,Directed\n", Rows::Edges).unwrap();
     let placement = pregion_graph::Placement::by_share(graph.ids(), &regions, 0);
-    let shard = graph.into_shards(&placement, &regions).remove(0);
+    let mut shard = graph.into_shards(&placement, &regions).remove(0);
     assert!(shard.mixed_direction && !shard.undirected && shard.listed_edges() == 3);
+    shard.duplicates = None;
     let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-2.shard");
     assert_eq!(Shard::open(fixture.as_ref()).unwrap(), shard);
     let mut bytes = Vec::new();

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use pregion_dc_config::RegionId;
-use pregion_graph::{Graph, Placement, Shape, Shard, ShardError};
+use pregion_graph::{Duplicates, Graph, Placement, Shape, Shard, ShardError};
 use proptest::prelude::*;
 
 use crate::{file, regions, seeded};
@@ -16,7 +16,20 @@ fn sample() -> Shard {
 #[test]
 fn format_1_still_opens() {
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1.shard");
-    assert_eq!(Shard::open(&fixture).unwrap(), sample());
+    let mut expected = sample();
+    expected.duplicates = None;
+    assert_eq!(Shard::open(&fixture).unwrap(), expected);
+}
+
+#[test]
+fn format_3_records_the_rule_for_repeated_edges() {
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-3.shard");
+    let shard = Shard::open(&fixture).unwrap();
+    assert_eq!(shard.duplicates, Some(Duplicates::Sum));
+    assert_eq!(shard, sample());
+    let mut bytes = Vec::new();
+    sample().encode(&mut bytes).unwrap();
+    assert_eq!(bytes, std::fs::read(fixture).unwrap());
 }
 
 #[test]

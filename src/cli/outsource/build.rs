@@ -69,6 +69,7 @@ impl Arcs {
         options.as_listed = self.directed;
         if wants_weights && options.rows == Rows::Edges {
             options.rows = Rows::EdgesWithAnyWeights;
+            options.default_duplicates = Input::Distances.duplicates();
         }
         self.common.graph.read(&options)
     }

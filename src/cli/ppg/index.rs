@@ -10,7 +10,8 @@ use pregion_tables::path_on_disk;
 use crate::cli::progress::ProgressDisplay;
 use crate::cli::terminal::{Output, print_status};
 use crate::error::refused;
-use crate::input::{GraphFile, peeling};
+use crate::input::GraphFile;
+use crate::input::peeling::{self, RULE_FOR_PEELING, RULE_FOR_SEARCH};
 use crate::output::text;
 
 /// Work out all that needs only the public graph, and store it
@@ -48,7 +49,9 @@ pub(super) fn run(options: &Options) -> Result<(), Error> {
     let display = ProgressDisplay::new(false);
     display.stage(format!("Loading {name}"));
     let input = Input::Peeled { has_sides: options.bipartite, keeps_weights: !options.unweighted };
-    let mut graph = peeling::read_public(file, input)?;
+    // An index serves both kinds of query, and only search has a use for keywords.
+    let rule = if options.keywords.is_some() { RULE_FOR_SEARCH } else { RULE_FOR_PEELING };
+    let mut graph = peeling::read_public(file, input, rule)?;
     let keywords = match &options.keywords {
         Some(path) => Keywords::read(&mut graph, path, file.encoding)?,
         None => Keywords::default(),

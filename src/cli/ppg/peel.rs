@@ -5,12 +5,16 @@ use std::path::{Path, PathBuf};
 use pregion_algorithms::peel::Metric;
 use pregion_algorithms::ppg::Index;
 use pregion_engine::Error;
+use pregion_graph::Duplicates;
 use pregion_tables::Encoding;
 use serde_json::json;
 
-use crate::cli::terminal::{print, print_status};
+use crate::cli::terminal::{print, print_notes, print_status};
 use crate::error::refused;
-use crate::input::peeling::{PrivateGraphFormat, empty_graph, note_on_new_vertices};
+use crate::input::duplicates;
+use crate::input::peeling::{
+    PrivateGraphFormat, RULE_FOR_PEELING, check_merges, empty_graph, note_on_new_vertices,
+};
 
 /// Find the densest community of the public graph plus a private one
 #[derive(clap::Args)]
@@ -27,13 +31,20 @@ pub(crate) struct Options {
     /// What density means
     #[arg(long, default_value = "dg")]
     metric: Metric,
+    /// What repeated private edges become: first, sum, mean, min or max
+    #[arg(long, value_name = "RULE", default_value_t = RULE_FOR_PEELING)]
+    duplicates: Duplicates,
     /// The encoding of files that are not UTF-8 or UTF-16
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
 }
 
 pub(super) fn run(options: &Options) -> Result<(), Error> {
+    check_merges(Some(options.duplicates))?;
     let index = Index::open(&options.index)?;
+    if options.metric == Metric::Dw {
+        print_notes(duplicates::warning_for_index(&index, options.duplicates));
+    }
     let batch = match options.private.as_slice() {
         [] => return answer(&index, None, options),
         [only] => return answer(&index, Some(only), options),
@@ -63,6 +74,7 @@ fn answer(index: &Index, path: Option<&Path>, options: &Options) -> Result<(), E
         is_bipartite: index.is_bipartite(),
         metric: options.metric,
         is_public_weighted: index.is_weighted(),
+        duplicates: options.duplicates,
     };
     let private = match path {
         Some(path) => format.read(path)?,

@@ -6,13 +6,14 @@ use std::time::Duration;
 use pregion_algorithms::peel::Metric;
 use pregion_algorithms::ppg::{Blinks, Index, Knk, MAX_ANSWERS, Method, RClique, Searcher, Terms};
 use pregion_engine::Error;
-use pregion_graph::Keywords;
+use pregion_graph::{Duplicates, Keywords};
 use serde::Serialize;
 use serde_json::json;
 
 use crate::cli::queries::{self, Queries};
-use crate::cli::terminal::print_status;
-use crate::input::peeling::{PrivateGraphFormat, empty_graph};
+use crate::cli::terminal::{print_notes, print_status};
+use crate::input::duplicates;
+use crate::input::peeling::{PrivateGraphFormat, RULE_FOR_SEARCH, check_merges, empty_graph};
 use crate::output::text;
 
 #[derive(clap::Args)]
@@ -26,6 +27,9 @@ pub(crate) struct Options {
     /// Private keywords: rows of a vertex and its keywords, or a JSON object from vertex to keywords
     #[arg(long, value_name = "FILE")]
     private_keywords: Option<PathBuf>,
+    /// What repeated private edges become: first, sum, mean, min or max
+    #[arg(long, value_name = "RULE", default_value_t = RULE_FOR_SEARCH)]
+    duplicates: Duplicates,
     #[command(flatten)]
     queries: Queries,
     /// Leave out answers with any distance above this
@@ -89,8 +93,10 @@ impl Options {
         &self,
         answer: impl Fn(&Searcher, &str) -> Result<T, Error>,
     ) -> Result<(), Error> {
+        check_merges(Some(self.duplicates))?;
         let lines = self.queries.read()?;
         let index = Index::open(&self.index)?;
+        print_notes(duplicates::warning_for_index(&index, self.duplicates));
         let searcher = self.searcher(&index)?;
         queries::print_answers(&lines, lines.iter().map(|line| Ok(json!(answer(&searcher, line)?))))
     }
@@ -103,6 +109,7 @@ impl Options {
             is_bipartite: index.is_bipartite(),
             metric: Metric::Dw,
             is_public_weighted: index.is_weighted(),
+            duplicates: self.duplicates,
         };
         let mut private = match &self.private {
             Some(path) => format.read(path)?,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 /// This build's release, with the version of a job's frames. All parties to a job must have the
 /// same.
-pub const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "+frames.2");
+pub const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "+frames.3");
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Hello {

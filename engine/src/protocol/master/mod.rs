@@ -11,7 +11,7 @@ use pregion_common::Error;
 use pregion_common::codec::{self, Malformed};
 use pregion_compute::internal::ProgramInfo;
 use pregion_compute::{Catalog, Ending, Job};
-use pregion_dc_config::{RegionId, Regions};
+use pregion_dc_config::{Duplicates, RegionId, Regions};
 use pregion_transport::{Event, Party, SMALL_FRAME_BYTES};
 
 use self::handle::{Outage, Progress, WorkerHandle};
@@ -53,6 +53,8 @@ struct AttemptProgress {
     completed: u32,
     /// How its supersteps ended, and when.
     ended: Option<(Ending, Duration)>,
+    /// As [`Outcome::duplicates`].
+    duplicates: Option<Duplicates>,
 }
 
 /// What the master wants done, or has to report.

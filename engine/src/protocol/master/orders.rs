@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use pregion_common::Error;
 use pregion_compute::Ending;
+use pregion_dc_config::Duplicates;
 use pregion_tables::quoted;
 
 use super::handle::{Progress, WorkerHandle};
@@ -53,6 +54,7 @@ impl Master {
             }
         }
         self.check_named_vertices(&summaries)?;
+        let duplicates = self.common_duplicates(&summaries)?;
 
         self.attempts += 1;
         let key_ids = Vec::from_iter(summaries.iter().map(|summary| summary.noise_key_id));
@@ -76,7 +78,7 @@ impl Master {
         if self.first_granted_at.is_some() || earliest > 0 {
             self.recoveries.push(earliest);
         }
-        self.attempt = AttemptProgress::default();
+        self.attempt = AttemptProgress { duplicates, ..AttemptProgress::default() };
         Ok(())
     }
 
@@ -89,6 +91,23 @@ impl Master {
             }
         }
         Ok(())
+    }
+
+    /// The rule that every region applied to repeated edges, or `None` if a shard does not say.
+    fn common_duplicates(&self, summaries: &[RegionSummary]) -> Result<Option<Duplicates>, Error> {
+        let mut recorded = (self.regions.iter().zip(summaries))
+            .filter_map(|(region, summary)| Some((&region.name, summary.duplicates?)));
+        let Some((name, rule)) = recorded.next() else { return Ok(None) };
+        if let Some((other_name, other_rule)) = recorded.find(|&(_, other)| other != rule) {
+            let has_weights = self.program.input.duplicates().is_some();
+            return Err(Error::Refused(format!(
+                "the regions differ on repeated edges: {name} is {}, and {other_name} is {}; \
+                 give all the same `duplicates`, in site.toml or to `cluster partition`",
+                rule.effect(has_weights),
+                other_rule.effect(has_weights),
+            )));
+        }
+        Ok(summaries.iter().all(|summary| summary.duplicates.is_some()).then_some(rule))
     }
 
     /// Renews each grant that is running out, or whose checkpoint stride has changed. The `slowest`
@@ -158,6 +177,7 @@ impl Master {
             timelines: Vec::new(),
             vertices: self.workers.iter().map(|worker| worker.vertices).collect(),
             recoveries: std::mem::take(&mut self.recoveries),
+            duplicates: self.attempt.duplicates,
             columns: self.program.columns.clone(),
             ..Outcome::idle(&self.regions)
         };

@@ -76,6 +76,7 @@ impl Attempt {
             noise_key_id: key.noise.id(),
             checkpoints: resources.site.checkpoints(&key).intact(),
             mixed_direction: shard.mixed_direction,
+            duplicates: shard.duplicates,
         }));
         let peer_count = if pipeline.is_isolated() { 0 } else { resources.peers.len() };
         let state = AttemptState::Joined { admitted: Some(Box::new(admitted)), start: None };

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use pregion_common::Error;
-use pregion_graph::{Graph, Keywords, ReadOptions};
+use pregion_graph::{Graph, Keywords, ReadOptions, Shape};
 use pregion_tables::{Document, InputError, TextStream};
 
 use super::graph::Attributed;
@@ -29,8 +29,7 @@ impl Attributed {
         options: &ReadOptions,
     ) -> Result<Self, Error> {
         let mut options = options.clone();
-        options.shape.undirected = true;
-        options.shape.keep_duplicates = false;
+        options.shape = Shape::UNDIRECTED;
 
         let graph = match TextStream::open(path, options.table.encoding) {
             Ok(stream) if tve::has_header(&stream) => {
