@@ -29,7 +29,7 @@ pub use cli::App;
 pub use cli::fuzzing;
 pub use cluster::Cluster;
 pub use compat::*;
-pub use input::{GraphFile, GraphSource, PlaceBy};
+pub use input::{GraphFile, GraphSource, PlaceBy, SourceFile};
 pub use local::WorkerCommand;
 pub use output::stale::Leftovers;
 pub use pregion_algorithms as algorithms;

@@ -1,5 +1,7 @@
 //! Algorithms that are chosen by name and set up by flags, on a command line or in a sweep file.
 
+use std::any::TypeId;
+
 use clap::{ArgMatches, Args, Command};
 use pregion_algorithms::{Als, Bfs, Hits, PageRank, Salsa, Sssp, Wcc};
 use pregion_dc_config::{Regions, TomlFile};
@@ -33,6 +35,8 @@ pub(crate) struct Registry {
 #[derive(Clone)]
 pub(crate) struct JobParser {
     pub name: &'static str,
+    /// Whether it is the built-in PageRank, and not a user's own of that name.
+    pub takes_source_file: bool,
     pub add_flags: fn(Command) -> Command,
     pub job: fn(&ArgMatches, &Regions, TomlFile) -> Result<Job, Error>,
 }
@@ -53,6 +57,7 @@ impl Register for Registry {
         self.parsers.retain(|parser| parser.name != A::NAME);
         self.parsers.push(JobParser {
             name: A::NAME,
+            takes_source_file: TypeId::of::<A>() == TypeId::of::<PageRank>(),
             add_flags: A::augment_args,
             job: |matches, regions, pipeline| {
                 let algorithm = A::from_arg_matches(matches)

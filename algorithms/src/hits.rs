@@ -2,15 +2,16 @@
 //! authorities.
 //!
 //! In the first phase of an iteration, hub scores flow along the edges and add up to authority
-//! scores. In the second, those flow back and add up to hub scores.
+//! scores. In the second, those flow back and add up to hub scores. With weights, an edge
+//! multiplies what flows along it, in either direction.
 
 use pregion_compute::{
-    Algorithm, Column, Direction, Max, Nominal, Program, Schedule, Step, Vertex, VertexProgram,
-    Vote,
+    Algorithm, Column, Direction, Input, Max, Nominal, Program, Schedule, Step, Vertex,
+    VertexProgram, Vote,
 };
 use serde::{Deserialize, Serialize};
 
-use crate::settings::DEFAULT_ITERATIONS;
+use crate::settings::{DEFAULT_ITERATIONS, is_false};
 
 /// Scores vertices as hubs and authorities that reinforce each other
 #[derive(Debug, Clone, clap::Args, Serialize, Deserialize)]
@@ -20,11 +21,15 @@ pub struct Hits {
     /// How many iterations to run
     #[arg(long, value_name = "N", default_value_t = DEFAULT_ITERATIONS)]
     pub iterations: u32,
+    /// Let each edge count in proportion to its weight
+    #[arg(long)]
+    #[serde(skip_serializing_if = "is_false")]
+    pub weighted: bool,
 }
 
 impl Default for Hits {
     fn default() -> Self {
-        Self { iterations: DEFAULT_ITERATIONS }
+        Self { iterations: DEFAULT_ITERATIONS, weighted: false }
     }
 }
 
@@ -33,6 +38,10 @@ impl Algorithm for Hits {
 
     fn program(self) -> Result<Program, String> {
         Ok(Program::new(self))
+    }
+
+    fn input(&self) -> Input {
+        if self.weighted { Input::Weighted } else { Input::Plain }
     }
 }
 
@@ -46,7 +55,8 @@ impl VertexProgram for Hits {
     /// The authority score, and the hub score.
     type State = [f64; 2];
     type Message = f64;
-    /// The largest score sent. Sums are divided by it, so that scores never overflow.
+    /// The largest score sent. Sums are divided by it, so that a score never exceeds the weight of
+    /// its vertex's edges. A sum then stays below the square of that, which is far from overflow.
     type Totals = Max;
 
     fn schedule(&self) -> Schedule {
@@ -60,6 +70,11 @@ impl VertexProgram for Hits {
     #[inline]
     fn send(&self, scores: &[f64; 2], _: Vertex, step: Step) -> Option<f64> {
         Some(score_to_send(scores, step))
+    }
+
+    #[inline]
+    fn along(&self, score: f64, weight: f64) -> f64 {
+        if self.weighted { score * weight } else { score }
     }
 
     #[inline]

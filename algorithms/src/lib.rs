@@ -12,6 +12,7 @@ pub mod peel;
 pub mod ppg;
 mod salsa;
 mod settings;
+mod teleport;
 mod wcc;
 
 pub use als::{Als, RatingRange, Recommender};

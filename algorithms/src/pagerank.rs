@@ -6,10 +6,11 @@
 //!
 //! ```text
 //! rank(v) = d · Σ rank(u) / out_degree(u), over the edges u → v
-//!           + (1 − d) + d · (the rank of dangling vertices) / |T|, if v is in T
+//!           + w(v) · ((1 − d) + d · (the rank of dangling vertices) / |T|), if v is in T
 //! ```
 //!
-//! Ranks sum to the size of the teleport set until they are normalised for output.
+//! The teleport weights w have a mean of 1, and are all 1 unless the sources have weights. Ranks
+//! thus sum to the size of the teleport set until they are normalised for output.
 
 use pregion_compute::{
     Aggregator, Algorithm, Column, Control, Direction, Input, Nominal, Program, Schedule, Step,
@@ -19,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::messages::per_edge;
 use crate::settings::{ensure, parse_finite};
+use crate::teleport::TeleportSet;
 
 const FIXED_ITERATIONS: u32 = 20;
 const MAX_ITERATIONS_WITH_TOLERANCE: u32 = 1000;
@@ -46,6 +48,11 @@ pub struct PageRank {
     /// Personalise: jump only to this vertex; repeat the flag for several. Every region is told these ids
     #[arg(long = "source", value_name = "V")]
     pub sources: Vec<String>,
+    /// For each of the `sources`, how often the walk jumps to it, at any scale. The weights of a
+    /// repeated source add up. If there are none, all sources weigh alike.
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub source_weights: Vec<f64>,
 }
 
 impl Default for PageRank {
@@ -57,6 +64,7 @@ impl Default for PageRank {
             rank_bound: 10.0,
             weighted: false,
             sources: Vec::new(),
+            source_weights: Vec::new(),
         }
     }
 }
@@ -64,14 +72,12 @@ impl Default for PageRank {
 impl Algorithm for PageRank {
     const NAME: &'static str = "pagerank";
 
-    fn program(mut self) -> Result<Program, String> {
+    fn program(self) -> Result<Program, String> {
         ensure((0.0..1.0).contains(&self.damping), "--damping must be at least 0 and below 1")?;
         ensure(self.rank_bound >= 1.0, "--rank-bound must be at least 1")?;
         ensure(self.tolerance.is_none_or(|t| t > 0.0), "--tolerance must be above 0")?;
-        // `init` finds a source by binary search, and each must count once in the teleport set.
-        self.sources.sort();
-        self.sources.dedup();
-        Ok(Program::new(PageRankProgram { settings: self }))
+        let teleport_set = TeleportSet::new(&self.sources, &self.source_weights)?;
+        Ok(Program::new(PageRankProgram { settings: self, teleport_set }))
     }
 
     fn input(&self) -> Input {
@@ -85,6 +91,7 @@ impl Algorithm for PageRank {
 
 struct PageRankProgram {
     settings: PageRank,
+    teleport_set: TeleportSet,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -109,14 +116,6 @@ impl Aggregator for Sums {
     }
 }
 
-impl PageRankProgram {
-    #[inline]
-    fn teleport_set_size(&self, step: Step) -> f64 {
-        let sources = &self.settings.sources;
-        if sources.is_empty() { step.vertices } else { sources.len() as f64 }
-    }
-}
-
 impl VertexProgram for PageRankProgram {
     type State = Rank;
     type Message = f64;
@@ -130,10 +129,8 @@ impl VertexProgram for PageRankProgram {
     }
 
     fn init(&self, vertex: Vertex) -> Rank {
-        let sources = &self.settings.sources;
-        let in_teleport_set = sources.is_empty()
-            || sources.binary_search_by(|id| id.as_str().cmp(vertex.id())).is_ok();
-        Rank { value: f64::from(in_teleport_set), change: f32::INFINITY, in_teleport_set }
+        let value = self.teleport_set.weight(vertex);
+        Rank { value, change: f32::INFINITY, in_teleport_set: value > 0.0 }
     }
 
     #[inline]
@@ -154,7 +151,7 @@ impl VertexProgram for PageRankProgram {
     }
 
     fn master(&self, sums: &Sums, step: Step) -> Control {
-        let l1_distance = sums.change / self.teleport_set_size(step);
+        let l1_distance = sums.change / self.teleport_set.size(step);
         match self.settings.tolerance {
             Some(tolerance) if l1_distance < tolerance => Control::Stop,
             _ => Control::Continue,
@@ -162,10 +159,21 @@ impl VertexProgram for PageRankProgram {
     }
 
     #[inline]
-    fn apply(&self, rank: &mut Rank, incoming: f64, sums: &Sums, _: Vertex, step: Step) -> Vote {
+    fn apply(
+        &self,
+        rank: &mut Rank,
+        incoming: f64,
+        sums: &Sums,
+        vertex: Vertex,
+        step: Step,
+    ) -> Vote {
         let damping = self.settings.damping;
-        let teleported =
-            1.0 - damping + damping * sums.dangling_rank / self.teleport_set_size(step);
+        let mut teleported =
+            1.0 - damping + damping * sums.dangling_rank / self.teleport_set.size(step);
+        // Only sources look their weight up, which keeps it out of every vertex's state.
+        if self.teleport_set.is_weighted() && rank.in_teleport_set {
+            teleported *= self.teleport_set.weight(vertex);
+        }
         let value = damping * incoming + if rank.in_teleport_set { teleported } else { 0.0 };
         rank.change = (value - rank.value).abs() as f32;
         rank.value = value;

@@ -45,6 +45,8 @@ pub use pregion_dc_config::Duplicates;
 #[doc(hidden)]
 pub use read::PlacementFile;
 #[doc(hidden)]
+pub use read::SourceRows;
+#[doc(hidden)]
 pub use read::VERTEX as VERTEX_COLUMN;
 pub use read::{ReadOptions, Rows, read_vertex_weights};
 pub use shard::{Border, Crossing, Shard, ShardError};

@@ -1,16 +1,19 @@
 //! Each algorithm's subcommands of `run` and `cluster master`.
 
+use std::convert::identity;
+
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use pregion_algorithms::Als;
 use pregion_algorithms::peel::{PeelRounds, PeelShards, RaiseRounds};
+use pregion_algorithms::{Als, PageRank};
 use pregion_engine::{Algorithm, Error};
 
 use super::cluster::master;
 use super::job::Context;
 use super::run;
+use crate::input::SourceFile;
 use crate::ratings::RatingOptions;
 use crate::registry::{Register, Registry, register_built_in};
-use crate::runner::PeelOptions;
+use crate::runner::{PeelOptions, Runner};
 
 /// The algorithms that the command line offers.
 pub(super) struct Algorithms {
@@ -38,8 +41,10 @@ impl Algorithms {
         let mut algorithms = Self { registry: Registry::default(), entries: Vec::new() };
         register_built_in(&mut algorithms);
 
-        let als = algorithms.entries.iter().position(|entry| entry.name == Als::NAME);
-        let als = als.expect("ALS is built in");
+        let position = |name| algorithms.entries.iter().position(|entry| entry.name == name);
+        let pagerank = position(PageRank::NAME).expect("PageRank is built in");
+        let als = position(Als::NAME).expect("ALS is built in");
+        algorithms.entries[pagerank] = pagerank_with_source_file();
         algorithms.entries[als].run = run_als();
         algorithms.entries.insert(als + 1, peeling());
         algorithms.registry.catalog = (algorithms.registry.catalog)
@@ -63,16 +68,46 @@ impl Register for Algorithms {
             run: Handler {
                 add_flags: |command| A::augment_args(under_heading(command)),
                 execute: |flags, context| {
-                    run::algorithm(&parsed::<A>(flags), &parsed(flags), context)
+                    run::algorithm(&parsed::<A>(flags), identity, &parsed(flags), context)
                 },
             },
             cluster_master: Handler {
                 add_flags: |command| A::augment_args(under_heading(command)),
                 execute: |flags, context| {
-                    master::algorithm(&parsed::<A>(flags), &parsed(flags), context)
+                    master::algorithm(&parsed::<A>(flags), identity, &parsed(flags), context)
                 },
             },
         });
+    }
+}
+
+/// A source file is read where the command runs, so it is no part of the settings that travel.
+fn pagerank_with_source_file() -> Entry {
+    fn with_file(flags: &ArgMatches) -> impl FnOnce(Runner) -> Runner {
+        |runner| runner.source_file(parsed(flags))
+    }
+    let add_flags =
+        |command| PageRank::augment_args(under_heading(SourceFile::augment_args(command)));
+    Entry {
+        name: PageRank::NAME,
+        run: Handler {
+            add_flags,
+            execute: |flags, context| {
+                run::algorithm(
+                    &parsed::<PageRank>(flags),
+                    with_file(flags),
+                    &parsed(flags),
+                    context,
+                )
+            },
+        },
+        cluster_master: Handler {
+            add_flags,
+            execute: |flags, context| {
+                let pagerank = parsed::<PageRank>(flags);
+                master::algorithm(&pagerank, with_file(flags), &parsed(flags), context)
+            },
+        },
     }
 }
 
@@ -80,7 +115,10 @@ impl Register for Algorithms {
 fn run_als() -> Handler {
     Handler {
         add_flags: |command| Als::augment_args(under_heading(RatingOptions::augment_args(command))),
-        execute: |flags, context| run::als(&parsed(flags), parsed(flags), &parsed(flags), context),
+        execute: |flags, context| {
+            let with_ratings = |runner: Runner| runner.ratings(parsed(flags));
+            run::algorithm(&parsed::<Als>(flags), with_ratings, &parsed(flags), context)
+        },
     }
 }
 

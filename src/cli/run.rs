@@ -3,14 +3,12 @@
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 
-use pregion_algorithms::Als;
 use pregion_engine::{Algorithm, Error};
 
 use super::job::{Context, JobOptions, with_output};
 use super::process::clean_up_on_signals;
 use crate::input::{GraphFile, PlacementOptions};
 use crate::local::WorkerCommand;
-use crate::ratings::RatingOptions;
 use crate::report::FileOptions;
 use crate::runner::{PeelOptions, Runner, Wan, check_peeling_pipeline};
 
@@ -59,21 +57,14 @@ pub(super) struct Options {
     files: FileOptions,
 }
 
+/// `configure` applies any flags that only this algorithm has, and that are not among its settings.
 pub(super) fn algorithm(
     algorithm: &impl Algorithm,
+    configure: impl FnOnce(Runner) -> Runner,
     options: &Options,
     context: Context,
 ) -> Result<(), Error> {
-    context.run_and_print(options.runner(context)?, |runner| runner.run(algorithm))
-}
-
-pub(super) fn als(
-    als: &Als,
-    ratings: RatingOptions,
-    options: &Options,
-    context: Context,
-) -> Result<(), Error> {
-    context.run_and_print(options.runner(context)?.ratings(ratings), |runner| runner.run(als))
+    context.run_and_print(configure(options.runner(context)?), |runner| runner.run(algorithm))
 }
 
 pub(super) fn peel(peel: &PeelOptions, options: &Options, context: Context) -> Result<(), Error> {

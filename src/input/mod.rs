@@ -7,6 +7,7 @@ pub(crate) mod peeling;
 mod placement;
 mod requirements;
 mod source;
+mod source_file;
 
 pub(crate) use self::generator::Generator;
 pub use self::graph_file::GraphFile;
@@ -17,3 +18,5 @@ pub(crate) use self::requirements::{
     Requirement, check_named_vertices, cut_shards, read_options_for, uses_weights,
 };
 pub use self::source::GraphSource;
+pub use self::source_file::SourceFile;
+pub(crate) use self::source_file::SourceList;

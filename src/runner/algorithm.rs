@@ -33,6 +33,13 @@ pub(super) fn run(
         file.read(&options)
     })?;
     let placement = run.place(&mut graph)?;
+    let mut notes = [graph.notes(), placement.notes()].concat();
+    let mut settings = run.recorded_settings(&job);
+    if let Some(sources) = &run.settings.sources {
+        sources.check(graph.ids(), &graph_name)?;
+        notes.extend(sources.notes());
+        sources.record(&mut settings);
+    }
     check_named_vertices(&program, &graph, &graph_name)?;
 
     let mut tests = None;
@@ -47,7 +54,6 @@ pub(super) fn run(
 
     let ids = graph.ids().clone();
     let edges = graph.edge_count();
-    let notes = [graph.notes(), placement.notes()].concat();
     let compares = !run.local.skips_comparison && !pipeline.is_lossless();
     let graph_to_compare = compares.then(|| graph.clone());
 
@@ -61,7 +67,7 @@ pub(super) fn run(
 
     run.finish(FinishedRun {
         info: run.info(graph_name),
-        settings: run.recorded_settings(&job),
+        settings,
         guarantee: job.guarantee(&pipeline),
         quality: quality(&scores, exact, tests, rating_range),
         scores: ScoreTable::new(ids, input.has_sides(), &job.regions, placement, scores),

@@ -18,7 +18,7 @@ use super::settings::{LocalSettings, Settings, Wan};
 use super::{algorithm, on_cluster, peel};
 use crate::cluster::Cluster;
 use crate::error::refused;
-use crate::input::{GraphSource, PlaceBy, PlacementOptions, RegionsSource};
+use crate::input::{GraphFile, GraphSource, PlaceBy, PlacementOptions, RegionsSource, SourceFile};
 use crate::local::WorkerCommand;
 use crate::progress::{CancelHandle, Progress};
 use crate::ratings::RatingOptions;
@@ -51,6 +51,15 @@ pub struct Runner {
 enum Target {
     ThisMachine(GraphSource),
     Cluster(Cluster),
+}
+
+impl Target {
+    fn graph_file(&self) -> Option<&GraphFile> {
+        match self {
+            Self::ThisMachine(graph) => graph.file(),
+            Self::Cluster(_) => None,
+        }
+    }
 }
 
 impl Runner {
@@ -131,7 +140,7 @@ impl Runner {
     }
 
     /// What crosses between regions: a preset, or the path of a TOML file. The default is `private`
-    /// if the algorithm's messages add up, and otherwise `exact`, which protects nothing.
+    /// if the algorithm allows it, and otherwise `exact`, which protects nothing.
     pub fn pipeline(self, name_or_path: &str) -> Result<Self, Error> {
         Ok(self.pipeline_toml(Pipeline::source(name_or_path)?))
     }
@@ -213,6 +222,13 @@ impl Runner {
         self
     }
 
+    /// Personalises [`PageRank`](pregion_algorithms::PageRank) by the vertices in a file. On a
+    /// cluster it is the master that reads it.
+    pub fn source_file(mut self, file: SourceFile) -> Self {
+        self.settings.source_file = Some(file);
+        self
+    }
+
     /// Has the run itself [save](RunReport::save) to `folder`. A folder that cannot be written is
     /// then refused before any work. On a cluster, a job whose results could not be written stays
     /// open, and can be resumed without spending its budget again.
@@ -269,6 +285,9 @@ impl Runner {
         let Self { target, mut settings, mut local } = self;
         settings.add_algorithm::<A>();
         settings.use_default_pipeline_for(algorithm)?;
+        let algorithm = &mut algorithm.clone();
+        settings.read_sources(algorithm, target.graph_file())?;
+        let algorithm = &*algorithm;
         let mut graph = match target {
             Target::ThisMachine(graph) => graph,
             Target::Cluster(cluster) => {
@@ -290,6 +309,9 @@ impl Runner {
 
     /// Finds the densest subgraph by peeling in rounds, with any private edges added.
     pub fn peel(self, options: &PeelOptions) -> Result<RunReport, Error> {
+        if self.settings.source_file.is_some() {
+            return Err(refused("only PageRank takes `source_file`"));
+        }
         let Target::ThisMachine(mut graph) = self.target else {
             return self.peel_on_cluster(&options.for_cluster()?);
         };

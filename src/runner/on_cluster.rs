@@ -9,7 +9,7 @@ use pregion_engine::{Algorithm, Error, Job};
 use super::settings::{JobRecord, Settings};
 use crate::cluster::{Cluster, Kit, OpenJob};
 use crate::error::refused;
-use crate::input::duplicates;
+use crate::input::{SourceList, duplicates};
 use crate::output::data_frame::check_parquet;
 use crate::output::files;
 use crate::progress::Progress;
@@ -99,7 +99,9 @@ fn run_job(
         program: &program,
         pipeline: &pipeline,
         edges: None,
-        notes: Vec::from_iter(duplicates::note_for_cluster(outcome.duplicates, program.input())),
+        notes: (duplicates::note_for_cluster(outcome.duplicates, program.input()).into_iter())
+            .chain(settings.sources.iter().flat_map(SourceList::notes))
+            .collect(),
         outcome,
         scores,
         quality: Quality::Unmeasured,
@@ -122,6 +124,7 @@ fn recorded_settings(cluster: &Cluster, settings: &Settings, job: &Job) -> serde
     record["data"] = cluster.data.clone().into();
     record["collect"] = cluster.collect.into();
     record["parquet"] = settings.files.parquet.into();
+    settings.sources.iter().for_each(|sources| sources.record(&mut record));
     record
 }
 

@@ -1,9 +1,11 @@
 //! What a runner has been told, and the job that follows from it.
 
+use std::any::Any;
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use pregion_algorithms::PageRank;
 use pregion_dc_config::{Regions, TomlFile};
 use pregion_engine::{
     Algorithm, Catalog, CheckpointInterval, Epsilon, Error, Job, JobId, Pipeline, Supervision,
@@ -12,7 +14,7 @@ use pregion_graph::Placement;
 use serde::Serialize;
 
 use crate::error::refused;
-use crate::input::{GraphFile, PlacementOptions, Placer, RegionsSource};
+use crate::input::{GraphFile, PlacementOptions, Placer, RegionsSource, SourceFile, SourceList};
 use crate::local::WorkerCommand;
 use crate::progress::Monitor;
 use crate::ratings::RatingOptions;
@@ -43,6 +45,9 @@ pub(super) struct Settings {
     pub noise_seed: Option<u64>,
     pub checkpoints: CheckpointInterval,
     pub catalog: Catalog,
+    pub source_file: Option<SourceFile>,
+    /// That file, once it has been read.
+    pub sources: Option<SourceList>,
     pub out: Option<PathBuf>,
     pub files: FileOptions,
     /// Files that saving must not remove.
@@ -85,6 +90,8 @@ impl Default for Settings {
             noise_seed: None,
             checkpoints: CheckpointInterval::About(Duration::from_secs(60)),
             catalog: Catalog::default(),
+            source_file: None,
+            sources: None,
             out: None,
             files: FileOptions::default(),
             inputs: Vec::new(),
@@ -106,6 +113,21 @@ impl Settings {
         if self.pipeline.is_none() && program.adds_up() {
             self.pipeline = Some(Pipeline::source("private")?);
         }
+        Ok(())
+    }
+
+    /// Reads any source file into the settings of `algorithm`.
+    pub fn read_sources(
+        &mut self,
+        algorithm: &mut dyn Any,
+        graph: Option<&GraphFile>,
+    ) -> Result<(), Error> {
+        let Some(file) = &self.source_file else { return Ok(()) };
+        let pagerank = algorithm.downcast_mut::<PageRank>();
+        let pagerank = pagerank.ok_or_else(|| refused("only PageRank takes `source_file`"))?;
+        let options = graph.map(|graph| graph.read_options(pagerank.input())).transpose()?;
+        self.sources = file.personalise(pagerank, &options.unwrap_or_default().table)?;
+        self.inputs.extend(file.path.clone());
         Ok(())
     }
 

@@ -12,7 +12,7 @@ use super::metric::{Measurement, SweepMetric};
 use super::table::ResultTable;
 use crate::accuracy::{self, Accuracy};
 use crate::in_process;
-use crate::input::{Placer, check_named_vertices, cut_shards};
+use crate::input::{Placer, SourceList, check_named_vertices, cut_shards};
 use crate::progress::{Monitor, Progress};
 use crate::ratings::{RatingOptions, TestSet};
 
@@ -133,7 +133,8 @@ impl<'a> Executor<'a> {
     /// Adds one run to the table, from the journal if it is there.
     fn run_setup(&mut self, trial: &mut Trial, setup_index: usize) -> Result<(), Error> {
         self.monitor.stop_if_cancelled()?;
-        let mut job = self.grid.setups[setup_index].job.clone();
+        let setup = &self.grid.setups[setup_index];
+        let mut job = setup.job.clone();
         job.seed = trial.seed;
         job.noise_seed = Some(trial.seed);
         let key = self.journal_key(trial, &job);
@@ -148,7 +149,7 @@ impl<'a> Executor<'a> {
             );
             let numbered = format!("[{}/{}] {run}", self.made + self.reused, self.total());
             self.monitor.report(Progress::SweepRunStarted(numbered));
-            match self.measure(trial, &job) {
+            match self.measure(trial, &job, setup.sources.as_deref()) {
                 Ok(measurements) => self.journal.add(key.clone(), run, measurements)?,
                 Err(error) if error.is_bad_input() || error == Error::Cancelled => {
                     return Err(error);
@@ -174,9 +175,18 @@ impl<'a> Executor<'a> {
         (self.sweep.graphs.len() * self.sweep.seeds.len() * self.grid.setups.len()) as u64
     }
 
-    fn measure(&self, trial: &mut Trial, job: &Job) -> Result<Vec<Measurement>, Error> {
+    fn measure(
+        &self,
+        trial: &mut Trial,
+        job: &Job,
+        sources: Option<&SourceList>,
+    ) -> Result<Vec<Measurement>, Error> {
         let (program, _) = job.admit(self.catalog)?;
-        check_named_vertices(&program, trial.graph, &self.sweep.graphs[trial.graph_index].name)?;
+        let graph_name = &self.sweep.graphs[trial.graph_index].name;
+        if let Some(sources) = sources {
+            sources.check(trial.graph.ids(), graph_name)?;
+        }
+        check_named_vertices(&program, trial.graph, graph_name)?;
         let prepared = match trial.prepared.take() {
             Some(prepared) => prepared,
             None => prepare(trial, job)?,

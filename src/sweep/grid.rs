@@ -1,12 +1,17 @@
 //! Every combination of a sweep's algorithms, settings and pipelines, as jobs.
 
-use clap::Command;
+use std::path::Path;
+use std::sync::Arc;
+
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+use pregion_algorithms::PageRank;
 use pregion_dc_config::TomlFile;
 use pregion_engine::{Catalog, Epsilon, Error, Guarantee, Input, Job};
-use pregion_tables::{InputError, quoted};
+use pregion_tables::{InputError, TableOptions, quoted};
 use toml::{Spanned, Value};
 
 use super::file::SweepFile;
+use crate::input::{SourceFile, SourceList};
 use crate::registry::{Registry, describe_flag_error};
 
 const MAX_RUNS: usize = 100_000;
@@ -28,7 +33,11 @@ pub(crate) struct Setup {
     pub point: Vec<Option<f64>>,
     pub input: Input,
     pub job: Job,
+    pub sources: Option<Arc<SourceList>>,
 }
+
+/// An algorithm's job, and the source file that went into its settings.
+type JobAndSources = (Job, Option<Arc<SourceList>>);
 
 impl Grid {
     /// Whatever cannot run is refused here, before any graph is read.
@@ -37,7 +46,9 @@ impl Grid {
         let mut setups = Vec::new();
         for algorithm in &sweep.algorithms {
             let fault = |cause| sweep.source.fault(algorithm, cause);
-            for (job, settings) in algorithm_jobs(sweep, algorithm, registry).map_err(fault)? {
+            for ((job, sources), settings) in
+                algorithm_jobs(sweep, algorithm, registry).map_err(fault)?
+            {
                 for pipeline in &sweep.pipelines {
                     let refused = |error| {
                         fault(format!("with the pipeline {}: {error}", quoted(&pipeline.name)))
@@ -46,7 +57,8 @@ impl Grid {
                         let others = [&stages[..], &settings].concat();
                         let name = algorithm.get_ref();
                         let each = setups_by_epsilon(sweep, name, job, &others, &registry.catalog);
-                        setups.extend(each.map_err(refused)?);
+                        let with_sources = |setup| Setup { sources: sources.clone(), ..setup };
+                        setups.extend(each.map_err(refused)?.into_iter().map(with_sources));
                     }
                 }
             }
@@ -124,6 +136,7 @@ fn setups_by_epsilon(
             point: [&[spends.then_some(epsilon.get())], other_axes].concat(),
             input: program.input(),
             job: if spends { job.clone() } else { at_one },
+            sources: None,
         });
         if !spends {
             break;
@@ -161,13 +174,16 @@ fn algorithm_jobs(
     sweep: &SweepFile,
     algorithm: &Spanned<String>,
     registry: &Registry,
-) -> Result<Varied<Job>, String> {
+) -> Result<Varied<JobAndSources>, String> {
     let words: Vec<_> = algorithm.get_ref().split_whitespace().map(str::to_owned).collect();
     let Some(parser) = words.first().and_then(|name| registry.find(name)) else {
         let known = registry.names().join(", ");
         return Err(format!("{} cannot be swept; these can: {known}", quoted(algorithm.get_ref())));
     };
-    let command = (parser.add_flags)(Command::new(parser.name));
+    let mut command = (parser.add_flags)(Command::new(parser.name));
+    if parser.takes_source_file {
+        command = SourceFile::augment_args(command);
+    }
     let mut variants = vec![(words, Vec::new())];
     for (flag, values) in &sweep.settings {
         let flag = flag.replace('_', "-");
@@ -180,9 +196,24 @@ fn algorithm_jobs(
     let job = |(words, point)| {
         let matches = command.clone().try_get_matches_from(words).map_err(describe_flag_error)?;
         let job = (parser.job)(&matches, sweep.topology.regions(), sweep.pipelines[0].clone());
+        let job = job.and_then(|job| match parser.takes_source_file {
+            true => personalised(sweep, job, &matches),
+            false => Ok((job, None)),
+        });
         Ok((job.map_err(|error| error.to_string())?, point))
     };
     variants.into_iter().map(job).collect()
+}
+
+/// A `job` of PageRank, with the sources in any file that its `flags` name.
+fn personalised(sweep: &SweepFile, job: Job, flags: &ArgMatches) -> Result<JobAndSources, Error> {
+    let bad_flag = |error| Error::Refused(describe_flag_error(error));
+    let mut pagerank = PageRank::from_arg_matches(flags).map_err(bad_flag)?;
+    let mut file = SourceFile::from_arg_matches(flags).map_err(bad_flag)?;
+    let folder = Path::new(&sweep.source.name).parent().unwrap_or(Path::new(""));
+    file.path = file.path.map(|path| folder.join(path));
+    let sources = file.personalise(&mut pagerank, &TableOptions::default())?;
+    Ok((Job::new(&pagerank, &job.regions, job.pipeline)?, sources.map(Arc::new)))
 }
 
 /// `job` under `pipeline`, at each sampling rate and count of combiners.

@@ -43,6 +43,7 @@ mod runs;
 mod search;
 mod search_runs;
 mod site_policy;
+mod source_file;
 mod support;
 mod sweeps;
 mod tutorial;

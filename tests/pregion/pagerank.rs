@@ -1,5 +1,5 @@
 use pregion::algorithms::PageRank;
-use pregion::{Ending, Graph, Shape, generate};
+use pregion::{Algorithm, Ending, Graph, Shape, generate};
 use proptest::prelude::*;
 
 use crate::support::library::{Trial, five_aws, regions};
@@ -32,6 +32,32 @@ fn the_tolerance_is_a_plain_l1_distance() {
         before.iter().zip(after).map(|(before, after)| (after - before).abs()).sum::<f64>()
     };
     assert_eq!(Some(trial.outcome().iterations), (1..).find(|&iteration| moved(iteration) < 1e-6));
+}
+
+#[test]
+fn the_scale_of_the_sources_weights_changes_no_clip_and_no_noise() {
+    let graph = Graph::from_edges(0, &generate::social(500, 5000, 1).unwrap(), Shape::DIRECTED);
+    for pipeline in ["private", "pgpregel"] {
+        let [tiny, plain, huge] = [2_f64.powi(-300), 1.0, 2_f64.powi(300)].map(|scale| {
+            let mut pagerank = PageRank::default();
+            pagerank.sources = (1..40).map(|vertex| vertex.to_string()).collect();
+            pagerank.source_weights = (1..40).map(|vertex| scale * f64::from(vertex)).collect();
+            let trial = Trial::new(&pagerank, &graph, &five_aws(), pipeline);
+            let outcome = trial.outcome();
+            (outcome.scores(&trial.placement).unwrap(), outcome.releases)
+        });
+        assert!(tiny == plain && plain == huge, "{pipeline}");
+    }
+}
+
+#[test]
+fn sources_weights_that_make_no_sense_are_refused() {
+    for weights in [&[1.0][..], &[0.0, 0.0], &[1.0, -1.0], &[1.0, f64::NAN]] {
+        let mut pagerank = PageRank::default();
+        pagerank.sources = vec!["ash".into(), "elm".into()];
+        pagerank.source_weights = weights.to_vec();
+        assert!(pagerank.program().is_err(), "{weights:?}");
+    }
 }
 
 #[test]

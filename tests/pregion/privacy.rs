@@ -26,10 +26,12 @@ const PIPELINES: [&str; 3] = [
 type Build = fn(&Graph, &Regions, &str) -> Trial;
 
 /// Every kind of program that the pipeline accepts, and the graph that it needs.
-const PROGRAMS: [(Build, Input); 7] = [
+const PROGRAMS: [(Build, Input); 9] = [
     (short::<PageRank>, Input::Plain),
     (short::<PageRank>, Input::Weighted),
+    (personalised, Input::Plain),
     (short::<Hits>, Input::Plain),
+    (weighted_hits, Input::Weighted),
     (short::<Salsa>, Input::Plain),
     (short::<Als>, Input::Ratings),
     (|graph, regions, pipeline| Trial::new(&Unruly, graph, regions, pipeline), Input::Plain),
@@ -38,6 +40,16 @@ const PROGRAMS: [(Build, Input); 7] = [
 
 fn short<A: Algorithm>(graph: &Graph, regions: &Regions, pipeline: &str) -> Trial {
     Trial::new(&settings::<A>(r#"{"iterations": 4, "rank": 2}"#), graph, regions, pipeline)
+}
+
+fn personalised(graph: &Graph, regions: &Regions, pipeline: &str) -> Trial {
+    let job = r#"{"iterations": 4, "sources": ["1", "5", "9"], "source_weights": [1e9, 3e7, 0]}"#;
+    Trial::new(&settings::<PageRank>(job), graph, regions, pipeline)
+}
+
+fn weighted_hits(graph: &Graph, regions: &Regions, pipeline: &str) -> Trial {
+    let job = r#"{"iterations": 4, "weighted": true}"#;
+    Trial::new(&settings::<Hits>(job), graph, regions, pipeline)
 }
 
 #[derive(Debug, Clone)]

@@ -152,7 +152,8 @@ fn private_hits_and_salsa_find_the_top() {
 #[ignore = "needs PREGION_DATA"]
 fn hits_and_salsa_converge_on_wiki_vote() {
     let (vertices, edges) = snap_edges(WIKI_VOTE);
-    let (hits, salsa) = (serial::hits(vertices, &edges, 60), serial::salsa(vertices, &edges));
+    let hits = serial::hits(vertices, &serial::unit_weights(&edges), 60);
+    let salsa = serial::salsa(vertices, &edges);
     let sandbox = sandbox_with(&[WIKI_VOTE]);
     for regions in ["single", "five-aws"] {
         let flags = format!("--graph Wiki-Vote.txt.gz --pipeline exact --regions {regions}");

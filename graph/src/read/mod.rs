@@ -15,6 +15,7 @@ mod keywords;
 mod numbering;
 mod options;
 mod placement;
+mod sources;
 mod suspect_ids;
 mod vertex_table;
 mod vertex_weights;
@@ -27,6 +28,7 @@ use pregion_tables::{InputError, TextStream};
 pub use self::columns::VERTEX;
 pub use self::options::{ReadOptions, Rows};
 pub use self::placement::PlacementFile;
+pub use self::sources::SourceRows;
 pub use self::vertex_weights::read_vertex_weights;
 use crate::graph::Graph;
 

@@ -46,10 +46,11 @@ pub(crate) struct Options {
 
 pub(crate) fn algorithm(
     algorithm: &impl Algorithm,
+    configure: impl FnOnce(Runner) -> Runner,
     options: &Options,
     context: Context,
 ) -> Result<(), Error> {
-    context.run_and_print(options.runner()?, |runner| runner.run(algorithm))
+    context.run_and_print(configure(options.runner()?), |runner| runner.run(algorithm))
 }
 
 pub(crate) fn peel(peel: &PeelShards, options: &Options, context: Context) -> Result<(), Error> {

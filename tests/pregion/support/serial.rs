@@ -16,21 +16,24 @@ pub fn pagerank(vertices: usize, edges: &[(u32, u32)], iterations: u32) -> Vec<f
     ranks
 }
 
+pub fn unit_weights(edges: &[(u32, u32)]) -> Vec<(u32, u32, f64)> {
+    edges.iter().map(|&(from, to)| (from, to, 1.0)).collect()
+}
+
 fn shares(mut values: Vec<f64>) -> Vec<f64> {
     let total: f64 = values.iter().sum();
     values.iter_mut().for_each(|value| *value /= total);
     values
 }
 
-/// PageRank with weights, whose jumps all land on `sources`.
+/// PageRank with weights, whose jumps land on each vertex in proportion to `landing`.
 pub fn personalised(
     vertices: usize,
     edges: &[(u32, u32, f64)],
-    sources: &[usize],
+    landing: &[f64],
     iterations: u32,
 ) -> Vec<f64> {
-    let landing =
-        shares((0..vertices).map(|vertex| f64::from(sources.contains(&vertex))).collect());
+    let landing = shares(landing.to_vec());
     let out_weight =
         |vertex| edges.iter().filter(|edge| edge.0 == vertex).map(|edge| edge.2).sum::<f64>();
     let mut ranks = landing.clone();
@@ -46,11 +49,13 @@ pub fn personalised(
 }
 
 /// Authorities and hubs.
-pub fn hits(vertices: usize, edges: &[(u32, u32)], iterations: u32) -> [Vec<f64>; 2] {
+pub fn hits(vertices: usize, edges: &[(u32, u32, f64)], iterations: u32) -> [Vec<f64>; 2] {
     let spread = |scores: &[f64], flip: bool| {
         let mut sums = vec![0.0; vertices];
-        let arcs = edges.iter().map(|&(from, to)| if flip { (to, from) } else { (from, to) });
-        arcs.for_each(|(from, to)| sums[to as usize] += scores[from as usize]);
+        for &(from, to, weight) in edges {
+            let (from, to) = if flip { (to, from) } else { (from, to) };
+            sums[to as usize] += weight * scores[from as usize];
+        }
         shares(sums)
     };
     (0..iterations).fold([Vec::new(), vec![1.0; vertices]], |[_, hubs], _| {
