@@ -16,6 +16,7 @@ mod local;
 mod memory;
 mod output;
 mod progress;
+mod ranking;
 mod ratings;
 mod registry;
 mod report;
@@ -47,6 +48,7 @@ pub use pregion_graph::{
 pub use pregion_outsource as outsource;
 pub use pregion_tables::{Delimiter, Encoding, GraphFormat, InputError};
 pub use progress::{CancelHandle, Progress};
+pub use ranking::RankingAccuracy;
 pub use ratings::RatingOptions;
 pub use report::{
     DenseSubgraph, GraphReport, LinkReport, PrivacyReport, Quality, Recommendation, RegionReport,

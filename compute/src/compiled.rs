@@ -27,6 +27,7 @@ impl Program {
             message_width: program.message_width().clamp(1, P::Message::WIDTH),
             reads_each_message: P::READS_EACH_MESSAGE,
             nominal: program.nominal(),
+            unprotectable: None,
             input: Input::default(),
             named_vertices: Vec::new(),
             handover: None,
@@ -57,6 +58,7 @@ impl Program {
             message_width: 1,
             reads_each_message: false,
             nominal: None,
+            unprotectable: None,
             input: Input::default(),
             named_vertices: Vec::new(),
             handover: Some(handover),
@@ -66,6 +68,13 @@ impl Program {
             Box::new(HandoverCompute::new(Arc::clone(&solve), shard, context))
         };
         Self { info, start: Box::new(start) }
+    }
+
+    /// Has every pipeline that would spend a budget refuse this program, for this `reason`.
+    #[doc(hidden)]
+    pub fn unprotectable(mut self, reason: &'static str) -> Self {
+        self.info.unprotectable = Some(reason);
+        self
     }
 
     /// Whether it has the sum combiner, as a private pipeline needs.

@@ -60,6 +60,7 @@ impl DataSource for DataSets {
         {
             let flag = match unmet {
                 Requirement::Ratings => "--ratings",
+                Requirement::Interactions => "--implicit",
                 Requirement::Bipartite => "--bipartite",
                 Requirement::Undirected => "--undirected",
                 Requirement::Weighted => "--weighted",

@@ -43,13 +43,12 @@ pub(crate) enum GeneratedRows {
 }
 
 impl Generator {
-    /// A graph that takes a few seconds to run on, for a job that reads this kind of `rows`.
-    pub fn demonstration(rows: Rows) -> Self {
-        match rows {
-            Rows::Ratings => {
-                Self { kind: Kind::Ratings, vertices: 10_000, edges: 400_000, seed: 0 }
-            }
-            _ => Self { kind: Kind::Social, vertices: 100_000, edges: 1_200_000, seed: 0 },
+    /// A graph that takes a few seconds to run on, for a job that reads with these `options`.
+    pub fn demonstration(options: &ReadOptions) -> Self {
+        if wants_ratings(options) {
+            Self { kind: Kind::Ratings, vertices: 10_000, edges: 400_000, seed: 0 }
+        } else {
+            Self { kind: Kind::Social, vertices: 100_000, edges: 1_200_000, seed: 0 }
         }
     }
 
@@ -73,7 +72,7 @@ impl Generator {
 
     /// The graph in the shape that `options` ask for, with weights from 1 to 10 if they want any.
     pub fn graph(self, options: &ReadOptions) -> Result<Graph, Error> {
-        if (self.kind == Kind::Ratings) != (options.rows == Rows::Ratings) {
+        if (self.kind == Kind::Ratings) != wants_ratings(options) {
             return Err(refused("generated ratings suit only ALS, and ALS needs ratings"));
         }
         let edges = match self.rows()? {
@@ -90,6 +89,11 @@ impl Generator {
         shape.duplicates = shape.duplicates.or(options.default_duplicates);
         Ok(Graph::from_weighted_edges(self.vertices, &weighted, shape))
     }
+}
+
+/// Generated ratings also serve as counts of use.
+fn wants_ratings(options: &ReadOptions) -> bool {
+    options.rows == Rows::Ratings || options.counts_rows
 }
 
 impl GeneratedRows {

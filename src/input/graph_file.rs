@@ -148,8 +148,10 @@ impl GraphFile {
         let _span = tracing::info_span!("read graph").entered();
         match &self.path {
             Some(path) => Ok(Graph::read(path, options)?),
-            None if options.has_sides => Err(refused("--bipartite needs a --graph")),
-            None => Generator::demonstration(options.rows).graph(options),
+            None if options.has_sides && !options.counts_rows => {
+                Err(refused("--bipartite needs a --graph"))
+            }
+            None => Generator::demonstration(options).graph(options),
         }
     }
 }

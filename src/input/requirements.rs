@@ -18,17 +18,20 @@ pub(crate) fn read_options_for(
         Input::Weighted | Input::Distances | Input::Ratings if is_adjacency_list => {
             return Err(refused("--adjacency lists have no weights, and this job needs them"));
         }
-        Input::Ratings if is_undirected => {
+        Input::Ratings | Input::Interactions if is_undirected => {
             return Err(refused("--undirected has no meaning for ratings"));
         }
         Input::Ratings => Rows::Ratings,
         Input::Weighted | Input::Distances => Rows::WeightedEdges,
         _ if is_adjacency_list => Rows::Adjacency,
-        Input::Peeled { keeps_weights: true, .. } => Rows::EdgesWithAnyWeights,
+        Input::Interactions | Input::Peeled { keeps_weights: true, .. } => {
+            Rows::EdgesWithAnyWeights
+        }
         _ => Rows::Edges,
     };
     options.shape.undirected = is_undirected || input.is_undirected();
     options.default_duplicates = input.duplicates();
+    options.counts_rows = input == Input::Interactions;
     options.has_sides = input != Input::Ratings && input.has_sides();
     Ok(options)
 }
@@ -36,6 +39,7 @@ pub(crate) fn read_options_for(
 /// Something that a job can need of a graph that has already been read.
 pub(crate) enum Requirement {
     Ratings,
+    Interactions,
     Bipartite,
     Undirected,
     Weighted,
@@ -50,7 +54,13 @@ impl Requirement {
         is_weighted: bool,
     ) -> Option<Self> {
         if input.has_sides() && !ids.iter().all(|id| Side::of(id).is_some()) {
-            Some(if input == Input::Ratings { Self::Ratings } else { Self::Bipartite })
+            Some(match input {
+                Input::Ratings => Self::Ratings,
+                Input::Interactions => Self::Interactions,
+                _ => Self::Bipartite,
+            })
+        } else if input == Input::Interactions && (is_undirected || !is_weighted) {
+            Some(Self::Interactions)
         } else if input.is_undirected() && !is_undirected {
             Some(Self::Undirected)
         } else if matches!(input, Input::Weighted | Input::Distances | Input::Ratings)

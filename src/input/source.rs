@@ -71,6 +71,7 @@ impl GraphSource {
         let (kind, option) = match unmet {
             None => return Ok(graph),
             Some(Requirement::Ratings) => ("a graph of ratings", "Rows::Ratings"),
+            Some(Requirement::Interactions) => ("a graph of counts", "Rows::Ratings"),
             Some(Requirement::Bipartite) => ("a graph of users and items", "has_sides"),
             Some(Requirement::Undirected) => ("an undirected graph", "Shape::UNDIRECTED"),
             Some(Requirement::Weighted) => ("a weighted graph", "Rows::WeightedEdges"),

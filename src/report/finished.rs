@@ -12,6 +12,7 @@ use serde_json::json;
 use super::recommendations::RecommendationRequest;
 use super::scores::ScoreTable;
 use crate::accuracy::Accuracy;
+use crate::ranking::RankingAccuracy;
 
 /// All that a report is made from.
 pub(crate) struct FinishedRun<'a> {
@@ -139,6 +140,20 @@ pub enum Quality {
         /// How many of them have a user or an item with no training rating.
         cold_rows: usize,
     },
+    /// A model of implicit feedback was scored by where it ranks each user's test items.
+    #[non_exhaustive]
+    Ranked {
+        /// How well it does, if there were any test rows.
+        accuracy: Option<RankingAccuracy>,
+        /// The same for the exact result, if that was computed.
+        exact_accuracy: Option<RankingAccuracy>,
+        /// How many users' rankings were scored.
+        test_users: usize,
+        /// How many pairs of a user and an item there were to test on.
+        test_rows: usize,
+        /// How many of them have a user or an item with no training row.
+        cold_rows: usize,
+    },
 }
 
 /// Every variant has the four fields of [`Accuracy`], so that readers need not test for them.
@@ -155,6 +170,19 @@ impl Serialize for Quality {
                 "are_skipped": null,
                 "rmse": rmse,
                 "exact_rmse": exact_rmse,
+                "test_rows": test_rows,
+                "cold_rows": cold_rows,
+            }),
+            Self::Ranked { accuracy, exact_accuracy, test_users, test_rows, cold_rows } => json!({
+                "precision": null,
+                "are": null,
+                "are_skipped": null,
+                "rmse": null,
+                "ndcg_at_10": accuracy.map(|accuracy| accuracy.ndcg),
+                "precision_at_10": accuracy.map(|accuracy| accuracy.precision),
+                "exact_ndcg_at_10": exact_accuracy.map(|exact| exact.ndcg),
+                "exact_precision_at_10": exact_accuracy.map(|exact| exact.precision),
+                "test_users": test_users,
                 "test_rows": test_rows,
                 "cold_rows": cold_rows,
             }),

@@ -1,5 +1,6 @@
 //! The few rows of a result that the summary and the page show.
 
+use pregion_algorithms::Recommender;
 use pregion_engine::ColumnKind;
 use pregion_graph::Side;
 
@@ -37,8 +38,11 @@ impl<'a> Highlights<'a> {
             return Self { lead: describe_subgraph(subgraph), ..rows };
         }
         if table.has_sides && table.columns().len() > 1 {
-            // A model of ratings has each vertex's bias in its second column.
             let is_item = |vertex| table.side(vertex) == Some(Side::Item);
+            if Recommender::is_implicit(table.values()) {
+                return Self::of_vertices(table, "most-used item", &highest(first, is_item), 1);
+            }
+            // A model of ratings has each vertex's bias in its second column.
             let best_liked = highest(table.values().column(1), is_item);
             return Self::of_vertices(table, "best-liked item", &best_liked, 2);
         }

@@ -179,7 +179,10 @@ impl FinishedRun<'_> {
                 "None: nothing is protected, since this algorithm's messages do not add up."
                     .to_owned()
             }
-            _ => "None: nothing is protected.".to_owned(),
+            _ => match self.program.info().unprotectable {
+                Some(reason) => format!("None: nothing is protected, since {reason}."),
+                None => "None: nothing is protected.".to_owned(),
+            },
         };
         vec![sentence]
     }

@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 
 use pregion_algorithms::{RatingRange, Recommender};
-use pregion_graph::{Adjacency, Graph, Side};
+use pregion_graph::{Adjacency, Side};
 use rayon::prelude::*;
 
 use super::scores::ScoreTable;
-use crate::accuracy;
 use crate::output::csv::push_text;
+use crate::ranking::best_items;
 
 const USERS_IN_MEMORY: usize = 1024;
 
@@ -22,7 +22,8 @@ pub struct Recommendation<'a> {
     pub position: usize,
     /// The item's id, as the input had it.
     pub item: &'a str,
-    /// The rating that the user would give it.
+    /// The rating that the user would give it. For implicit feedback it is the preference, which is
+    /// about 1 for an item that is sure to be used and about 0 for one that is not.
     pub predicted_rating: f64,
 }
 
@@ -30,17 +31,13 @@ pub struct Recommendation<'a> {
 /// together they can be far larger than the graph.
 #[derive(Debug, Clone)]
 pub(crate) struct RecommendationRequest {
-    items_per_user: usize,
-    /// For each user, the items that it has rated.
-    rated: Adjacency,
-    range: RatingRange,
+    pub items_per_user: usize,
+    /// For each user, the items that it has rated, whether in training or in a test.
+    pub rated: Adjacency,
+    pub range: RatingRange,
 }
 
 impl RecommendationRequest {
-    pub fn new(items_per_user: usize, training: &Graph, range: RatingRange) -> Self {
-        Self { items_per_user, rated: training.incoming().transposed(training.ids().len()), range }
-    }
-
     pub(super) fn all<'a>(&self, table: &'a ScoreTable) -> Vec<Recommendation<'a>> {
         let model = Recommender::new(table.values(), self.range);
         let users = count_users(table);
@@ -71,7 +68,9 @@ impl RecommendationRequest {
             }
             text
         };
-        writeln!(out, "user,position,item,predicted_rating{}", label_headings(table))?;
+        let is_implicit = Recommender::is_implicit(table.values());
+        let prediction = if is_implicit { "preference" } else { "predicted_rating" };
+        writeln!(out, "user,position,item,{prediction}{}", label_headings(table))?;
         for first in (0..users).step_by(USERS_IN_MEMORY) {
             let batch = first..users.min(first + USERS_IN_MEMORY);
             let texts: Vec<_> = batch.into_par_iter().map(lines).collect();
@@ -88,23 +87,16 @@ impl RecommendationRequest {
         model: &Recommender,
         table: &'a ScoreTable,
     ) -> Vec<(usize, Recommendation<'a>)> {
-        let mut likings: Vec<_> =
-            (first_item..table.len()).map(|item| model.liking(user, item)).collect();
-        for &item in self.rated.row(user) {
-            likings[item as usize - first_item] = f64::NEG_INFINITY;
-        }
-        let best = accuracy::top(&likings, self.items_per_user);
-        let unrated = best.into_iter().filter(|&at| likings[at].is_finite());
-        let recommend = |(position, at)| {
-            (
-                first_item + at,
-                Recommendation {
-                    user: table.id(user),
-                    position,
-                    item: table.id(first_item + at),
-                    predicted_rating: model.predict(Some(user), Some(first_item + at)),
-                },
-            )
+        let items = first_item..table.len();
+        let unrated = best_items(model, user, items, self.rated.row(user), self.items_per_user);
+        let recommend = |(position, item)| {
+            let row = Recommendation {
+                user: table.id(user),
+                position,
+                item: table.id(item),
+                predicted_rating: model.predict(Some(user), Some(item)),
+            };
+            (item, row)
         };
         (1..).zip(unrated).map(recommend).collect()
     }

@@ -150,6 +150,25 @@ pub(super) fn accuracy(report: &RunReport) -> String {
             text::counted(test_rows as u64, "test rating", "test ratings"),
         ),
         Quality::Tested { .. } => "Not measured: there are no test ratings".to_owned(),
+        Quality::Ranked {
+            accuracy: Some(found),
+            exact_accuracy,
+            test_users,
+            test_rows,
+            cold_rows,
+        } => {
+            let exact = exact_accuracy
+                .map(|exact| format!(" (exact: {:.4}, {:.4})", exact.ndcg, exact.precision));
+            format!(
+                "NDCG@10 {:.4}, precision@10 {:.4}{} for {}; of {}, {cold_rows} have a user or an item with no other row",
+                found.ndcg,
+                found.precision,
+                exact.unwrap_or_default(),
+                text::counted(test_users as u64, "user", "users"),
+                text::counted(test_rows as u64, "test row", "test rows"),
+            )
+        }
+        Quality::Ranked { .. } => "Not measured: there are no test rows".to_owned(),
         Quality::Unmeasured if report.job_description.is_lossless => {
             "Exact: the pipeline changes no message".to_owned()
         }

@@ -1,14 +1,14 @@
 //! A run of one vertex program on this machine, scored against the exact result or on test ratings.
 
 use pregion_algorithms::RatingRange;
-use pregion_engine::{Error, Input, Job, Scores};
+use pregion_engine::{Error, Job, Scores};
 
 use super::local_run::LocalRun;
 use crate::accuracy::Accuracy;
 use crate::in_process::exact_scores;
 use crate::input::{GraphSource, check_named_vertices};
 use crate::progress::Progress;
-use crate::ratings::TestSet;
+use crate::ratings::{TestSet, check_feedback};
 use crate::report::{FinishedRun, Quality, RecommendationRequest, RunReport, ScoreTable};
 
 /// `rating_range` is what ALS's settings clamp its predictions to.
@@ -24,7 +24,7 @@ pub(super) fn run(
     let (program, pipeline) = job.admit(catalog)?;
     let input = program.input();
 
-    let graph_name = source.name(input == Input::Ratings);
+    let graph_name = source.name(input.is_feedback());
     monitor.report(Progress::Loading(graph_name.clone()));
     let mut graph = source.into_graph(input, |file| {
         let mut options = file.read_options(input)?;
@@ -45,10 +45,13 @@ pub(super) fn run(
     let mut tests = None;
     let mut recommendations = None;
     if let Some(options) = &run.local.ratings {
-        let test_set = TestSet::new(options, &mut graph, run.graph_file.as_ref(), job.seed)?;
-        let range = rating_range.unwrap_or(test_set.training_range);
-        recommendations =
-            options.recommend.map(|count| RecommendationRequest::new(count.get(), &graph, range));
+        check_feedback(&graph, input)?;
+        let test_set = TestSet::new(options, &mut graph, input, run.graph_file.as_ref(), job.seed)?;
+        recommendations = options.recommend.map(|count| RecommendationRequest {
+            items_per_user: count.get(),
+            rated: test_set.rated_items(&graph),
+            range: rating_range.unwrap_or(test_set.default_range),
+        });
         tests = Some(test_set);
     }
 
@@ -90,6 +93,13 @@ fn quality(
     rating_range: Option<RatingRange>,
 ) -> Quality {
     match (tests, exact) {
+        (Some(tests), exact) if tests.scores_rankings() => Quality::Ranked {
+            accuracy: tests.ranking_accuracy(scores),
+            exact_accuracy: exact.and_then(|exact| tests.ranking_accuracy(&exact)),
+            test_users: tests.ranked_users(),
+            test_rows: tests.rows(),
+            cold_rows: tests.cold_rows,
+        },
         (Some(tests), exact) => Quality::Tested {
             rmse: tests.rmse(scores, rating_range),
             exact_rmse: exact.and_then(|exact| tests.rmse(&exact, rating_range)),

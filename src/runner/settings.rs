@@ -110,7 +110,7 @@ impl Settings {
     /// guarantee, and `exact` for any other.
     pub fn use_default_pipeline_for(&mut self, algorithm: &impl Algorithm) -> Result<(), Error> {
         let program = algorithm.clone().program().map_err(refused)?;
-        if self.pipeline.is_none() && program.adds_up() {
+        if self.pipeline.is_none() && program.adds_up() && program.info().unprotectable.is_none() {
             self.pipeline = Some(Pipeline::source("private")?);
         }
         Ok(())

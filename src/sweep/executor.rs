@@ -14,7 +14,7 @@ use crate::accuracy::{self, Accuracy};
 use crate::in_process;
 use crate::input::{Placer, SourceList, check_named_vertices, cut_shards};
 use crate::progress::{Monitor, Progress};
-use crate::ratings::{RatingOptions, TestSet};
+use crate::ratings::{RatingOptions, TestSet, check_feedback};
 
 pub(super) struct Executor<'a> {
     sweep: &'a SweepFile,
@@ -187,6 +187,9 @@ impl<'a> Executor<'a> {
             sources.check(trial.graph.ids(), graph_name)?;
         }
         check_named_vertices(&program, trial.graph, graph_name)?;
+        if job.algorithm == Als::NAME {
+            check_feedback(trial.graph, trial.input)?;
+        }
         let prepared = match trial.prepared.take() {
             Some(prepared) => prepared,
             None => prepare(trial, job)?,
@@ -196,7 +199,7 @@ impl<'a> Executor<'a> {
             in_process::run(job, shards.clone(), self.catalog, &self.monitor.cancel, |_| {})?;
         let scores = outcome.scores(&trial.placement)?;
         let mut measurements = match tests {
-            Some(tests) => Vec::from_iter(test_error(tests, job, &scores)),
+            Some(tests) => test_accuracy(tests, job, &scores),
             None => self.compare(trial, job, &scores)?,
         };
         let payload: u64 = outcome.links.iter().map(|link| link.payload_bytes).sum();
@@ -255,16 +258,23 @@ fn load(source: &SweepGraph, input: Input) -> Result<Graph, Error> {
 
 fn prepare(trial: &Trial, job: &Job) -> Result<Prepared, Error> {
     let mut graph = trial.graph.clone();
-    let hold_out = || TestSet::new(&RatingOptions::default(), &mut graph, None, trial.seed);
-    let tests = (trial.input == Input::Ratings).then(hold_out).transpose()?;
+    let hold_out =
+        || TestSet::new(&RatingOptions::default(), &mut graph, trial.input, None, trial.seed);
+    let tests = trial.input.is_feedback().then(hold_out).transpose()?;
     Ok(Prepared { tests, shards: cut_shards(graph, &trial.placement, &job.regions, trial.input) })
 }
 
 /// Only ALS's columns are known to make predictions, so no other algorithm on ratings is scored.
-fn test_error(tests: &TestSet, job: &Job, scores: &Scores) -> Option<Measurement> {
+fn test_accuracy(tests: &TestSet, job: &Job, scores: &Scores) -> Vec<Measurement> {
     if job.algorithm != Als::NAME {
-        return None;
+        return Vec::new();
+    }
+    if let Some(ranking) = tests.ranking_accuracy(scores) {
+        return vec![
+            Measurement::new(SweepMetric::NdcgAt10, ranking.ndcg),
+            Measurement::new(SweepMetric::PrecisionAt10, ranking.precision),
+        ];
     }
     let range = serde_json::from_str::<Als>(&job.settings).ok().and_then(|als| als.rating_range);
-    tests.rmse(scores, range).map(|rmse| Measurement::new(SweepMetric::Rmse, rmse))
+    Vec::from_iter(tests.rmse(scores, range).map(|rmse| Measurement::new(SweepMetric::Rmse, rmse)))
 }

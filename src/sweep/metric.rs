@@ -17,10 +17,23 @@ pub enum SweepMetric {
     Rmse,
     /// The payload that crossed between regions.
     PayloadBytes,
+    /// For ALS on implicit feedback: NDCG@10 on held-out rows.
+    #[serde(rename = "ndcg_at_10")]
+    NdcgAt10,
+    /// For ALS on implicit feedback: precision@10 on held-out rows.
+    #[serde(rename = "precision_at_10")]
+    PrecisionAt10,
 }
 
 impl SweepMetric {
-    pub(super) const ALL: [Self; 4] = [Self::Precision, Self::Are, Self::Rmse, Self::PayloadBytes];
+    pub(super) const ALL: [Self; 6] = [
+        Self::Precision,
+        Self::Are,
+        Self::Rmse,
+        Self::NdcgAt10,
+        Self::PrecisionAt10,
+        Self::PayloadBytes,
+    ];
 
     /// What `results.csv` calls it.
     pub fn name(self) -> &'static str {
@@ -29,6 +42,8 @@ impl SweepMetric {
             Self::Are => "are",
             Self::Rmse => "rmse",
             Self::PayloadBytes => "payload_bytes",
+            Self::NdcgAt10 => "ndcg_at_10",
+            Self::PrecisionAt10 => "precision_at_10",
         }
     }
 
@@ -38,12 +53,14 @@ impl SweepMetric {
             Self::Are => "Mean relative error",
             Self::Rmse => "RMSE",
             Self::PayloadBytes => "WAN payload",
+            Self::NdcgAt10 => "NDCG@10",
+            Self::PrecisionAt10 => "Precision@10",
         }
     }
 
     pub(super) fn show(self, value: f64) -> String {
         match self {
-            Self::Precision => format!("{value:.3}"),
+            Self::Precision | Self::NdcgAt10 | Self::PrecisionAt10 => format!("{value:.3}"),
             Self::Are if value < 1e4 => format!("{}%", text::significant(100.0 * value, 3)),
             Self::Are => format!("{value:.1e}"),
             Self::Rmse => text::significant(value, 3),

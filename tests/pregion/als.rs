@@ -2,6 +2,7 @@ use pregion::algorithms::{Als, Recommender};
 use pregion::{Graph, Regions, generate};
 use serde_json::json;
 
+use crate::support::cluster::Cluster;
 use crate::support::command::Sandbox;
 use crate::support::library::{Trial, five_aws, regions};
 use crate::support::{assert_close, serial, settings};
@@ -120,12 +121,43 @@ fn a_run_scores_cold_rows_and_recommends_unrated_items() {
 
     let recommended = sandbox.read("out/recommendations.csv");
     let picks: Vec<_> = recommended.lines().map(|line| line.rsplit_once(',').unwrap().0).collect();
-    assert_eq!(picks, ["user,position,item", "5,1,8", "7,1,6", "9,1,5"]);
+    assert_eq!(picks, ["user,position,item", "5,1,8", "7,1,6", "9,1,8"]);
 
     sandbox.refuses("run als --graph train.csv --lambda 0", "--lambda");
     sandbox.refuses("run als --graph train.csv --rank 500", "--rank");
     sandbox.refuses("run als --graph train.csv --rating-range 5..1", "--rating-range");
     sandbox.refuses("run als --graph train.csv --test gone.csv", "gone.csv: no such file");
+}
+
+#[test]
+fn held_out_items_are_not_recommended() {
+    // Each user has rated all items but the one of its own number.
+    let pairs = (0..8).flat_map(|user| (0..8).map(move |item| (user, item)));
+    let row = |(user, item)| format!("u{user},i{item},{}\n", (user + 2 * item) % 5 + 1);
+    let rows = String::from_iter(pairs.filter(|(user, item)| user != item).map(row));
+    let sandbox = Sandbox::new().with("r.csv", format!("user,item,rating\n{rows}"));
+    for kind in ["", "--implicit"] {
+        let report = sandbox
+            .run(&format!("als {kind} --graph r.csv --holdout 0.3 --recommend 3 --in-process"));
+        assert!(report["accuracy"]["test_rows"].as_u64().unwrap() > 8);
+        let recommended = sandbox.read("out/recommendations.csv");
+        let picks = recommended.lines().skip(1).map(|line| line.rsplit_once(',').unwrap().0);
+        assert!(picks.eq((0..8).map(|user| format!("u{user},1,i{user}"))), "{recommended}");
+    }
+}
+
+#[test]
+fn equal_ratings_are_refused_except_on_a_cluster() {
+    let rows = String::from_iter((0..30).map(|row| format!("u{},i{},1\n", row % 5, row % 7)));
+    let mut cluster = Cluster::new();
+    cluster.sandbox.write("r.csv", format!("user,item,rating\n{rows}"));
+    cluster.sandbox.refuses("run als --graph r.csv", "every rating is 1");
+    cluster.sandbox.refuses("run als --graph r.csv --pipeline exact", "--implicit");
+
+    // There one protected rating would decide whether the job runs.
+    cluster.partition("--graph r.csv --ratings");
+    cluster.start_all();
+    cluster.sandbox.succeeds(&Cluster::master("als"));
 }
 
 #[test]

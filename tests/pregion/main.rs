@@ -14,6 +14,7 @@ mod duplicates;
 mod examples;
 mod file_formats;
 mod graph_formats;
+mod implicit_als;
 mod inputs;
 mod interruptions;
 mod kit_links;

@@ -1,7 +1,9 @@
-//! Ridge regression with an intercept, by the normal equations and Cholesky's method.
+//! Ridge regression, by the normal equations and Cholesky's method.
 //!
 //! The hot loops are compiled for several sets of vector instructions, and one is chosen at run
 //! time. Each does the same operations in the same order, so all give the same bits.
+
+use std::cell::RefCell;
 
 use multiversion::multiversion;
 
@@ -12,16 +14,30 @@ const MAX_PENDING: usize = 32;
 
 type Vector = [f64; VECTOR];
 
+thread_local! {
+    /// Reused so that a fit allocates nothing. No value passes from one problem to the next.
+    static SOLVER: RefCell<LeastSquares> = RefCell::default();
+}
+
+/// Lends `fit` a solver that has so many `unknowns`, and no observations yet.
+#[inline]
+pub(super) fn with_solver(unknowns: usize, fit: impl FnOnce(&mut LeastSquares)) {
+    SOLVER.with_borrow_mut(|solver| {
+        solver.reset(unknowns);
+        fit(solver);
+    });
+}
+
 /// Solves (XᵀX + λI) w = Xᵀy, where each row of X and y is one observation.
 #[derive(Default)]
 pub(super) struct LeastSquares {
-    /// How many unknowns there are: the intercept, and then one for each feature.
+    /// How many unknowns there are: any intercept, and then one for each feature.
     unknowns: usize,
     /// The length of every row below: the unknowns and the target, rounded up to whole vectors.
     stride: usize,
     /// The lower triangle of XᵀX, and then Xᵀy as one more row.
     matrix: Vec<f64>,
-    /// The observations that are not in `matrix` yet. Each is 1, the features, and the target.
+    /// The observations that are not in `matrix` yet. Each is a row of X, and its target.
     pending: Vec<f64>,
     pending_count: usize,
 }
@@ -34,7 +50,7 @@ pub(super) struct TargetTotals {
 
 impl LeastSquares {
     /// Starts on a new problem in the same memory.
-    pub fn reset(&mut self, unknowns: usize) {
+    fn reset(&mut self, unknowns: usize) {
         if unknowns != self.unknowns {
             self.unknowns = unknowns;
             self.stride = (unknowns + 1).next_multiple_of(VECTOR);
@@ -53,6 +69,21 @@ impl LeastSquares {
         row[..self.unknowns].copy_from_slice(features);
         row[0] = 1.0;
         row[self.unknowns] = target;
+        self.finish_row();
+    }
+
+    /// Adds `weight` times the outer product of `features` to XᵀX, for a problem with no intercept.
+    #[inline]
+    pub fn add_outer_product(&mut self, features: &[f64], weight: f64) {
+        let row = &mut self.pending[self.pending_count * self.stride..][..=self.unknowns];
+        let scale = weight.sqrt();
+        row.iter_mut().zip(features).for_each(|(cell, feature)| *cell = scale * feature);
+        row[self.unknowns] = 0.0;
+        self.finish_row();
+    }
+
+    #[inline]
+    fn finish_row(&mut self) {
         self.pending_count += 1;
         if self.pending_count == MAX_PENDING {
             self.flush();
@@ -66,13 +97,41 @@ impl LeastSquares {
     }
 
     /// Solves for the given `totals`, as if they counted further observations whose features are
-    /// all zero. Leaves `solution` as it is if there is no finite one.
+    /// all zero.
     pub fn solve(&mut self, penalty: f64, totals: TargetTotals, solution: &mut [f64]) {
         self.flush();
         let Self { unknowns, stride, ref mut matrix, .. } = *self;
         // The intercept's feature is 1, so its entries of XᵀX and Xᵀy are the count and the sum.
         matrix[0] = matrix[0].max(totals.count);
         matrix[unknowns * stride] = totals.sum;
+        self.solve_normal_equations(penalty, solution);
+    }
+
+    /// Solves with `gram` added to XᵀX, and `right_side` in place of Xᵀy. `gram` is the lower
+    /// triangle of a symmetric matrix, row by row.
+    pub fn solve_with(
+        &mut self,
+        mut gram: &[f64],
+        right_side: &[f64],
+        penalty: f64,
+        solution: &mut [f64],
+    ) {
+        if right_side.iter().all(|&value| value == 0.0) {
+            return solution.fill(0.0);
+        }
+        self.flush();
+        let Self { unknowns, stride, ref mut matrix, .. } = *self;
+        for (row, cells) in matrix.chunks_exact_mut(stride).take(unknowns).enumerate() {
+            let added = gram.split_off(..=row).unwrap_or_default();
+            cells.iter_mut().zip(added).for_each(|(cell, added)| *cell += added);
+        }
+        matrix[unknowns * stride..][..unknowns].copy_from_slice(right_side);
+        self.solve_normal_equations(penalty, solution);
+    }
+
+    /// Leaves `solution` as it is if there is no finite one.
+    fn solve_normal_equations(&mut self, penalty: f64, solution: &mut [f64]) {
+        let Self { unknowns, stride, ref mut matrix, .. } = *self;
         for row in 0..unknowns {
             matrix[row * stride + row] += penalty;
         }

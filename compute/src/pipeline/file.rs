@@ -73,6 +73,15 @@ pub(crate) fn parse(
 ) -> Result<Pipeline, Error> {
     let file: File = source.parse(VERSION)?;
     file.check(source)?;
+    if let Some(reason) = job.program.unprotectable
+        && (file.lanes || file.perturbs())
+    {
+        return Err(Error::Refused(format!(
+            "the pipeline {} cannot protect this job: {reason}. Use --pipeline exact, which \
+             protects nothing, or monarch, in which each region works alone",
+            source.name
+        )));
+    }
     if file.lanes {
         check_program_for_lanes(&job)
             .map_err(|cause| Error::Refused(format!("the pipeline {} {cause}", source.name)))?;
@@ -140,6 +149,16 @@ fn check_program_for_lanes(job: &JobFacts) -> Result<(), &'static str> {
 }
 
 impl File {
+    /// Whether any section lists a `perturb` stage.
+    fn perturbs(&self) -> bool {
+        let sections = [&self.all, &self.trusted, &self.downward].into_iter().flatten();
+        sections
+            .chain(&self.pair)
+            .flat_map(|section| section.get_ref().stages.iter().flatten())
+            .filter_map(|stage| stage.get_ref().get("stage")?.as_str())
+            .any(|name| name == PERTURB)
+    }
+
     /// Refuses top-level keys that contradict each other.
     fn check(&self, source: &TomlFile) -> Result<(), InputError> {
         let has_sections = self.all.is_some()

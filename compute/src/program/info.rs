@@ -27,6 +27,8 @@ pub enum Input {
     },
     /// Edges with weights that are lengths or costs, so that of repeated edges the shortest counts.
     Distances,
+    /// Edges from users to items, each weighing how often the user used the item.
+    Interactions,
 }
 
 impl Input {
@@ -34,7 +36,9 @@ impl Input {
     /// are read.
     pub fn duplicates(self) -> Option<Duplicates> {
         match self {
-            Self::Weighted | Self::Peeled { keeps_weights: true, .. } => Some(Duplicates::Sum),
+            Self::Weighted | Self::Interactions | Self::Peeled { keeps_weights: true, .. } => {
+                Some(Duplicates::Sum)
+            }
             Self::Distances => Some(Duplicates::Min),
             Self::Ratings => Some(Duplicates::Mean),
             Self::Plain | Self::Undirected | Self::Peeled { .. } => None,
@@ -43,7 +47,13 @@ impl Input {
 
     /// Whether the vertices are users and items.
     pub fn has_sides(self) -> bool {
-        matches!(self, Self::Ratings | Self::Peeled { has_sides: true, .. })
+        self.is_feedback() || matches!(self, Self::Peeled { has_sides: true, .. })
+    }
+
+    /// Whether weighted edges go from users to items: ratings, or counts of use.
+    #[doc(hidden)]
+    pub fn is_feedback(self) -> bool {
+        matches!(self, Self::Ratings | Self::Interactions)
     }
 
     /// Whether every edge must be undirected.
@@ -73,6 +83,8 @@ pub struct ProgramInfo {
     pub message_width: usize,
     pub reads_each_message: bool,
     pub nominal: Option<Nominal>,
+    /// Why neither lanes nor noise on the links can protect it, although its messages add up.
+    pub unprotectable: Option<&'static str>,
     pub input: Input,
     /// The ids in the settings that must be vertices of the graph.
     pub named_vertices: Vec<String>,

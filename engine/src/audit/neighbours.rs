@@ -47,7 +47,7 @@ pub(super) fn neighbours(
         _ => attacker,
     };
     // For ratings, each vertex is there once as a user and once as an item.
-    let copies = if input == Input::Ratings { 2 } else { 1 };
+    let copies = if input.is_feedback() { 2 } else { 1 };
     let placement =
         Placement::from((0..=witness).map(region_of).collect::<Vec<_>>().repeat(copies));
     let shape =
@@ -60,7 +60,9 @@ pub(super) fn neighbours(
     let shards = |edges: &[(u32, u32)]| {
         let weighted: Vec<_> = edges.iter().map(weigh).collect();
         let graph = match input {
-            Input::Ratings => Graph::from_ratings(witness + 1, witness + 1, &weighted),
+            Input::Ratings | Input::Interactions => {
+                Graph::from_ratings(witness + 1, witness + 1, &weighted)
+            }
             Input::Weighted | Input::Distances => Graph::from_weighted_edges(0, &weighted, shape),
             _ => Graph::from_edges(0, edges, shape),
         };

@@ -141,7 +141,7 @@ impl<'a> GraphBuilder<'a> {
         if options.shape.undirected {
             return Directedness::Undirected;
         }
-        if options.as_listed || options.rows == Rows::Ratings {
+        if options.as_listed || options.rows == Rows::Ratings || options.counts_rows {
             return Directedness::Directed;
         }
         let marked: usize = chunks.iter().map(|chunk| chunk.undirected.len()).sum();

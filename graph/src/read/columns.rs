@@ -47,6 +47,8 @@ pub(super) const USER: Column =
 pub(super) const ITEM: Column =
     column(&["item", "itemid", "movie", "movieid", "product", "productid", "target", "to"]);
 pub(super) const RATING: Column = column(&["rating", "score", "stars"]);
+pub(super) const COUNT: Column =
+    column(&["count", "weight", "plays", "clicks", "views", "quantity", "rating", "score"]);
 /// The column of a file that has a row for each vertex.
 pub const VERTEX: Column = column(&["vertex", "id", "node", "nodeid", "vertexid"]);
 pub(super) const VERTEX_WEIGHT: Column = column(&["weight", "score", "prior"]);

@@ -44,7 +44,7 @@ pub struct ReadOptions {
     /// The job's own rule for repeated weights, which holds if `shape` names none.
     #[doc(hidden)]
     pub default_duplicates: Option<Duplicates>,
-    /// In a file without weights, each row has the weight 1.
+    /// Rows are a user's uses of an item. In a file without counts, each row has the weight 1.
     #[doc(hidden)]
     pub counts_rows: bool,
     /// Each edge goes only the way that it is listed, whatever the file declares.

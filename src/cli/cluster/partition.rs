@@ -28,6 +28,9 @@ pub(crate) struct Options {
     /// Rows are a user, an item and a rating, for ALS
     #[arg(long, conflicts_with_all = ["weighted", "bipartite"])]
     ratings: bool,
+    /// Rows are a user, an item and any count, for ALS with --implicit
+    #[arg(long, conflicts_with_all = ["weighted", "bipartite", "ratings"])]
+    implicit: bool,
     /// Rows join a user to an item both ways, for peeling
     #[arg(long)]
     bipartite: bool,
@@ -68,6 +71,8 @@ impl Options {
     fn input(&self) -> Input {
         if self.ratings {
             Input::Ratings
+        } else if self.implicit {
+            Input::Interactions
         } else if self.bipartite {
             Input::Peeled { has_sides: true, keeps_weights: self.weighted }
         } else if self.weighted {

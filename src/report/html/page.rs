@@ -58,6 +58,9 @@ fn figures(report: &RunReport) -> Markup {
         (Quality::Tested { rmse, .. }, _) => {
             rmse.map(|rmse| (format!("{rmse:.3}"), "RMSE on test ratings"))
         }
+        (Quality::Ranked { accuracy, .. }, _) => {
+            accuracy.map(|accuracy| (format!("{:.3}", accuracy.ndcg), "NDCG@10 on test rows"))
+        }
         (Quality::Unmeasured, _) => {
             report.job_description.is_lossless.then(|| ("Exact".to_owned(), "result"))
         }

@@ -138,13 +138,44 @@ pub fn als_iteration(
             let row = [&[1.0], &other[1..], &[rating - mean - other[0]]].concat();
             (0..size).for_each(|i| (0..=size).for_each(|j| system[i][j] += row[i] * row[j]));
         }
-        for pivot in 0..size {
-            let lead = system[pivot].clone();
-            for (_, row) in system.iter_mut().enumerate().filter(|(at, _)| *at != pivot) {
-                let factor = row[pivot] / lead[pivot];
-                row.iter_mut().zip(&lead).for_each(|(cell, lead)| *cell -= factor * lead);
+        models[vertex] = solve(system);
+    }
+}
+
+/// One iteration of implicit ALS that visits every pair, with no Gram matrix. `counts` has a row for
+/// each user, and `factors` has the users' and then the items'.
+pub fn implicit_als_iteration(
+    factors: &mut [Vec<f64>],
+    counts: &[Vec<f64>],
+    alpha: f64,
+    lambda: f64,
+) {
+    let users = counts.len();
+    let size = factors[0].len();
+    for vertex in 0..factors.len() {
+        let mut system = vec![vec![0.0; size + 1]; size];
+        (0..size).for_each(|at| system[at][at] = lambda);
+        for other in if vertex < users { users..factors.len() } else { 0..users } {
+            let count = counts[vertex.min(other)][vertex.max(other) - users];
+            let confidence = 1.0 + alpha * count;
+            let row = [&factors[other][..], &[f64::from(count > 0.0)]].concat();
+            for (i, equation) in system.iter_mut().enumerate() {
+                (0..=size).for_each(|j| equation[j] += confidence * row[i] * row[j]);
             }
         }
-        models[vertex] = (0..size).map(|at| system[at][size] / system[at][at]).collect();
+        factors[vertex] = solve(system);
     }
+}
+
+/// Gauss-Jordan elimination. Each row ends with its right-hand side.
+fn solve(mut system: Vec<Vec<f64>>) -> Vec<f64> {
+    let size = system.len();
+    for pivot in 0..size {
+        let lead = system[pivot].clone();
+        for (_, row) in system.iter_mut().enumerate().filter(|(at, _)| *at != pivot) {
+            let factor = row[pivot] / lead[pivot];
+            row.iter_mut().zip(&lead).for_each(|(cell, lead)| *cell -= factor * lead);
+        }
+    }
+    (0..size).map(|at| system[at][size] / system[at][at]).collect()
 }

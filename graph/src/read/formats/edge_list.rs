@@ -10,7 +10,7 @@ use crate::edge::{Edge, Weight};
 use crate::graph::Graph;
 use crate::read::builder::GraphBuilder;
 use crate::read::chunk::{Chunk, count_edges};
-use crate::read::columns::{ITEM, RATING, SOURCE, TARGET, USER, VERTEX, WEIGHT};
+use crate::read::columns::{COUNT, ITEM, RATING, SOURCE, TARGET, USER, VERTEX, WEIGHT};
 use crate::read::id_space::EndSpaces;
 use crate::read::keys::Key;
 use crate::read::options::{ReadOptions, Rows};
@@ -58,6 +58,9 @@ fn wanted_columns(options: &ReadOptions) -> Vec<Column> {
     match options.rows {
         Rows::Edges => vec![source, target],
         Rows::WeightedEdges => vec![source, target, WEIGHT],
+        Rows::EdgesWithAnyWeights if options.counts_rows => {
+            vec![source, target, Column { required: false, ..COUNT }]
+        }
         Rows::EdgesWithAnyWeights => vec![source, target, Column { required: false, ..WEIGHT }],
         Rows::Ratings => vec![source, target, RATING],
         Rows::Adjacency => vec![VERTEX],

@@ -1,31 +1,20 @@
-//! ALS as a vertex program. Items send their models and each user fits its own to them by ridge
-//! regression. Then users send, and items fit.
-
-use std::cell::RefCell;
+//! ALS on explicit ratings, with biases:
+//! rating ≈ mean + user's bias + item's bias + user's factors · item's factors.
 
 use pregion_compute::{
     Aggregator, Column, Direction, Nominal, Schedule, Step, Vertex, VertexProgram, Vote,
 };
-use pregion_graph::Side;
 use serde::{Deserialize, Serialize};
 
-use super::least_squares::{LeastSquares, TargetTotals};
+use super::least_squares::{TargetTotals, with_solver};
 use super::rating_range::RatingRange;
+use super::start::{USERS_FIT, first_factors, sending_phase};
 
 /// What the PGPregel paper's baselines assume of ratings if no range is given.
 const USUAL_RANGE: RatingRange = RatingRange { low: 0.5, high: 5.0 };
 
-// The phases of an iteration.
-const USERS_FIT: usize = 0;
-const ITEMS_FIT: usize = 1;
-
-thread_local! {
-    /// Reused so that a fit allocates nothing. No value passes from one vertex to the next.
-    static SOLVER: RefCell<LeastSquares> = RefCell::default();
-}
-
-/// ALS for a `rank` below `N`.
-pub(super) struct AlsProgram<const N: usize> {
+/// Explicit ALS for a `rank` below `N`.
+pub(super) struct ExplicitProgram<const N: usize> {
     pub iterations: u32,
     pub rank: usize,
     pub lambda: f64,
@@ -66,7 +55,7 @@ impl Aggregator for RatingTotals {
     }
 }
 
-impl<const N: usize> AlsProgram<N> {
+impl<const N: usize> ExplicitProgram<N> {
     #[inline]
     fn clamped(&self, rating: f64) -> f64 {
         self.rating_range.map_or(rating, |range| range.clamp(rating))
@@ -79,7 +68,7 @@ impl<const N: usize> AlsProgram<N> {
     }
 }
 
-impl<const N: usize> VertexProgram for AlsProgram<N> {
+impl<const N: usize> VertexProgram for ExplicitProgram<N> {
     type State = Model<N>;
     /// The mean plus the sender's bias, and then its factors.
     type Message = [f64; N];
@@ -96,16 +85,9 @@ impl<const N: usize> VertexProgram for AlsProgram<N> {
     }
 
     fn init(&self, vertex: Vertex) -> Model<N> {
-        let is_item = matches!(Side::of(vertex.id()), Some((Side::Item, _)));
         let mut weights = [0.0; N];
-        // Users are fitted first, so only items need random factors to start from.
-        if is_item {
-            let spread = 2.0 / (self.rank as f64).sqrt();
-            for (factor, draw) in weights[1..=self.rank].iter_mut().zip(vertex.random()) {
-                *factor = (draw - 0.5) * spread;
-            }
-        }
-        let sends_in_phase = if is_item { USERS_FIT } else { ITEMS_FIT };
+        first_factors(vertex, &mut weights[1..=self.rank]);
+        let sends_in_phase = sending_phase(vertex);
         Model { sends_in_phase, mean: 0.0, weights, ratings: RatingTotals::default() }
     }
 
@@ -151,8 +133,7 @@ impl<const N: usize> VertexProgram for AlsProgram<N> {
         let targets = TargetTotals { count: degree, sum: residuals[0] - offset * degree };
         let width = self.message_width();
         let mut ratings = RatingTotals::default();
-        SOLVER.with_borrow_mut(|solver| {
-            solver.reset(width);
+        with_solver(width, |solver| {
             vertex.for_each_message(|message, rating| {
                 let rating = self.clamped(rating);
                 ratings.add(rating);
