@@ -15,6 +15,7 @@ mod estimate;
 mod job;
 mod kernel;
 mod lookup;
+mod one_region;
 mod parallel;
 mod pipeline;
 mod plan;
@@ -44,11 +45,12 @@ pub use scores::Scores;
 /// What Pregion's other crates need of this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::one_region::{exact_scores, run_in_one_region};
     pub use crate::pipeline::JobFacts;
     pub use crate::privacy::{NoiseKey, ReleaseError};
     pub use crate::program::ProgramInfo;
     pub use crate::region::{ComputeError, PrivateEdges, RegionCompute};
-    pub use crate::start::{RegionInputs, run_in_one_region, start_region};
+    pub use crate::start::{RegionInputs, start_region};
 }
 
 #[cfg(test)]

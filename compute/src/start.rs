@@ -2,17 +2,13 @@
 
 use std::sync::Arc;
 
-use pregion_common::Error;
-use pregion_dc_config::Topology;
-use pregion_graph::{Graph, Placement, Shard};
+use pregion_graph::Shard;
 
-use crate::catalog::{Algorithm, Catalog};
 use crate::compiled::Program;
 use crate::job::Job;
 use crate::pipeline::Pipeline;
 use crate::privacy::{AuditHooks, NoiseKey};
-use crate::region::{ComputeError, PrivateEdges, RegionCompute, RegionContext};
-use crate::scores::Scores;
+use crate::region::{PrivateEdges, RegionCompute, RegionContext};
 
 /// What a region needs for a job, besides the job itself.
 #[doc(hidden)]
@@ -60,43 +56,4 @@ pub fn start_region(
         hooks: inputs.hooks,
     };
     (program.start)(shard, Arc::new(context))
-}
-
-/// Runs `algorithm` exactly on a whole graph, for algorithms that use another as a step.
-pub fn run_in_one_region<A: Algorithm>(algorithm: &A, graph: Graph) -> Result<Scores, Error> {
-    let topology = Topology::load("single")?;
-    let regions = topology.regions();
-    let job = Job::new(algorithm, regions, Pipeline::source("exact")?)?;
-    let (program, pipeline) = job.admit(&Catalog::default().with_algorithm::<A>())?;
-    let info = program.info().clone();
-
-    let placement = Placement::by_share(graph.ids(), regions, 0);
-    let shard = graph.into_shards(&placement, regions).swap_remove(0);
-    let inputs = RegionInputs {
-        total_vertices: shard.ids.len() as u64,
-        mixed_direction: shard.mixed_direction,
-        private_edges: None,
-        noise: NoiseKey::new(None, shard.region)?,
-        hooks: None,
-        shard,
-    };
-    let mut compute = start_region(&job, program, pipeline, inputs);
-    let rows = run_without_peers(&mut *compute, info.schedule.supersteps())
-        .map_err(|error| Error::System(error.to_string()))?;
-    Scores::from_raw_rows(info.columns, rows)
-}
-
-fn run_without_peers(
-    compute: &mut dyn RegionCompute,
-    supersteps: u32,
-) -> Result<Vec<f64>, ComputeError> {
-    for superstep in 0..supersteps {
-        compute.send(superstep)?;
-        compute.gather_local();
-        if compute.apply()?.is_some() {
-            break;
-        }
-    }
-    let (_, rows) = compute.output()?;
-    Ok(rows)
 }

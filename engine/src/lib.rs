@@ -20,6 +20,8 @@ pub use capture::Capture;
 pub use compat::*;
 pub use outcome::{LinkUse, Outcome, StepTime};
 pub use pregion_common::{Error, JobId};
+#[doc(hidden)]
+pub use pregion_compute::internal::exact_scores;
 pub use pregion_compute::{
     Aggregator, Algorithm, Batch, Catalog, Column, ColumnKind, Combiner, Control, Direction,
     Ending, Epsilon, Guarantee, Handover, Input, Job, Max, Message, Nominal, Pipeline, Program,

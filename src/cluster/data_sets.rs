@@ -12,7 +12,7 @@ use pregion_graph::{
 use pregion_tables::{InputError, quoted};
 
 use crate::error::cannot_write;
-use crate::input::{Requirement, duplicates, peeling, read_options_for, uses_weights};
+use crate::input::{Requirement, duplicates, peeling, read_options_for};
 use crate::report::ScoreTable;
 
 pub(crate) struct DataSets {
@@ -67,7 +67,7 @@ impl DataSource for DataSets {
             };
             return Err(format!("the job needs a shard that was partitioned with {flag}"));
         }
-        if !uses_weights(input) {
+        if !input.uses_weights() {
             shard.drop_weights();
         }
         if let Source::Shard(path) = &set.source

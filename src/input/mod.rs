@@ -15,7 +15,7 @@ pub(crate) use self::graph_file::serialize_path;
 pub use self::placement::PlaceBy;
 pub(crate) use self::placement::{PlacementOptions, Placer, RegionsSource};
 pub(crate) use self::requirements::{
-    Requirement, check_named_vertices, cut_shards, read_options_for, uses_weights,
+    Requirement, check_named_vertices, cut_shards, read_options_for,
 };
 pub use self::source::GraphSource;
 pub use self::source_file::SourceFile;

@@ -73,11 +73,6 @@ impl Requirement {
     }
 }
 
-/// The engine applies any weights that a shard has, so a job that uses none must be given none.
-pub(crate) fn uses_weights(input: Input) -> bool {
-    input.duplicates().is_some()
-}
-
 /// One shard for each region, with weights only if `input` uses them.
 pub(crate) fn cut_shards(
     graph: Graph,
@@ -86,7 +81,7 @@ pub(crate) fn cut_shards(
     input: Input,
 ) -> Vec<Shard> {
     let mut shards = graph.into_shards(placement, regions);
-    if !uses_weights(input) {
+    if !input.uses_weights() {
         shards.iter_mut().for_each(Shard::drop_weights);
     }
     shards

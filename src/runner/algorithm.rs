@@ -1,11 +1,10 @@
 //! A run of one vertex program on this machine, scored against the exact result or on test ratings.
 
 use pregion_algorithms::RatingRange;
-use pregion_engine::{Error, Job, Scores};
+use pregion_engine::{Error, Job, Scores, exact_scores};
 
 use super::local_run::LocalRun;
 use crate::accuracy::Accuracy;
-use crate::in_process::exact_scores;
 use crate::input::{GraphSource, check_named_vertices};
 use crate::progress::Progress;
 use crate::ratings::{TestSet, check_feedback};
@@ -65,7 +64,8 @@ pub(super) fn run(
     let mut exact = None;
     if let Some(graph) = graph_to_compare {
         monitor.report(Progress::Comparing);
-        exact = Some(exact_scores(&job, graph, input, catalog, &monitor.cancel)?);
+        let _span = tracing::info_span!("exact run").entered();
+        exact = Some(exact_scores(&job, graph, catalog, || monitor.cancel.is_cancelled())?);
     }
 
     run.finish(FinishedRun {

@@ -2,7 +2,7 @@
 //! once for each seed.
 
 use pregion_algorithms::Als;
-use pregion_engine::{Algorithm, Catalog, Error, Input, Job, Scores};
+use pregion_engine::{Algorithm, Catalog, Error, Input, Job, Scores, exact_scores};
 use pregion_graph::{Graph, Placement, Shard};
 
 use super::file::{SweepFile, SweepGraph};
@@ -238,8 +238,7 @@ impl<'a> Executor<'a> {
 
     fn solve_exactly(&self, trial: &Trial, job: &Job) -> Result<ExactResult, Error> {
         let graph = trial.graph.clone();
-        let scores =
-            in_process::exact_scores(job, graph, trial.input, self.catalog, &self.monitor.cancel)?;
+        let scores = exact_scores(job, graph, self.catalog, || self.monitor.cancel.is_cancelled())?;
         Ok(ExactResult {
             algorithm: job.algorithm.clone(),
             settings: job.settings.clone(),

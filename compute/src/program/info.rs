@@ -45,6 +45,12 @@ impl Input {
         }
     }
 
+    /// The engine applies any weights that a shard has, so a job that uses none must be given none.
+    #[doc(hidden)]
+    pub fn uses_weights(self) -> bool {
+        self.duplicates().is_some()
+    }
+
     /// Whether the vertices are users and items.
     pub fn has_sides(self) -> bool {
         self.is_feedback() || matches!(self, Self::Peeled { has_sides: true, .. })
