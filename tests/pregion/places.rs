@@ -4,6 +4,7 @@ mod labels;
 mod locality;
 mod openflights;
 mod other_commands;
+mod payments;
 
 use pregion::algorithms::PageRank;
 use pregion::{Graph, Runner, Shape, Unplaced};
