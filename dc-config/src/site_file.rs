@@ -70,6 +70,10 @@ struct DataEntry {
     columns: Vec<String>,
     header: Option<bool>,
     decimal_comma: bool,
+    decimal_point: bool,
+    comments: Option<bool>,
+    missing: Option<Spanned<String>>,
+    ids: Option<Spanned<String>>,
     format: Option<Spanned<String>>,
     delimiter: Option<Spanned<String>>,
     encoding: Option<Spanned<String>>,
@@ -202,6 +206,10 @@ fn read_data_set(
     table.columns = entry.columns.clone();
     table.header = entry.header;
     table.decimal_comma = entry.decimal_comma;
+    table.decimal_point = entry.decimal_point;
+    table.comments = entry.comments;
+    table.missing = parse_optional(toml, &entry.missing)?;
+    table.ids = parse_optional(toml, &entry.ids)?;
     table.delimiter = parse_optional(toml, &entry.delimiter)?;
     table.encoding = parse_optional(toml, &entry.encoding)?;
     Ok(DataSet {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::BoolishValueParser;
 use pregion_engine::{Error, Input};
 use pregion_graph::{Duplicates, Graph, PlacementFile, ReadOptions};
-use pregion_tables::{Delimiter, Encoding, GraphFormat};
+use pregion_tables::{Delimiter, Encoding, GraphFormat, IdType, Missing};
 use serde::{Serialize, Serializer};
 
 use super::generator::Generator;
@@ -57,6 +57,20 @@ pub struct GraphFile {
     /// A comma in a number is its decimal mark, even in 1,234 [default: detected]
     #[arg(long, requires = "graph")]
     pub decimal_comma: bool,
+    /// A point in a number is its decimal mark, so that 1,234 has four digits [default: detected]
+    #[arg(long, requires = "graph", conflicts_with = "decimal_comma")]
+    pub decimal_point: bool,
+    /// Whether a line that starts with # or % is a comment [default: yes, unless it could be an edge]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true, requires = "graph")]
+    pub comments: Option<bool>,
+    /// Drop an edge with a value such as NA or NULL, or keep the word as an id [default: refuse it]
+    #[arg(long, value_name = "drop|keep", requires = "graph")]
+    #[serde(serialize_with = "serialize_as_text")]
+    pub missing: Option<Missing>,
+    /// Whether 11 and 11.0 are one id, as numbers are, or two [default: refuse the mixture]
+    #[arg(long, value_name = "number|text", requires = "graph")]
+    #[serde(serialize_with = "serialize_as_text")]
+    pub ids: Option<IdType>,
     /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1250
     #[arg(long, value_name = "NAME")]
     #[serde(serialize_with = "serialize_as_text")]
@@ -87,6 +101,10 @@ impl GraphFile {
             header: None,
             delimiter: None,
             decimal_comma: false,
+            decimal_point: false,
+            comments: None,
+            missing: None,
+            ids: None,
             encoding: None,
             directed: false,
             placement: None,
@@ -139,6 +157,10 @@ impl GraphFile {
         options.table.header = self.header;
         options.table.delimiter = self.delimiter;
         options.table.decimal_comma = self.decimal_comma;
+        options.table.decimal_point = self.decimal_point;
+        options.table.comments = self.comments;
+        options.table.missing = self.missing;
+        options.table.ids = self.ids;
         options.table.encoding = self.encoding;
         Ok(options)
     }

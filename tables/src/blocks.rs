@@ -15,14 +15,17 @@ pub const MAX_LINE_BYTES: usize = 16 << 20;
 pub(crate) const BLOCK_BYTES: usize = 1 << 20;
 
 /// About [`BLOCK_BYTES`] of one file. Every line in it ends with `\n`, the last included.
+#[derive(Clone)]
 pub(crate) struct Block {
     pub path: Arc<Path>,
     /// Whether the block's first row is also its file's, and so could be a header.
     pub starts_part: bool,
-    pub is_parquet: bool,
+    pub ends_part: bool,
+    pub content: Content,
     pub partition: Arc<[PartitionValue]>,
-    bytes: Vec<u8>,
-    first_line: u64,
+    pub bytes: Vec<u8>,
+    pub first_line: u64,
+    has_comments: bool,
 }
 
 impl Block {
@@ -40,11 +43,12 @@ impl Block {
 
     /// The numbered lines that are neither blank nor comments.
     pub fn rows(&self) -> impl Iterator<Item = (u64, &[u8])> {
-        self.lines().filter(|(_, line)| !is_comment(line) && !only_delimiters(line))
+        self.lines().filter(|(_, line)| !self.is_comment(line) && !only_delimiters(line))
     }
 
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
+    #[inline]
+    pub fn is_comment(&self, line: &[u8]) -> bool {
+        self.has_comments && is_comment(line)
     }
 
     /// Drops the lines above the one numbered `line`.
@@ -81,6 +85,8 @@ pub(crate) fn only_delimiters(line: &[u8]) -> bool {
 /// Yields the blocks of each part file in turn.
 pub(crate) struct BlockReader {
     pub code_page: CodePage,
+    /// Whether a line that starts with `#` or `%` is a comment.
+    pub has_comments: bool,
     pub unopened: Parts,
     current: Option<OpenFile>,
 }
@@ -99,7 +105,8 @@ struct OpenFile {
 
 impl BlockReader {
     pub fn new(first: Part, rest: Parts) -> Self {
-        Self { code_page: CodePage::default(), unopened: rest, current: Some(OpenFile::new(first)) }
+        let current = Some(OpenFile::new(first));
+        Self { code_page: CodePage::default(), has_comments: true, unopened: rest, current }
     }
 
     fn read_block(&mut self, mut file: OpenFile) -> Result<Block, InputError> {
@@ -116,7 +123,9 @@ impl BlockReader {
         let mut block = Block {
             path: file.path.clone(),
             starts_part: false,
-            is_parquet: file.content == Content::Parquet,
+            ends_part: file.is_at_end,
+            content: file.content,
+            has_comments: self.has_comments,
             partition: file.partition.clone(),
             bytes,
             first_line,

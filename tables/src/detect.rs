@@ -1,82 +1,142 @@
 //! Guesses a table's delimiter and layout from a sample of its first rows.
 
+use crate::column_finder::ColumnFinder;
 use crate::delimiter::Delimiter;
 use crate::document::Document;
 use crate::error::{InputError, quoted};
-use crate::fields::is_number;
+use crate::known_rows::{ExactDetector, KnownRows};
 use crate::layout::{Layout, LayoutFinder};
-use crate::schema::normalise_name;
+use crate::numbers::is_number;
+use crate::options::TableOptions;
+use crate::sample::Sample;
+use crate::schema::{Schema, normalise_name};
+use crate::source::Content;
 
-/// The likeliest delimiter and layout, given the document's first `lines`.
-pub(crate) fn guess_layout(
-    document: &Document,
-    lines: &[&[u8]],
-    first_row_starts_each_part: bool,
-    finder: LayoutFinder,
-) -> Result<(Delimiter, Layout), InputError> {
-    let path = document.path();
-    if let Some(format) = other_format(document.comments(), lines[0]) {
-        return Err(InputError::in_file(path, format!("{format} cannot be read as a table")));
-    }
-    let first_line_number = document.next_row().map_or(0, |(number, _)| number);
-    let at_first_row = |cause: String| InputError::at_line(path, first_line_number, cause);
-
-    if document.is_parquet() {
-        let layout = finder.with_mandatory_header(&Delimiter::COMMA.fields(lines[0]));
-        return Ok((Delimiter::COMMA, layout.map_err(at_first_row)?));
-    }
-
-    let delimiter = match finder.options.delimiter {
-        Some(stated) => stated,
-        None => sniff_delimiter(lines).map_err(|cause| {
-            let fix = if finder.schema.has_flags {
-                "choose with --delimiter"
-            } else {
-                "quote the fields"
-            };
-            at_first_row(format!("{cause}; {fix}"))
-        })?,
+/// The table's layout, and its first rows as its delimiter splits them.
+pub(crate) fn detect(
+    document: &mut Document,
+    schema: Schema,
+    options: &TableOptions,
+    columns: &dyn ColumnFinder,
+    known: Option<&KnownRows>,
+) -> Result<(Sample, Layout), InputError> {
+    let content = document.content();
+    let delimiters = match (content, options.delimiter) {
+        (Some(Content::Parquet | Content::Sheet), _) => vec![Delimiter::COMMA],
+        (_, Some(stated)) => vec![stated],
+        (_, None) => Delimiter::all().collect(),
     };
-    let rows: Vec<_> = lines.iter().map(|line| delimiter.fields(line)).collect();
-    // SNAP's files have no header, but name their columns in the last comment.
-    if let Some(comment) = document.comments().last()
-        && finder.find_header(&rows).is_none()
-        && let Some(layout) = finder.named_in_comment(comment, delimiter, &rows[0])
-    {
-        return Ok((delimiter, layout));
-    }
-    let layout = finder.guess(&rows, first_row_starts_each_part).map_err(at_first_row)?;
-    Ok((delimiter, layout))
+    let samples = delimiters.into_iter().map(|delimiter| Sample::take(document, delimiter));
+    let samples = samples.collect::<Result<Vec<_>, _>>()?;
+    let partition = if schema.ragged { Vec::new() } else { samples[0].partition_names() };
+    let is_parquet = content == Some(Content::Parquet);
+    let trusts_rows = known.is_none();
+    let finder =
+        LayoutFinder { schema, options, columns, partition: &partition, is_parquet, trusts_rows };
+
+    let comments = document.comments();
+    let exact = known
+        .filter(|_| !is_parquet)
+        .and_then(|known| ExactDetector { known, finder, comments, samples: &samples }.detect());
+    let (sample, layout) = match exact {
+        Some((sample, Ok(layout))) => (sample, layout),
+        Some((sample, Err(cause))) => {
+            return Err(InputError::at_line(document.path(), sample.lines[0].number, cause));
+        }
+        None => guess_layout(document, &samples, finder)?,
+    };
+    Ok((sample.clone(), layout))
 }
 
-/// Picks the most preferred delimiter that splits at least half of the `lines`.
-fn sniff_delimiter(lines: &[&[u8]]) -> Result<Delimiter, String> {
-    let by_blanks: Vec<_> = lines.iter().map(|line| Delimiter::BLANKS.fields(line)).collect();
-    let blanks_split_all = by_blanks.iter().all(|fields| fields.len() > 1);
-    let fits = |delimiter: &Delimiter| {
-        let split_lines = lines.iter().filter(|line| delimiter.fields(line).len() > 1).count();
-        let leaves_stray_quote = lines.iter().any(|line| delimiter.fields(line).is_empty());
-        2 * split_lines >= lines.len() && !(leaves_stray_quote && blanks_split_all)
-    };
-    let Some(chosen) = Delimiter::literals().find(fits) else { return Ok(Delimiter::BLANKS) };
+/// The likeliest of the `samples`, and its layout. There is either one sample, or one for every
+/// delimiter in order of preference.
+fn guess_layout<'a>(
+    document: &Document,
+    samples: &'a [Sample],
+    finder: LayoutFinder,
+) -> Result<(&'a Sample, Layout), InputError> {
+    let path = document.path();
+    let first_line = &samples[0].lines[0];
+    if let Some(format) = other_format(document.comments(), &first_line.text) {
+        return Err(InputError::in_file(path, format!("{format} cannot be read as a table")));
+    }
+    let at_first_row = |cause: String| InputError::at_line(path, first_line.number, cause);
+    if finder.is_parquet {
+        return Ok((&samples[0], finder.with_header(&samples[0], 0).map_err(at_first_row)?));
+    }
 
-    if chosen == Delimiter::TAB {
+    let sniffed = match samples {
+        [literals @ .., blanks] if !literals.is_empty() => sniff_delimiter(literals, blanks),
+        _ => Ok(&samples[0]),
+    };
+    let (Ok(sample) | Err(sample)) = sniffed;
+    if cuts_brackets(sample) {
+        return Err(at_first_row(format!(
+            "the brackets in {} would be cut apart; remove them, or put an id that has them in quotes",
+            quoted(&first_line.text)
+        )));
+    }
+    if sniffed.is_err() {
+        let other = quoted(sample.delimiter.to_string());
+        let fix =
+            if finder.schema.has_flags { "choose with --delimiter" } else { "quote the fields" };
+        return Err(at_first_row(format!(
+            "both spaces and {other} could separate the fields; {fix}"
+        )));
+    }
+    // SNAP's files have no header, but name their columns in the last comment.
+    if let Some(comment) = document.comments().last()
+        && finder.find_header(&sample.rows).is_none()
+        && let Some(layout) = finder.named_in_comment(comment, sample)
+    {
+        return Ok((sample, layout));
+    }
+    Ok((sample, finder.guess(sample).map_err(at_first_row)?))
+}
+
+/// Picks the most preferred delimiter that splits at least half of the lines. It is an `Err` if
+/// blanks would do as well.
+fn sniff_delimiter<'a>(
+    literals: &'a [Sample],
+    blanks: &'a Sample,
+) -> Result<&'a Sample, &'a Sample> {
+    let blanks_split_all = blanks.rows.iter().all(|row| row.len() > 1);
+    let fits = |sample: &&Sample| {
+        let split_rows = sample.rows.iter().filter(|row| row.len() > 1).count();
+        let leaves_stray_quote = sample.rows.iter().any(Vec::is_empty);
+        2 * split_rows >= sample.rows.len() && !(leaves_stray_quote && blanks_split_all)
+    };
+    let Some(chosen) = literals.iter().find(fits) else { return Ok(blanks) };
+
+    if chosen.delimiter == Delimiter::TAB {
         // Files of numbers often mix tabs with spaces. Only an empty field needs strict tabs.
-        let all_numbers = by_blanks.iter().flatten().all(|field| is_number(field));
-        let has_empty_field = lines.iter().any(|line| line.windows(2).any(|pair| pair == b"\t\t"));
-        return Ok(if all_numbers && !has_empty_field { Delimiter::BLANKS } else { chosen });
+        let all_numbers = blanks.rows.iter().flatten().all(|field| is_number(field));
+        let has_empty_field = chosen.rows.iter().any(|row| {
+            row.split_last().is_some_and(|(_, others)| others.iter().skip(1).any(String::is_empty))
+        });
+        return Ok(if all_numbers && !has_empty_field { blanks } else { chosen });
     }
 
     // `1 2 0,5` splits as well at its spaces as at its comma.
-    let has_space_in_id = |line: &&[u8]| {
-        !line.contains(&b'"') && chosen.fields(line).iter().take(2).any(|id| id.contains(' '))
-    };
-    let blanks_split_evenly = by_blanks.iter().all(|fields| fields.len() == by_blanks[0].len());
-    if lines.iter().all(has_space_in_id) && blanks_split_evenly {
-        let chosen = quoted(chosen.to_string());
-        return Err(format!("both spaces and {chosen} could separate the fields"));
+    let has_quotes = chosen.lines.iter().any(|line| line.text.contains(&b'"'));
+    let has_space_in_id = |row: &Vec<String>| row.iter().take(2).any(|id| id.contains(' '));
+    let blanks_split_evenly = blanks.rows.iter().all(|row| row.len() == blanks.rows[0].len());
+    if !has_quotes && chosen.rows.iter().all(has_space_in_id) && blanks_split_evenly {
+        return Err(chosen);
     }
     Ok(chosen)
+}
+
+/// Whether each row opens a bracket in one of its first two fields and closes it in a later one, as
+/// Python's tuples and lists do. The first row may be a header.
+fn cuts_brackets(sample: &Sample) -> bool {
+    let opens_bracket = |field: &String| field.contains(['(', '[']) && !field.contains([')', ']']);
+    let is_cut = |row: &Vec<String>| {
+        let opening = row.iter().take(2).position(opens_bracket);
+        opening.is_some_and(|at| row[at..].iter().any(|field| field.contains([')', ']'])))
+    };
+    let rows = &sample.rows[usize::from(sample.rows.len() > 2)..];
+    rows.iter().all(is_cut) && sample.lines.iter().all(|line| !line.text.starts_with(b"\""))
 }
 
 /// Recognises formats whose rows look like a table's but mean something else.

@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use crate::blocks::{BLOCK_BYTES, Block, BlockReader, is_comment, only_delimiters};
+use crate::blocks::{Block, BlockReader, only_delimiters};
 use crate::code_page::CodePage;
+use crate::delimiter::Delimiter;
 use crate::error::InputError;
-use crate::source::{Encoding, MAX_TEXT_BYTES, too_large};
+use crate::line_breaks::LineJoiner;
+use crate::source::{Content, Encoding, MAX_TEXT_BYTES, too_large};
 use crate::text_stream::TextStream;
 
-/// How many rows decide the delimiter and the header.
-const SAMPLE_ROWS: usize = 200;
 /// How many of the comments above the first row are kept. The last one always is.
 const MAX_COMMENTS: usize = 64;
 /// A zero byte within so many bytes of the first row marks a binary file.
@@ -26,21 +26,15 @@ pub struct Document {
     /// Blocks that have been read ahead, but not yet visited. The first one starts with a row.
     buffered: VecDeque<Block>,
     reader: BlockReader,
+    /// Set once the delimiter is known, since that decides where a quote can open.
+    joiner: Option<LineJoiner>,
     pub(crate) skipped_comments: u64,
-}
-
-/// One of the first rows, from which the delimiter and the header are detected.
-pub(crate) struct SampleRow {
-    /// Which of the buffered blocks it is in.
-    pub block: usize,
-    pub line_number: u64,
-    pub line: Vec<u8>,
 }
 
 impl Document {
     /// Opens a file or a folder, or standard input for `-`. One with no rows is an error.
     pub fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, InputError> {
-        Self::new(TextStream::open(path, encoding)?, false)?.unless_empty()
+        Self::new(TextStream::open(path, encoding)?, None, false)?.unless_empty()
     }
 
     /// Refuses a document with no rows.
@@ -48,28 +42,41 @@ impl Document {
     pub fn unless_empty(self) -> Result<Self, InputError> {
         match self.next_row() {
             Some(_) => Ok(self),
-            None => Err(InputError::no_rows(self.path, "the file is empty, or has only comments")),
+            None if self.comments.is_empty() => {
+                Err(InputError::no_rows(self.path, "the file is empty"))
+            }
+            None => Err(InputError::no_rows(
+                self.path,
+                "the file is empty, or has only comments; if its ids start with `#` or `%`, quote them, or for a graph say --comments no",
+            )),
         }
     }
 
     /// As [`Document::open`], but the comments of a file with no rows can be read too. A reader
     /// that `knows_ids` gets each line decoded on its own, with no guess from the other lines.
+    /// `comments` is as in [`TableOptions`](crate::TableOptions).
     #[doc(hidden)]
-    pub fn new(stream: TextStream, knows_ids: bool) -> Result<Self, InputError> {
+    pub fn new(
+        stream: TextStream,
+        comments: Option<bool>,
+        knows_ids: bool,
+    ) -> Result<Self, InputError> {
         let mut document = Self {
             path: stream.path,
             comments: Vec::new(),
             buffered: VecDeque::new(),
             reader: BlockReader::new(stream.first, stream.rest),
+            joiner: None,
             skipped_comments: 0,
         };
+        document.reader.has_comments = comments != Some(false);
         if knows_ids {
             document.reader.code_page = CodePage::LineByLine;
         }
         document.seek_row()?;
         let Some(first) = document.buffered.front_mut() else { return Ok(document) };
         first.starts_part = false;
-        if first.bytes().iter().take(BINARY_CHECK_BYTES).any(|&byte| byte == 0) {
+        if first.bytes.iter().take(BINARY_CHECK_BYTES).any(|&byte| byte == 0) {
             return Err(InputError::in_file(
                 document.path,
                 "a binary file cannot be read as a table",
@@ -117,7 +124,7 @@ impl Document {
         for block in self.blocks() {
             let block = block?;
             for (number, line) in block.lines().filter(|(_, line)| !only_delimiters(line)) {
-                if is_comment(line) {
+                if block.is_comment(line) {
                     comments += 1;
                 } else {
                     visit(line).map_err(|cause| InputError::at_line(&block.path, number, cause))?;
@@ -135,7 +142,7 @@ impl Document {
         let mut text = "\n".repeat(above.min(MAX_TEXT_BYTES) as usize);
         for block in self.blocks() {
             let block = block?;
-            text.push_str(&String::from_utf8_lossy(block.bytes()));
+            text.push_str(&String::from_utf8_lossy(&block.bytes));
             if text.len() as u64 > MAX_TEXT_BYTES {
                 return Err(too_large(&block.path));
             }
@@ -155,54 +162,49 @@ impl Document {
         if self.skipped_comments > 0 {
             notes.push(format!("skipped {} comment row(s) inside the data", self.skipped_comments));
         }
+        if let Some(LineJoiner { joined_rows: rows @ 1.., .. }) = self.joiner {
+            notes.push(format!("{rows} row(s) have a line break inside quotes"));
+        }
         notes
     }
 
-    pub(crate) fn is_parquet(&self) -> bool {
-        self.buffered.front().is_some_and(|block| block.is_parquet)
+    /// What the first file holds.
+    pub(crate) fn content(&self) -> Option<Content> {
+        self.buffered.front().map(|block| block.content)
     }
 
     pub(crate) fn blocks(&mut self) -> impl Iterator<Item = Result<Block, InputError>> + Send {
-        self.buffered.drain(..).map(Ok).chain(&mut self.reader)
+        let unread = std::iter::from_fn(|| read_block(&mut self.reader, &mut self.joiner));
+        self.buffered.drain(..).map(Ok).chain(unread)
     }
 
-    /// The first rows. They may come from several parts, since a part can be a header alone.
-    pub(crate) fn sample(&mut self) -> Result<Vec<SampleRow>, InputError> {
-        let mut sample = Vec::new();
-        let mut bytes = 0;
-        let mut index = 0;
-        while sample.len() < SAMPLE_ROWS && bytes < BLOCK_BYTES && self.buffer_block(index)? {
-            let block = &self.buffered[index];
-            for (line_number, line) in block.rows().take(SAMPLE_ROWS - sample.len()) {
-                sample.push(SampleRow { block: index, line_number, line: line.to_vec() });
-            }
-            bytes += block.bytes().len();
-            index += 1;
-        }
-        Ok(sample)
+    /// From now on, a quoted field may run over several lines.
+    pub(crate) fn join_quoted_lines(&mut self, delimiter: Delimiter) {
+        let joiner = self.joiner.insert(LineJoiner::new(delimiter));
+        self.buffered.iter_mut().for_each(|block| joiner.join(block));
     }
 
-    /// Drops everything up to and including a sampled row.
-    pub(crate) fn start_after(&mut self, row: &SampleRow) {
-        self.buffered.drain(..row.block);
-        self.buffered[0].start_at(row.line_number + 1);
+    /// Drops everything up to and including a line of one of the buffered blocks.
+    pub(crate) fn start_after(&mut self, block: usize, line: u64) {
+        self.buffered.drain(..block);
+        self.buffered[0].start_at(line + 1);
         self.buffered[0].starts_part = false;
     }
 
-    /// Reads the block at `index` if it is the next unread one. Returns whether it exists.
-    fn buffer_block(&mut self, index: usize) -> Result<bool, InputError> {
+    /// The block at `index`, which is read if it is the next unread one.
+    pub(crate) fn peek_block(&mut self, index: usize) -> Result<Option<&Block>, InputError> {
         if index == self.buffered.len() {
-            self.buffered.extend(self.reader.next().transpose()?);
+            self.buffered.extend(read_block(&mut self.reader, &mut self.joiner).transpose()?);
         }
-        Ok(index < self.buffered.len())
+        Ok(self.buffered.get(index))
     }
 
     /// Advances to the next row, and keeps the comments on the way.
     fn seek_row(&mut self) -> Result<(), InputError> {
-        while self.buffer_block(0)? {
+        while self.peek_block(0)?.is_some() {
             let block = &mut self.buffered[0];
             let lines = block.lines().filter(|(_, line)| !only_delimiters(line));
-            for (_, line) in lines.take_while(|(_, line)| is_comment(line)) {
+            for (_, line) in lines.take_while(|(_, line)| block.is_comment(line)) {
                 self.comments.truncate(MAX_COMMENTS - 1);
                 self.comments.push(String::from_utf8_lossy(line.trim_ascii()).into_owned());
             }
@@ -215,4 +217,15 @@ impl Document {
         }
         Ok(())
     }
+}
+
+fn read_block(
+    reader: &mut BlockReader,
+    joiner: &mut Option<LineJoiner>,
+) -> Option<Result<Block, InputError>> {
+    let mut block = reader.next()?;
+    if let (Ok(block), Some(joiner)) = (&mut block, joiner) {
+        joiner.join(block);
+    }
+    Some(block)
 }

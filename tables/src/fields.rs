@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use crate::delimiter::{Delimiter, FieldEnd};
 
+const UNCLOSED_QUOTE: &str = "a quote is not closed within 1 MiB";
+
 /// The buffers that splitting needs. They are reused from line to line, so it allocates nothing.
 #[derive(Default)]
 pub(crate) struct FieldSplitter {
@@ -32,6 +34,30 @@ impl FieldSplitter {
             self.split_padded(line, delimiter);
         }
         Ok((line, &self.spans))
+    }
+
+    /// Whether the line's last field opens a quote and does not close it.
+    pub fn ends_in_quote(&mut self, line: &[u8], delimiter: Delimiter) -> bool {
+        self.split(line, delimiter, true) == Err(UNCLOSED_QUOTE)
+    }
+
+    /// The first `width` fields of `line`, and then the `extra` ones.
+    pub fn split_and_extend<'a>(
+        &mut self,
+        line: &[u8],
+        delimiter: Delimiter,
+        width: usize,
+        extra: impl Iterator<Item = &'a str>,
+    ) -> Result<(&[u8], &[Range<usize>]), &'static str> {
+        self.spans.clear();
+        self.split_quoted(line, delimiter)?;
+        self.spans.resize(width, 0..0);
+        for field in extra {
+            let start = self.unquoted.len();
+            self.unquoted.extend(field.as_bytes());
+            self.spans.push(start..self.unquoted.len());
+        }
+        Ok((&self.unquoted, &self.spans))
     }
 
     /// The fast path for the usual row. Gives up on padding, an empty field or a long delimiter.
@@ -106,12 +132,13 @@ impl FieldSplitter {
     fn copy_to_closing_quote(&mut self, line: &[u8], mut at: usize) -> Result<usize, &'static str> {
         loop {
             match line[at..] {
-                [] => return Err("a quote is not closed on this line"),
+                [] => return Err(UNCLOSED_QUOTE),
                 [b'"', b'"', ..] => at += 1,
                 [b'"', ..] => return Ok(at + 1),
                 _ => {}
             }
-            self.unquoted.push(line[at]);
+            // A CR stands for a line break in a row that was joined.
+            self.unquoted.push(if line[at] == b'\r' { b'\n' } else { line[at] });
             at += 1;
         }
     }
@@ -125,9 +152,4 @@ impl Delimiter {
         let Ok((bytes, spans)) = splitter.split(line, self, true) else { return Vec::new() };
         spans.iter().map(|span| String::from_utf8_lossy(&bytes[span.clone()]).into()).collect()
     }
-}
-
-/// Whether a field is a number, with either decimal mark. Words such as `inf` and `NaN` are not.
-pub(crate) fn is_number(field: &str) -> bool {
-    field.replace(',', ".").parse::<f64>().is_ok() && field.contains(|c: char| c.is_ascii_digit())
 }

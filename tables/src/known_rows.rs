@@ -7,6 +7,7 @@
 use crate::delimiter::Delimiter;
 use crate::error::quoted;
 use crate::layout::{Layout, LayoutFinder, MAX_TITLE_ROWS};
+use crate::sample::Sample;
 
 /// What a reader knows of its data beforehand, such as the list of all ids.
 pub struct KnownRows<'a> {
@@ -22,106 +23,124 @@ pub(crate) struct ExactDetector<'a> {
     pub known: &'a KnownRows<'a>,
     pub finder: LayoutFinder<'a>,
     pub comments: &'a [String],
-    /// The first rows, of which there is at least one.
-    pub lines: &'a [&'a [u8]],
+    /// One for each delimiter that the table may have, in order of preference.
+    pub samples: &'a [Sample],
 }
 
-impl ExactDetector<'_> {
+/// A delimiter's sample, and its layout or the reason why its header is refused.
+type Detected<'a> = (&'a Sample, Result<Layout, String>);
+
+impl<'a> ExactDetector<'a> {
     /// `None` if the table starts with neither data nor a header, which makes it malformed.
-    pub fn detect(&self) -> Option<(Delimiter, Layout)> {
+    pub fn detect(&self) -> Option<Detected<'a>> {
         let options = self.finder.options;
-        let candidates = self.candidate_delimiters();
-        let first_fit = |fit: fn(&Self, Delimiter) -> Option<Layout>| {
-            candidates.iter().find_map(|&delimiter| Some((delimiter, fit(self, delimiter)?)))
-        };
-        let (delimiter, layout) = match options.header {
-            Some(false) => first_fit(Self::without_header),
+        let samples = self.candidates();
+        let without_header =
+            || samples.iter().find_map(|&sample| Some((sample, Ok(self.without_header(sample)?))));
+        let (sample, layout) = match options.header {
+            Some(false) => without_header(),
             Some(true) => {
-                first_fit(Self::with_known_header).or_else(|| first_fit(Self::with_any_header))
+                self.with_known_header(&samples).or_else(|| self.with_any_header(&samples))
             }
-            None => first_fit(Self::without_header).or_else(|| first_fit(Self::with_known_header)),
+            None => without_header().or_else(|| self.with_known_header(&samples)),
         }?;
-        if options.delimiter.is_none() && self.may_mix_blanks(delimiter, &layout) {
-            return Some((Delimiter::BLANKS, layout));
+        let blanks = self.samples.iter().find(|sample| sample.delimiter == Delimiter::BLANKS);
+        match (blanks, &layout) {
+            (Some(blanks), Ok(found)) if self.may_mix_blanks(sample, found) => {
+                Some((blanks, layout))
+            }
+            _ => Some((sample, layout)),
         }
-        Some((delimiter, layout))
     }
 
-    fn candidate_delimiters(&self) -> Vec<Delimiter> {
-        if let Some(stated) = self.finder.options.delimiter {
-            return vec![stated];
-        }
+    fn candidates(&self) -> Vec<&'a Sample> {
         if !self.finder.schema.ragged {
-            return Delimiter::all().collect();
+            return self.samples.iter().collect();
         }
         // A row of one field fits every delimiter, so a longer one must decide.
-        let splits_data = |delimiter: &Delimiter| {
-            let mut rows = self.lines.iter().map(|line| delimiter.fields(line));
-            rows.any(|row| row.len() > 1 && self.is_data(&row, &[]))
+        let splits_data = |sample: &&Sample| {
+            sample.rows.iter().any(|row| row.len() > 1 && self.is_data(sample, row, &[]))
         };
-        vec![Delimiter::all().find(splits_data).unwrap_or(Delimiter::BLANKS)]
+        Vec::from_iter(self.samples.iter().find(splits_data).or(self.samples.last()))
     }
 
     /// The layout, if the first row is data.
-    fn without_header(&self, delimiter: Delimiter) -> Option<Layout> {
+    fn without_header(&self, sample: &Sample) -> Option<Layout> {
         let finder = self.finder;
-        let row = delimiter.fields(self.lines[0]);
+        let row = &sample.rows[0];
         let mut comments = self.comments.iter().rev();
-        let from_comment =
-            comments.find_map(|comment| finder.named_in_comment(comment, delimiter, &row));
-        let mut layout = match from_comment {
+        let mut layout = match comments.find_map(|comment| finder.named_in_comment(comment, sample))
+        {
             Some(layout) => layout,
-            None if finder.options.chooses_by_name() => return None,
-            None => Layout::without_header(finder.default_positions(&row).ok()?, row.len()),
+            None if finder.chooses_by_name() => return None,
+            None => finder.without_header(sample).ok()?,
         };
-        if finder.options.header.is_none() && finder.match_header(&row).is_some() {
-            let row = quoted(self.lines[0]);
+        if finder.options.header.is_none() && finder.is_header(row) {
+            let row = quoted(&sample.lines[0].text);
             layout.note =
                 Some(format!("read {row} as data and not as a header, since its ids are listed"));
         }
-        self.is_data(&row, &layout.positions).then_some(layout)
+        self.is_data(sample, row, &layout.positions).then_some(layout)
     }
 
     /// The layout, if one of the first rows names the columns and no data stands above it.
-    fn with_known_header(&self, delimiter: Delimiter) -> Option<Layout> {
-        let lines = self.lines.iter().take(MAX_TITLE_ROWS + 1);
-        let rows: Vec<_> = lines.map(|line| delimiter.fields(line)).collect();
-        for (index, row) in rows.iter().enumerate() {
-            let Some(positions) = self.finder.match_header(row) else { continue };
-            if rows[..index].iter().any(|above| self.is_data(above, &positions)) {
-                return None;
+    fn with_known_header(&self, samples: &[&'a Sample]) -> Option<Detected<'a>> {
+        let mut found: Vec<Option<Detected>> = samples.iter().map(|_| None).collect();
+        for index in 0..=MAX_TITLE_ROWS {
+            // The search ends at the first row of data, whose text could pass for names.
+            let holds_data = |(sample, layout): &Detected| {
+                let row_and_layout = sample.rows.get(index).zip(layout.as_ref().ok());
+                row_and_layout
+                    .is_some_and(|(row, layout)| self.is_data(sample, row, &layout.positions))
+            };
+            if found.iter().flatten().any(holds_data) {
+                break;
             }
-            return Some(Layout::with_header(index, positions, row.len()));
+            for (found, &sample) in found.iter_mut().zip(samples) {
+                if found.is_none()
+                    && sample.rows.get(index).is_some_and(|row| self.finder.is_header(row))
+                {
+                    *found = Some((sample, self.finder.with_header(sample, index)));
+                }
+            }
         }
-        None
+        found.into_iter().flatten().find(|(sample, layout)| match layout {
+            Ok(Layout { header: Some((index, _)), positions, .. }) => {
+                !sample.rows[..*index].iter().any(|above| self.is_data(sample, above, positions))
+            }
+            _ => true,
+        })
     }
 
-    /// The layout, if the first row has a field for each required column, whatever their names.
-    fn with_any_header(&self, delimiter: Delimiter) -> Option<Layout> {
-        let header = delimiter.fields(self.lines[0]);
-        let positions = self.finder.default_positions(&header).ok()?;
-        let mut columns = self.finder.schema.columns.iter().zip(&positions);
-        let is_complete = columns.all(|(column, position)| position.is_some() || !column.required);
-        is_complete.then(|| Layout::with_header(0, positions, header.len()))
+    /// The layout by the first delimiter that gives the first row a field for each end of an edge,
+    /// whatever their names.
+    fn with_any_header(&self, samples: &[&'a Sample]) -> Option<Detected<'a>> {
+        let wanted = self.finder.schema.columns.len().min(2);
+        let is_split = |sample: &&&Sample| sample.rows[0].len() >= wanted;
+        let sample = *samples.iter().find(is_split).or(samples.last())?;
+        Some((sample, self.finder.with_header(sample, 0)))
     }
 
     /// Files of ids and numbers often mix tabs with spaces. That is safe to allow if no field can
     /// hold a space, which is known only if every column is a wanted one.
-    fn may_mix_blanks(&self, delimiter: Delimiter, layout: &Layout) -> bool {
-        let line = self.lines[layout.header_row.unwrap_or(0)];
-        let uses_every_column =
-            self.finder.schema.ragged || layout.positions.iter().flatten().count() == layout.width;
-        delimiter == Delimiter::TAB
+    fn may_mix_blanks(&self, sample: &Sample, layout: &Layout) -> bool {
+        let index = layout.header.as_ref().map_or(0, |(index, _)| *index);
+        let uses_every_column = self.finder.schema.ragged
+            || (0..layout.width).all(|position| layout.positions.contains(&Some(position)));
+        sample.delimiter == Delimiter::TAB
             && uses_every_column
             && !self.known.may_hold_spaces
-            && Delimiter::BLANKS.fields(line) == delimiter.fields(line)
+            && Delimiter::BLANKS.fields(&sample.lines[index].text) == sample.rows[index]
     }
 
-    fn is_data(&self, row: &[String], positions: &[Option<usize>]) -> bool {
+    fn is_data(&self, sample: &Sample, row: &[String], positions: &[Option<usize>]) -> bool {
+        let own = row.iter().map(String::as_str);
         let fields: Vec<&str> = if self.finder.schema.ragged {
-            row.iter().map(String::as_str).filter(|field| !field.is_empty()).collect()
+            own.filter(|field| !field.is_empty()).collect()
         } else {
-            positions.iter().map_while(|&position| row.get(position?)).map(String::as_str).collect()
+            let partition = sample.lines[0].partition.iter().map(|value| value.value.as_str());
+            let all = Vec::from_iter(own.chain(partition));
+            positions.iter().map_while(|&position| all.get(position?).copied()).collect()
         };
         (self.known.is_data)(&fields)
     }

@@ -1,21 +1,22 @@
 //! Decides whether a table has a header, and which field holds each wanted column.
 
+use crate::column_finder::{ColumnFinder, Flags, Positions, Preview};
 use crate::delimiter::Delimiter;
 use crate::error::quoted;
-use crate::fields::is_number;
+use crate::numbers::is_number;
 use crate::options::TableOptions;
-use crate::schema::{Column, Schema, names_required_columns, normalise_name};
+use crate::sample::Sample;
+use crate::schema::{Column, Schema, normalise_name};
 
 /// How many title rows, such as a spreadsheet's caption, may stand above a header.
 pub(crate) const MAX_TITLE_ROWS: usize = 5;
-
-/// For each column of the schema, its position within a row, if the table has it.
-pub(crate) type Positions = Vec<Option<usize>>;
+/// How many rows a refusal shows for each way to read a table.
+const SHOWN_ROWS: usize = 2;
 
 /// Where the data is in a table.
 pub(crate) struct Layout {
-    /// Which of the first rows is the header.
-    pub header_row: Option<usize>,
+    /// Which of the first rows is the header, and a name for each field below it.
+    pub header: Option<(usize, Vec<String>)>,
     pub positions: Positions,
     /// How many fields a row has.
     pub width: usize,
@@ -23,203 +24,231 @@ pub(crate) struct Layout {
     pub note: Option<String>,
 }
 
-impl Layout {
-    pub fn with_header(title_rows: usize, positions: Positions, width: usize) -> Self {
-        let note =
-            (title_rows > 0).then(|| format!("skipped {title_rows} title row(s) above the header"));
-        Self { header_row: Some(title_rows), positions, width, note }
-    }
-
-    pub fn without_header(positions: Positions, width: usize) -> Self {
-        Self { header_row: None, positions, width, note: None }
-    }
-}
-
 /// Matches a table's first rows with what the reader wants and what the user stated.
 #[derive(Clone, Copy)]
 pub(crate) struct LayoutFinder<'a> {
     pub schema: Schema<'a>,
     pub options: &'a TableOptions,
+    pub columns: &'a dyn ColumnFinder,
+    pub partition: &'a [String],
+    pub is_parquet: bool,
+    /// Whether rows of data may be weighed as evidence.
+    pub trusts_rows: bool,
 }
 
 impl LayoutFinder<'_> {
-    /// Guesses the layout from the first `rows`, of which there is at least one. A first row that
-    /// could be either a header or data is an error, since a wrong guess adds or loses a row.
-    pub fn guess(
-        self,
-        rows: &[Vec<String>],
-        first_row_starts_each_part: bool,
-    ) -> Result<Layout, String> {
+    /// A first row that could be either a header or data is an error, since a wrong guess adds or
+    /// loses a row.
+    pub fn guess(self, sample: &Sample) -> Result<Layout, String> {
         if self.options.header != Some(false)
-            && let Some(layout) = self.find_header(rows)
+            && let Some(index) = self.find_header(&sample.rows)
         {
-            return Ok(layout);
+            return self.with_header(sample, index);
         }
-        let first = &rows[0];
-        let positions = self.default_positions(first)?;
-        let is_ambiguous = self.options.header.is_none()
-            && !first.iter().any(|field| is_number(field))
-            && (first_row_starts_each_part || self.could_be_header(rows, &positions));
-        if is_ambiguous {
-            let fix = if self.schema.has_flags {
-                "say so with --header yes or --header no".to_owned()
-            } else {
-                format!("start the file with the header `{}`", self.column_names().join(","))
-            };
-            return Err(format!("{} could be a header or data; {fix}", quoted(first.join(" "))));
-        }
-        if self.options.header == Some(true) {
-            Ok(Layout::with_header(0, positions, first.len()))
-        } else {
-            Ok(Layout::without_header(positions, first.len()))
-        }
-    }
-
-    /// The layout of a format that always has a `header`, as Parquet does. Columns with unknown
-    /// names are taken in order only if there is no other way to take them.
-    pub fn with_mandatory_header(self, header: &[String]) -> Result<Layout, String> {
-        if let Some(positions) = self.match_header(header) {
-            return Ok(Layout::with_header(0, positions, header.len()));
-        }
-        let columns = self.schema.columns;
-        let is_in_place = |(index, column): (usize, &Column)| {
-            column.position_in(header).is_none_or(|position| position == index)
+        let has_header = match self.options.header {
+            Some(stated) => stated,
+            None if self.chooses_by_name() => true,
+            None => self.first_row_stands_out(sample)?,
         };
-        let is_unambiguous =
-            header.len() <= columns.len() && columns.iter().enumerate().all(is_in_place);
-        if is_unambiguous || !self.options.columns.is_empty() {
-            return Ok(Layout::with_header(0, self.default_positions(header)?, header.len()));
-        }
-        let fix = if self.schema.has_flags { "choose with --columns" } else { "rename them" };
-        let names = self.column_names().join(", ");
-        let header = quoted(header.join(" "));
-        Err(format!("the columns {header} do not say which is which of {names}; {fix}"))
+        if has_header { self.with_header(sample, 0) } else { self.without_header(sample) }
     }
 
-    /// The layout of rows like `row`, if `comment` names their columns in an unusual order.
-    pub fn named_in_comment(
-        self,
-        comment: &str,
-        delimiter: Delimiter,
-        row: &[String],
-    ) -> Option<Layout> {
+    /// The layout if the sampled row at `index` is the header.
+    pub fn with_header(self, sample: &Sample, index: usize) -> Result<Layout, String> {
+        let names = self.names_of_fields(sample, index);
+        let width = names.len();
+        let preview = self.preview(sample, Some(&names), &sample.rows[index + 1..], width);
+        let positions = self.positions(&preview)?;
+        let note = (index > 0).then(|| format!("skipped {index} title row(s) above the header"));
+        Ok(Layout { header: Some((index, names)), positions, width, note })
+    }
+
+    pub fn without_header(self, sample: &Sample) -> Result<Layout, String> {
+        let width = sample.rows[0].len();
+        let positions = self.positions(&self.preview(sample, None, &sample.rows, width))?;
+        Ok(Layout { header: None, positions, width, note: None })
+    }
+
+    /// The layout of the sampled rows, if `comment` names their columns in an unusual order.
+    pub fn named_in_comment(self, comment: &str, sample: &Sample) -> Option<Layout> {
         if self.options.header.is_some() || self.schema.ragged {
             return None;
         }
+        let width = sample.rows[0].len();
         let text = comment.trim_start_matches(['#', '%']);
-        let names = [delimiter, Delimiter::BLANKS, Delimiter::COMMA]
+        let names = [sample.delimiter, Delimiter::BLANKS, Delimiter::COMMA]
             .into_iter()
             .map(|delimiter| delimiter.fields(text.as_bytes()))
-            .find(|names| names.len() == row.len())?;
+            .find(|names| names.len() == width)?;
         // `# columns: source target` is a sentence, even above three columns.
         let is_sentence =
             names.iter().any(|name| name.ends_with(':') || normalise_name(name).is_empty());
-        if is_sentence {
+        if is_sentence || !self.is_header(&names) {
             return None;
         }
-        let positions = self.match_header(&names)?;
-        if self.default_positions(row).is_ok_and(|usual| usual == positions) {
+        let positions = self.positions(&self.preview(sample, Some(&names), &sample.rows, width));
+        let positions = positions.ok()?;
+        if self.without_header(sample).is_ok_and(|usual| usual.positions == positions) {
             return None;
         }
         let note = format!("took the columns' names from the comment {}", quoted(comment));
-        Some(Layout { note: Some(note), ..Layout::without_header(positions, row.len()) })
+        Some(Layout { header: None, positions, width, note: Some(note) })
     }
 
     /// Looks among the first `rows` for a header with known names, and only titles above it.
-    pub fn find_header(self, rows: &[Vec<String>]) -> Option<Layout> {
-        for (index, row) in rows.iter().enumerate().take(MAX_TITLE_ROWS + 1) {
+    pub fn find_header(self, rows: &[Vec<String>]) -> Option<usize> {
+        (0..rows.len().min(MAX_TITLE_ROWS + 1)).find(|&index| {
             let (above, table) = rows.split_at(index);
-            if let Some(positions) = self.match_header(row)
-                && above.iter().all(|row| is_title(row, table))
-            {
-                return Some(Layout::with_header(index, positions, row.len()));
-            }
-        }
-        None
+            self.is_header(&table[0]) && above.iter().all(|row| is_title(row, table))
+        })
     }
 
-    /// The positions of the wanted columns, if `row` is a header that names every required one.
-    pub fn match_header(self, row: &[String]) -> Option<Positions> {
-        if !self.options.chooses_by_name() && !names_required_columns(self.schema.columns, row) {
-            return None;
+    /// Whether `row` has the names that the user chose, or else names that the reader knows.
+    pub fn is_header(self, row: &[String]) -> bool {
+        if self.chooses_by_name() {
+            return self.chosen_positions(row).is_ok();
         }
-        if !self.options.columns.is_empty() {
-            return self.chosen_positions(row).ok();
-        }
-        Some(self.schema.columns.iter().map(|column| column.position_in(row)).collect())
+        self.columns.is_header(row)
+            || (!self.partition.is_empty()
+                && !self.columns.is_header(self.partition)
+                && self.columns.is_header(&[row, self.partition].concat()))
     }
 
-    /// The positions where no known name tells them: those the user chose, or else the first ones.
-    pub fn default_positions(self, row: &[String]) -> Result<Positions, String> {
-        if !self.options.columns.is_empty() {
-            return self.chosen_positions(row);
-        }
-        let indices = 0..self.schema.columns.len();
-        Ok(indices.map(|index| (index < row.len()).then_some(index)).collect())
+    /// Whether any column is chosen by a name that only a header can hold.
+    pub fn chooses_by_name(self) -> bool {
+        let needs_header = |choice: &String| {
+            choice.parse::<usize>().is_err() && find_choice(choice, self.partition).is_none()
+        };
+        self.options.columns.iter().any(needs_header)
     }
 
-    fn chosen_positions(self, row: &[String]) -> Result<Positions, String> {
+    pub fn flags(self) -> Option<Flags> {
+        Flags::of(self.schema, self.options)
+    }
+
+    fn preview<'a>(
+        &'a self,
+        sample: &Sample,
+        header: Option<&'a [String]>,
+        rows: &'a [Vec<String>],
+        width: usize,
+    ) -> Preview<'a> {
+        Preview {
+            header,
+            rows: if self.trusts_rows { rows } else { &[] },
+            width,
+            partition: self.partition,
+            delimiter: sample.delimiter,
+            is_parquet: self.is_parquet,
+            flags: self.flags(),
+        }
+    }
+
+    fn positions(self, table: &Preview) -> Result<Positions, String> {
+        if self.options.columns.is_empty() {
+            return self.columns.positions(table);
+        }
+        match table.header {
+            Some(header) => self.chosen_positions(header),
+            None => self.chosen_positions(&vec![String::new(); table.width]),
+        }
+    }
+
+    fn chosen_positions(self, header: &[String]) -> Result<Positions, String> {
         let required = self.schema.columns.iter().filter(|column| column.required).count();
         if self.options.columns.len() < required {
-            return Err(format!("--columns must name {required} columns"));
+            let flag = self.flags().map_or("--columns", |flags| flags.columns);
+            return Err(format!("{flag} must name {required} columns"));
         }
+        let names = [header, self.partition].concat();
         let mut positions = vec![None; self.schema.columns.len()];
         for (position, choice) in positions.iter_mut().zip(&self.options.columns) {
-            *position = find_choice(choice, row);
-            if position.is_none() {
-                return Err(format!("no column {} in {}", quoted(choice), quoted(row.join(" "))));
-            }
+            let found = find_choice(choice, &names).ok_or_else(|| no_column(choice, &names))?;
+            *position = Some(found);
         }
         Ok(positions)
     }
 
-    /// Whether a first row without numbers looks like a header: it has words above numbers, a known
-    /// name among unknown ones, or a pair such as `gene1,gene2`.
-    fn could_be_header(self, rows: &[Vec<String>], positions: &[Option<usize>]) -> bool {
-        let first = &rows[0];
-        let has_numbers_below = |position| is_mostly_numeric(&rows[1..], position);
-        positions.iter().flatten().copied().any(has_numbers_below)
-            || (!self.schema.ragged && (0..first.len()).any(has_numbers_below))
-            || self.schema.columns.iter().any(|column| column.position_in(first).is_some())
-            || starts_with_numbered_pair(rows)
+    /// The header at `index`, with an empty name for each field below it that it leaves out.
+    fn names_of_fields(self, sample: &Sample, index: usize) -> Vec<String> {
+        let mut names = sample.rows[index].clone();
+        let Some(row) = sample.rows.get(index + 1).filter(|_| !self.schema.ragged) else {
+            return names;
+        };
+        // R writes quoted row numbers, and no name above them.
+        let starts_with_quote = |at: usize| sample.lines[at].text.starts_with(b"\"");
+        let is_from_r = starts_with_quote(index)
+            && starts_with_quote(index + 1)
+            && row.first().is_some_and(|field| is_number(field));
+        let is_chosen_by_position = !self.options.columns.is_empty() && !self.chooses_by_name();
+        if names.iter().all(|name| is_number(name)) {
+            // Counts of vertices and edges say nothing of the columns.
+            names.resize(row.len(), String::new());
+        } else if row.len() == names.len() + 1 && (is_from_r || is_chosen_by_position) {
+            names.insert(0, String::new());
+        }
+        names
     }
 
-    fn column_names(self) -> Vec<&'static str> {
-        self.schema.columns.iter().map(Column::name).collect()
+    fn first_row_stands_out(self, sample: &Sample) -> Result<bool, String> {
+        let first = &sample.rows[0];
+        // Without `trusts_rows` the table is already known to be malformed, and rows only help to
+        // say how.
+        let below =
+            Preview { rows: &sample.rows[1..], ..self.preview(sample, None, &[], first.len()) };
+        let is_repeated =
+            sample.first_row_starts_each_part && !first.iter().any(|field| is_number(field));
+        match self.columns.stands_out(first, &below) {
+            Some(true) if self.trusts_rows => Ok(true),
+            Some(false) if !is_repeated => Ok(false),
+            _ => Err(header_or_data(&sample.rows, self.schema.columns, self.flags())),
+        }
     }
+}
+
+/// The refusal of a table whose first row could be a header or data. `rows` is not empty.
+pub fn header_or_data(rows: &[Vec<String>], columns: &[Column], flags: Option<Flags>) -> String {
+    let doubt = format!("{} could be a header or data", quoted(rows[0].join(" ")));
+    let Some(flag) = flags.map(Flags::header) else {
+        let names = Vec::from_iter(columns.iter().map(Column::name)).join(",");
+        return format!(
+            "{doubt}; if it is a header, use the names `{names}`, and else put those above it"
+        );
+    };
+    let all = Vec::from_iter(0..rows[0].len());
+    let with_header = show_rows(&rows[1..], &all, " ");
+    let without = show_rows(rows, &all, " ");
+    format!(
+        "{doubt}; say so with {flag} yes or {flag} no\n  \
+         {flag} yes reads {with_header}\n  {flag} no  reads {without}"
+    )
+}
+
+/// The fields at `positions` in the first few `rows`, for a message.
+pub fn show_rows(rows: &[Vec<String>], positions: &[usize], between: &str) -> String {
+    let show = |row: &Vec<String>| {
+        let fields = positions.iter().filter_map(|&position| row.get(position));
+        quoted(Vec::from_iter(fields.map(String::as_str)).join(between))
+    };
+    let more = (rows.len() > SHOWN_ROWS).then(|| "…".to_owned());
+    let shown = Vec::from_iter(rows.iter().take(SHOWN_ROWS).map(show).chain(more));
+    if shown.is_empty() { "no row".to_owned() } else { shown.join(", ") }
 }
 
 /// The position of a column that the user chose, by name or by counting from 1.
-pub(crate) fn find_choice(choice: &str, row: &[String]) -> Option<usize> {
-    match choice.parse::<usize>() {
-        Ok(number) => (1..=row.len()).contains(&number).then(|| number - 1),
-        Err(_) => row.iter().position(|name| normalise_name(name) == normalise_name(choice)),
+pub(crate) fn find_choice(choice: &str, names: &[String]) -> Option<usize> {
+    if let Ok(number) = choice.parse::<usize>() {
+        return (1..=names.len()).contains(&number).then(|| number - 1);
     }
+    let is_alike = |name: &String| normalise_name(name) == normalise_name(choice);
+    names.iter().position(|name| name == choice).or_else(|| names.iter().position(is_alike))
 }
 
-/// Whether at least nine rows in ten have a number at `position`.
-fn is_mostly_numeric(rows: &[Vec<String>], position: usize) -> bool {
-    let fields = rows.iter().filter_map(|row| row.get(position));
-    let numbers = fields.filter(|field| is_number(field)).count();
-    numbers > 0 && numbers * 10 >= rows.len() * 9
-}
-
-/// Whether the first row starts like `gene1,gene2` or `gene_a,gene_b`, and no other row has a field
-/// with that stem.
-fn starts_with_numbered_pair(rows: &[Vec<String>]) -> bool {
-    let [first, second, ..] = &rows[0][..] else { return false };
-    let below = &rows[1..];
-    if below.is_empty() {
-        return false;
+fn no_column(choice: &str, names: &[String]) -> String {
+    match names.iter().all(String::is_empty) {
+        true => format!("no column {} in a row of {} field(s)", quoted(choice), names.len()),
+        false => format!("no column {} in {}", quoted(choice), quoted(names.join(" ").trim())),
     }
-    let first = normalise_name(first);
-    let second = normalise_name(second);
-    [('1', '2'), ('a', 'b')].into_iter().any(|(first_suffix, second_suffix)| {
-        let Some(stem) = first.strip_suffix(first_suffix) else { return false };
-        stem.len() > 2
-            && second.strip_suffix(second_suffix) == Some(stem)
-            && !below.iter().flatten().any(|field| normalise_name(field).starts_with(stem))
-    })
 }
 
 /// Whether `row` is a title above `table`, whose first row is its header. It must differ from the

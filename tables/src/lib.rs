@@ -10,6 +10,8 @@
 mod archive;
 mod blocks;
 mod code_page;
+mod column_finder;
+mod comments;
 mod compression;
 mod csv_text;
 mod delimiter;
@@ -22,9 +24,11 @@ mod folder;
 mod graph_format;
 mod known_rows;
 mod layout;
+mod line_breaks;
 mod magic;
 #[doc(hidden)]
 pub mod nesting;
+mod numbers;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
@@ -34,6 +38,7 @@ mod parts;
 mod paths;
 mod row;
 mod row_format;
+mod sample;
 mod schema;
 mod seekable;
 mod source;
@@ -51,9 +56,7 @@ pub use delimiter::Delimiter;
 pub use document::Document;
 pub use error::{InputError, quoted};
 pub use graph_format::GraphFormat;
-#[doc(hidden)]
-pub use known_rows::KnownRows;
-pub use options::TableOptions;
+pub use options::{IdType, Missing, TableOptions};
 #[doc(hidden)]
 pub use paths::{files_beside, is_same_input, path_on_disk};
 pub use row::Row;
@@ -65,3 +68,13 @@ pub use table::Table;
 #[doc(hidden)]
 pub use text_stream::TextStream;
 pub use whole_text::read_text;
+
+/// For Pregion's own readers, which know more of their tables than a list of names.
+#[doc(hidden)]
+pub mod detection {
+    pub use crate::column_finder::{ColumnFinder, Flags, ListedNames, Positions, Preview};
+    pub use crate::known_rows::KnownRows;
+    pub use crate::layout::{header_or_data, show_rows};
+    pub use crate::numbers::is_number;
+    pub use crate::sample::SAMPLE_ROWS;
+}

@@ -1,21 +1,27 @@
 use std::path::Path;
 use std::slice::ChunksExact;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::blocks::Block;
-use crate::detect::guess_layout;
+use crate::column_finder::{ColumnFinder, ListedNames};
+use crate::comments::Comments;
+use crate::delimiter::Delimiter;
+use crate::detect::detect;
 use crate::document::Document;
-use crate::error::InputError;
-use crate::fields::is_number;
-use crate::known_rows::{ExactDetector, KnownRows};
-use crate::layout::{LayoutFinder, find_choice};
+use crate::error::{InputError, quoted};
+use crate::known_rows::KnownRows;
+use crate::layout::find_choice;
+use crate::numbers::{NumberFormat, is_number};
 use crate::options::TableOptions;
 use crate::parse::visit_rows;
 use crate::row::Row;
 use crate::row_format::{Header, RowFormat};
+use crate::sample::Sample;
 use crate::schema::{Column, Schema};
+use crate::source::Content;
+use crate::text_stream::TextStream;
 use crate::whole_numbers;
 
 /// An open table whose delimiter and header are known.
@@ -25,12 +31,14 @@ pub struct Table {
     /// The first rows below any header.
     sample: Vec<Vec<String>>,
     layout_note: Option<String>,
+    comments: Comments,
 }
 
 impl Table {
     /// Opens a file or a folder, or standard input for `-`, and finds the columns of `schema`.
     pub fn open(path: &Path, schema: Schema, options: &TableOptions) -> Result<Self, InputError> {
-        Self::new(Document::open(path, options.encoding)?, schema, options)
+        let stream = TextStream::open(path, options.encoding)?;
+        Self::new(Document::new(stream, options.comments, false)?.unless_empty()?, schema, options)
     }
 
     /// Finds the columns of `schema` in what is left of `document`.
@@ -39,64 +47,51 @@ impl Table {
         schema: Schema,
         options: &TableOptions,
     ) -> Result<Self, InputError> {
-        Self::with_known_rows(document, schema, options, None)
+        Self::with_finder(document, schema, options, &ListedNames(schema), None)
     }
 
-    /// As [`Table::new`]. Given `known`, no row of data has any effect on how another is read.
+    /// As [`Table::new`], for a reader that knows more than a list of names. Given `known`, no row
+    /// of data has any effect on how another is read.
     #[doc(hidden)]
-    pub fn with_known_rows(
+    pub fn with_finder(
         mut document: Document,
         schema: Schema,
         options: &TableOptions,
+        finder: &dyn ColumnFinder,
         known: Option<&KnownRows>,
     ) -> Result<Self, InputError> {
-        let mut sample = document.sample()?;
-        let Some(first) = sample.first() else {
-            return Err(InputError::no_rows(document.path(), "the file has no rows"));
+        let (sample, layout) = detect(&mut document, schema, options, finder, known)?;
+        let partition = if schema.ragged { Vec::new() } else { sample.partition_names() };
+        let is_parquet = document.content() == Some(Content::Parquet);
+        let Sample { delimiter, lines, mut rows, .. } = sample;
+        document.join_quoted_lines(delimiter);
+        let header = layout.header.map(|(index, names)| {
+            document.start_after(lines[index].block, lines[index].number);
+            rows.drain(..=index);
+            Header { line: lines[index].text.clone(), names }
+        });
+        let numbers = |position: &Option<usize>| {
+            NumberFormat::detect(options, delimiter, &rows, position.unwrap_or(0), known.is_none())
         };
-        // A first row that other parts repeat is probably a header, and must count only once.
-        let first_line = first.line.clone();
-        let rows_sampled = sample.len();
-        sample.retain(|row| row.block == 0 || row.line != first_line);
-        let first_row_starts_each_part = sample.len() < rows_sampled;
-
-        let lines: Vec<_> = sample.iter().map(|row| &row.line[..]).collect();
-        let finder = LayoutFinder { schema, options };
-        let exact = match known {
-            Some(known) if !document.is_parquet() => {
-                let comments = document.comments();
-                ExactDetector { known, finder, comments, lines: &lines }.detect()
-            }
-            _ => None,
-        };
-        let (delimiter, layout) = match exact {
-            Some(exact) => exact,
-            None => guess_layout(&document, &lines, first_row_starts_each_part, finder)?,
-        };
-        let mut rows: Vec<_> = lines.iter().map(|line| delimiter.fields(line)).collect();
-
-        let shows_decimal_commas = delimiter.allows_decimal_comma()
-            && rows.iter().flatten().any(|field| has_clear_decimal_comma(field));
-        let header = layout
-            .header_row
-            .map(|row| Header { line: lines[row].to_vec(), names: rows[row].clone() });
+        // A header of numbers, such as `0,1`, may well be an edge too.
+        let can_recur = header.as_ref().is_some_and(Header::is_numeric);
         let format = RowFormat {
             delimiter,
             width: (!schema.ragged).then_some(layout.width),
             header,
-            checks_later_headers: known.is_none() && options.header != Some(false),
+            checks_later_headers: known.is_none() && options.header != Some(false) && !can_recur,
             has_flags: schema.has_flags,
+            numbers: layout.positions.iter().map(numbers).collect(),
             positions: layout.positions,
             columns: schema.columns.to_vec(),
-            has_decimal_commas: options.decimal_comma || shows_decimal_commas,
-            trusts_decimal_commas: options.decimal_comma
-                || (shows_decimal_commas && known.is_none()),
+            partition,
+            is_parquet,
         };
-        if let Some(row) = layout.header_row {
-            document.start_after(&sample[row]);
-            rows.drain(..=row);
+        let mut comments = Comments::default();
+        for comment in document.comments() {
+            comments.keep_if_like_row(comment.as_bytes(), &format);
         }
-        Ok(Self { document, format, sample: rows, layout_note: layout.note })
+        Ok(Self { document, format, sample: rows, layout_note: layout.note, comments })
     }
 
     /// Whether the file has the schema's optional `column`.
@@ -114,14 +109,31 @@ impl Table {
         self.format.header.as_ref().map_or(&[], |header| &header.names)
     }
 
-    /// What the header calls a column of the schema.
+    /// What the header, or a folder, calls a column of the schema.
     pub fn heading(&self, column: usize) -> Option<&str> {
-        self.headings().get(self.position(column)?).map(String::as_str)
+        let position = self.position(column)?;
+        let heading = match position.checked_sub(self.width().unwrap_or(usize::MAX)) {
+            Some(index) => self.format.partition.get(index),
+            None => self.headings().get(position),
+        };
+        heading.map(String::as_str)
+    }
+
+    /// The fields of the first rows of data.
+    #[doc(hidden)]
+    pub fn first_rows(&self) -> &[Vec<String>] {
+        &self.sample
+    }
+
+    /// What separates the fields.
+    #[doc(hidden)]
+    pub fn delimiter(&self) -> Delimiter {
+        self.format.delimiter
     }
 
     /// Where a column of the schema is among a row's fields.
     pub fn position(&self, column: usize) -> Option<usize> {
-        self.format.positions[column]
+        *self.format.positions.get(column)?
     }
 
     /// How many fields a row has, unless rows may differ.
@@ -131,8 +143,8 @@ impl Table {
 
     /// How many of the file's columns are not read.
     pub fn unused_columns(&self) -> usize {
-        let used = self.format.positions.iter().flatten().count();
-        self.width().unwrap_or(0).saturating_sub(used)
+        let used = &self.format.positions;
+        (0..self.width().unwrap_or(0)).filter(|&position| !used.contains(&Some(position))).count()
     }
 
     /// Marks every column as used, for a reader that takes the others from [`Row::fields`].
@@ -155,9 +167,7 @@ impl Table {
         if self.format.positions.contains(&Some(position)) {
             return None;
         }
-        self.format.positions.push(Some(position));
-        self.format.columns.push(column);
-        Some(self.format.columns.len() - 1)
+        Some(self.format.add(column, position))
     }
 
     /// Adds `column` to the schema and returns its number, if the table has the column that the
@@ -165,15 +175,42 @@ impl Table {
     #[doc(hidden)]
     pub fn claim_choice(&mut self, column: Column, choice: &str) -> Option<usize> {
         let unnamed = vec![String::new(); self.width()?];
-        let names = if self.has_header() { self.headings() } else { &unnamed };
-        self.format.positions.push(Some(find_choice(choice, names)?));
-        self.format.columns.push(column);
-        Some(self.format.columns.len() - 1)
+        let own = if self.has_header() { self.headings() } else { &unnamed };
+        let position = find_choice(choice, &[own, &self.format.partition].concat())?;
+        Some(self.format.add(column, position))
     }
 
     /// How many comment rows have been met below the header or the first row.
     pub fn skipped_comments(&self) -> u64 {
         self.document.skipped_comments
+    }
+
+    /// The fields of the first comments that have the form of a row. Ask after the last row.
+    #[doc(hidden)]
+    pub fn comments_like_rows(&self) -> &[Vec<String>] {
+        &self.comments.like_rows
+    }
+
+    /// Tells the user which of the file's columns each of the schema's first `count` is.
+    #[doc(hidden)]
+    pub fn note_on_columns(&self, count: usize) -> String {
+        let describe = |(index, column): (usize, &Column)| {
+            let name = match self.heading(index).filter(|name| !name.is_empty() && !is_number(name))
+            {
+                Some(heading) => quoted(heading),
+                None => format!("column {}", self.position(index)? + 1),
+            };
+            Some(format!("{name} as {}", column.name()))
+        };
+        let columns = self.format.columns.iter().enumerate().take(count);
+        let columns = Vec::from_iter(columns.filter_map(describe)).join(", ");
+        format!("read {columns}{}", if self.has_header() { "" } else { "; no header" })
+    }
+
+    /// Tells the user of any mark that was taken to separate thousands in a `column` of numbers.
+    #[doc(hidden)]
+    pub fn note_on_numbers(&self, column: usize) -> Option<String> {
+        self.format.numbers[column].note()
     }
 
     /// What has been detected or skipped, for the user's summary. Ask after the last row.
@@ -192,11 +229,11 @@ impl Table {
         &mut self,
         mut visit: impl FnMut(&Row) -> Result<(), String>,
     ) -> Result<(), InputError> {
-        let mut comments = 0;
+        let mut comments = Comments::default();
         for block in self.document.blocks() {
-            comments += visit_rows(&block?, &self.format, &mut visit)?;
+            comments.append(visit_rows(&block?, &self.format, &mut visit)?);
         }
-        self.document.skipped_comments += comments;
+        self.add_comments(comments);
         Ok(())
     }
 
@@ -216,19 +253,17 @@ impl Table {
         numbers: Option<impl Fn(ChunksExact<u32>) -> Option<T> + Sync>,
     ) -> Result<Vec<T>, InputError> {
         let format = &self.format;
-        let comments = AtomicU64::new(0);
         let fold = |block: Result<Block, InputError>| {
             let block = block?;
             if let Some(numbers) = &numbers
                 && let Some((fields, width)) = parse_whole_numbers(&block, format)
                 && let Some(folded) = numbers(fields.chunks_exact(width))
             {
-                return Ok(folded);
+                return Ok((folded, Comments::default()));
             }
             let mut folded = T::default();
             let skipped = visit_rows(&block, format, &mut |row| visit(&mut folded, row))?;
-            comments.fetch_add(skipped, Relaxed);
-            Ok(folded)
+            Ok((folded, skipped))
         };
 
         // After an error no more blocks are read. Earlier ones still finish, so the error that is
@@ -246,26 +281,31 @@ impl Table {
                 (index, result)
             })
             .collect();
-        self.document.skipped_comments += comments.into_inner();
         results.sort_by_key(|(index, _)| *index);
-        results.into_iter().map(|(_, result)| result).collect()
+        let mut folded_blocks = Vec::with_capacity(results.len());
+        for (_, result) in results {
+            let (folded, comments) = result?;
+            self.add_comments(comments);
+            folded_blocks.push(folded);
+        }
+        Ok(folded_blocks)
+    }
+
+    fn add_comments(&mut self, comments: Comments) {
+        self.document.skipped_comments += comments.count;
+        self.comments.append(comments);
     }
 }
 
 /// The block's fields and how many make a row, if they are all small whole numbers.
 fn parse_whole_numbers(block: &Block, format: &RowFormat) -> Option<(Vec<u32>, usize)> {
     let width = format.width.filter(|&width| width > 0)?;
-    // The fast parser would read a repeat of a numeric header as data.
-    if let Some(header) = &format.header
-        && header.names.iter().all(|name| is_number(name))
-    {
+    // The fast parser would read a part's numeric header as data.
+    let may_repeat_header =
+        block.starts_part && format.header.as_ref().is_some_and(Header::is_numeric);
+    if may_repeat_header || format.uses_partition() {
         return None;
     }
-    let fields = whole_numbers::parse(block.bytes(), width, format.delimiter.single_bytes()?)?;
+    let fields = whole_numbers::parse(&block.bytes, width, format.delimiter.single_bytes()?)?;
     Some((fields, width))
-}
-
-/// The comma in `1,5` must be a decimal mark, while that in `1,234` could separate thousands.
-fn has_clear_decimal_comma(field: &str) -> bool {
-    is_number(field) && field.split_once(',').is_some_and(|(_, fraction)| fraction.len() != 3)
 }

@@ -93,7 +93,7 @@ fn errors_name_their_line_and_cause() {
         ("1 2 0,5\n3 4 1,5\n", Some(1), "--delimiter"),
         ("fe::1 fe::2\nfe::2 fe::3\n", Some(1), "--delimiter"),
         ("1,2\n3,4\n\"5,6\n", Some(3), "quote is not closed"),
-        ("from,to\na,\"b c\nd\"\ne,f\n", Some(2), "quote is not closed"),
+        ("from,to\na,\"b c\nd\ne,f\n", Some(2), "quote is not closed"),
         ("from,to\n1,2\nfrom,to\n", Some(3), "repeats the header"),
         ("gene_a,gene_b\nTP53,MDM2\n", Some(1), "--header"),
         ("", None, "empty"),

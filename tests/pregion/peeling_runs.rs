@@ -47,10 +47,10 @@ fn one_index_answers_for_each_metric_and_stays_public() {
 #[test]
 fn odd_files_are_neither_misread_nor_lost() {
     let sandbox =
-        with_graphs().with("empty.txt", "").with("amounts.csv", "source,target,amount\n1,2,100\n");
+        with_graphs().with("empty.txt", "").with("amounts.csv", "source,target,girth\n1,2,100\n");
     sandbox.refuses("ppg index --graph amounts.csv --out i", "--columns");
     sandbox.refuses("ppg index --graph public.txt --out ./public.txt", "replace the graph");
-    sandbox.succeeds("ppg index --graph amounts.csv --columns source,target,amount --out i");
+    sandbox.succeeds("ppg index --graph amounts.csv --columns source,target,girth --out i");
     assert_eq!(
         answers(&sandbox, "--metric dw --private empty.txt"),
         [(json!(50.0), json!(["1", "2"]))]

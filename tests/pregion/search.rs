@@ -262,6 +262,7 @@ impl Case {
         std::fs::write(&file, &rows).unwrap();
         let mut options = ReadOptions::default();
         (options.rows, options.shape) = (Rows::WeightedEdges, Shape::UNDIRECTED);
+        options.table.header = Some(false);
         if rows.is_empty() {
             Graph::from_edges(0, &[], Shape::UNDIRECTED)
         } else {

@@ -77,7 +77,7 @@ fn a_bad_list_is_refused_with_its_cause() {
     let sandbox = sandbox();
     let long_ids = String::from_iter((0..30_000).map(|row| format!("tree-{row:0>70}\n")));
     for (contents, cause) in [
-        ("", "no rows"),
+        ("", "is empty"),
         ("vertex\n", "no rows"),
         ("box\nfig\nlime\n", "s.txt: g.csv has no vertex `fig`, `lime` (2 in all)"),
         ("Baum\nbox\n", "--source-header yes"),

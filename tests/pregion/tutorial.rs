@@ -21,6 +21,7 @@ fn the_tutorial_shows_what_its_commands_print() {
 #[test]
 fn the_reference_pages_show_what_their_commands_print() {
     follow(include_str!("../../docs/algorithms.md"), "tutorial");
+    follow(include_str!("../../docs/columns.md"), "tutorial");
     follow(include_str!("../../docs/formats.md"), "tutorial");
     follow(include_str!("../../docs/inputs.md"), "tutorial");
     follow(include_str!("../../docs/running.md"), "tutorial");

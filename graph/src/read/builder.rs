@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use pregion_tables::InputError;
+use pregion_tables::{IdType, InputError};
 use rayon::prelude::*;
 
 use super::chunk::{Chunk, count_edges};
@@ -59,6 +59,9 @@ impl<'a> GraphBuilder<'a> {
         } else {
             vec![IdSpace::default()]
         };
+        for space in &mut spaces {
+            space.ids_are_numbers = options.table.ids == Some(IdType::Number);
+        }
         let mut notes = Vec::new();
         if file_has_sides && !options.wants_sides() {
             notes.push("the file has two sides, whose ids start with `user:` and `item:`".into());
@@ -82,6 +85,11 @@ impl<'a> GraphBuilder<'a> {
     #[inline]
     pub fn spaces(&self) -> EndSpaces<'_> {
         EndSpaces { sources: &self.spaces[0], targets: &self.spaces[self.spaces.len() - 1] }
+    }
+
+    /// From now on, `11.0` is the id `11`.
+    pub fn read_ids_as_numbers(&mut self) {
+        self.spaces.iter_mut().for_each(|space| space.ids_are_numbers = true);
     }
 
     /// A chunk of the vertices that a header declares by number, in a file that has turned out to

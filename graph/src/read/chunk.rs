@@ -12,6 +12,8 @@ pub(super) struct Chunk<W> {
     /// Vertices that exist even if they have no edge, by the id space that they are in.
     pub declared_sources: Vec<Key>,
     pub declared_targets: Vec<Key>,
+    /// How many edges were left out for a missing value.
+    pub dropped: usize,
 }
 
 impl<W: Weight> Chunk<W> {

@@ -6,6 +6,7 @@ use std::slice::ChunksExact;
 use pregion_tables::{InputError, Row, quoted};
 
 use super::columns::VERTEX;
+use super::float_ids::{FloatId, as_number};
 use super::keys::{Interner, Key};
 use super::numbering::Numbering;
 use super::options::ReadOptions;
@@ -20,6 +21,8 @@ pub(super) struct IdSpace {
     pub interner: Interner,
     /// The ids of the vertex list, if there is one. No other id is then allowed.
     pub listed: Option<Numbering>,
+    /// Whether `11.0` is the id `11`.
+    pub ids_are_numbers: bool,
 }
 
 /// The id spaces of an edge's two ends, which are the same one unless the graph is bipartite.
@@ -36,8 +39,18 @@ impl IdSpace {
 
     #[inline]
     pub fn key(&self, id: &[u8]) -> Result<Key, String> {
-        let key = self.interner.key(id)?;
+        let key = self.any_key(id)?;
         if self.allows(key) { Ok(key) } else { Err(self.not_listed(id)) }
+    }
+
+    /// The id's key, whether it is listed or not.
+    #[inline]
+    fn any_key(&self, id: &[u8]) -> Result<Key, String> {
+        if self.ids_are_numbers {
+            self.interner.key(&as_number(id)?)
+        } else {
+            self.interner.key(id)
+        }
     }
 
     #[inline]
@@ -63,8 +76,11 @@ impl IdSpace {
 
     #[cold]
     fn not_listed(&self, id: &[u8]) -> String {
+        let is_listed_as_number = FloatId::parse(id).is_some_and(|id| self.allows_id(&id.plain));
+        let fix =
+            if is_listed_as_number { "; if it is a whole number, say --ids number" } else { "" };
         let id = quoted([self.prefix.as_bytes(), id].concat());
-        format!("the vertex {id} is not in the vertex list")
+        format!("the vertex {id} is not in the vertex list{fix}")
     }
 }
 
@@ -84,7 +100,7 @@ pub(super) fn read_vertex_list(
             return Ok(());
         }
         let (index, id) = strip_side(row.field(0)?, spaces)?;
-        keys_by_space[index].push(spaces[index].interner.key(id)?);
+        keys_by_space[index].push(spaces[index].any_key(id)?);
         Ok(())
     };
     // A bare number has no side, so the fast path is only for a graph with one space.
@@ -104,6 +120,9 @@ pub(super) fn read_vertex_list(
     }
     // The placement has its own notes on how the table was read.
     let mut notes = if as_placement.is_some() { Vec::new() } else { table.notes() };
+    if as_placement.is_none() && table.unused_columns() > 0 {
+        notes.push(table.note_on_columns(1));
+    }
     if repeats > 0 {
         notes.push(format!("merged {repeats} repeated row(s)"));
     }

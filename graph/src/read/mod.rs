@@ -7,11 +7,14 @@
 mod builder;
 mod chunk;
 mod columns;
+mod doubts;
 mod duplicates;
+mod float_ids;
 mod formats;
 mod id_space;
 mod keys;
 mod keywords;
+mod missing;
 mod numbering;
 mod options;
 mod placement;

@@ -77,7 +77,7 @@ impl Rows {
 impl ReadOptions {
     /// Cuts `stream` into lines as these options ask. It may have no rows.
     pub(super) fn document(&self, stream: TextStream) -> Result<Document, InputError> {
-        Document::new(stream, self.knows_ids())
+        Document::new(stream, self.table.comments, self.knows_ids())
     }
 
     /// Whether a vertex list takes the place of guesses from the rows.

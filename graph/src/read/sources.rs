@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use pregion_tables::{Column, Delimiter, Document, InputError, Table, TableOptions};
+use pregion_tables::{Column, Delimiter, Document, IdType, InputError, Table, TableOptions};
 
 use super::columns::{VERTEX, VERTEX_WEIGHT};
+use super::float_ids::as_in_graph;
 use super::vertex_table;
 use super::weights::checked_weight;
 use crate::ids::checked_id;
@@ -49,7 +50,7 @@ impl SourceRows {
         let optional_weight = Column { required: false, ..VERTEX_WEIGHT };
         let mut table = vertex_table::open(path, &options, &[VERTEX, optional_weight])?;
         let is_weighted = table.has(WEIGHT);
-        let mut rows = read_rows(&mut table)?;
+        let mut rows = read_rows(&mut table, options.ids)?;
 
         let Some((first_id, _)) = rows.first().cloned() else {
             return Err(InputError::no_rows(path, "the file has a header but no rows"));
@@ -61,6 +62,7 @@ impl SourceRows {
         rows.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mut notes = describe(&rows, is_weighted);
         notes.extend(table.notes());
+        notes.extend((table.width() > Some(1)).then(|| table.note_on_columns(2)));
         let (ids, weights): (_, Vec<_>) = rows.into_iter().unzip();
         // A word above the weights, or a column that the user has named, settles the header.
         let is_named = columns.iter().any(|column| column.parse::<usize>().is_err());
@@ -99,14 +101,15 @@ fn has_one_id_on_each_line(path: &Path, options: &TableOptions) -> Result<bool, 
 }
 
 /// A row without a column of weights weighs 1.
-fn read_rows(table: &mut Table) -> Result<Vec<(String, f64)>, InputError> {
+fn read_rows(table: &mut Table, ids: Option<IdType>) -> Result<Vec<(String, f64)>, InputError> {
     let is_weighted = table.has(WEIGHT);
     let mut rows = Vec::new();
     table.for_each(|row| {
         if rows.len() == MAX_ROWS {
             return Err(too_many_rows());
         }
-        let id = checked_id(row.field(ID)?)?;
+        let id = as_in_graph(row.field(ID)?, ids)?;
+        let id = checked_id(&id)?;
         let weight = if is_weighted { checked_weight(row.number(WEIGHT)?)? } else { 1.0 };
         rows.push((id.to_owned(), weight));
         Ok(())

@@ -71,7 +71,7 @@ fn repeats_without_weights_count_once_unless_kept() {
         let summed = read(text, rows, Shape::DIRECTED.with_duplicates(Duplicates::Sum));
         assert_eq!(between(&summed, "1", "2"), [1.0]);
         assert_eq!(
-            summed.notes(),
+            summed.notes()[..1],
             ["merged 1 repeated edge(s), counting each once, since no weights were read"]
         );
         let kept = read(text, rows, Shape::DIRECTED.with_duplicates(Duplicates::Keep));

@@ -155,7 +155,7 @@ fn gephi_gives_each_edge_a_type() {
     assert_refused(&table("Sideways"), Rows::Edges, "line 3: the type `Sideways`");
     assert_reads("Source,Target,Type\nb,a,Undirected\n", Rows::EdgesWithAnyWeights, "a b | a-b");
     let notes = assert_reads("source,target,type\nb,a,friend\n", Rows::Edges, "a b | b>a");
-    assert_eq!(notes, ["ignored 1 other column(s)"]);
+    assert_eq!(notes, ["ignored 1 other column(s)", "read `source` as source, `target` as target"]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Reading, generating, placing and splitting graphs.
 #![allow(clippy::unwrap_used)]
 
+mod columns;
 mod duplicates;
 mod formats;
 mod formats_by_line;

@@ -32,7 +32,7 @@ fn unknown_columns_must_be_chosen_and_a_null_is_an_error() {
             options.table.columns = columns.iter().map(|&name| name.to_owned()).collect();
         })
     };
-    assert!(with(&[]).unwrap_err().to_string().contains("`a b c d` do not say"));
+    assert!(with(&[]).unwrap_err().to_string().contains("--columns"));
     assert!(with(&["a", "b", "c"]).unwrap_err().to_string().contains("line 3: no source"));
     let graph = with(&["b", "d", "3"]).unwrap();
     assert!(shown(&graph).ends_with(" 4>00000000-0000-0000-0000-0000000000ff:0.3"));

@@ -24,7 +24,7 @@ fn a_file_must_place_every_vertex_once() {
     let read = |text| Placement::read(file(text).path(), None, graph.ids(), &regions(&[1.0, 1.0]));
     let placement = read("Region,Vertex\nr1,0\nR0,1\nr0,7\n").unwrap();
     assert_eq!(placement.regions(), [RegionId(1), RegionId(0)]);
-    assert_eq!(placement.notes().len(), 1);
+    assert_eq!(placement.notes().len(), 2);
     for (text, cause) in [
         ("0,r0\n", "the vertex `1` has no region"),
         ("0,r0\n1,mars\n", "line 2: unknown region `mars`"),

@@ -123,7 +123,7 @@ fn an_edge_may_spell_the_header() {
 
 #[test]
 fn a_type_column_does_not_hide_a_column_of_weights() {
-    let payments = "source,target,type,amount\nu,v,transfer,5\n";
+    let payments = "source,target,type,girth\nu,v,transfer,5\n";
     assert!(
         read(payments, Rows::EdgesWithAnyWeights)
             .unwrap_err()

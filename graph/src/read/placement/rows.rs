@@ -1,16 +1,18 @@
 //! Matches the rows of a placement file with a graph's vertices.
 
 use pregion_dc_config::{PlaceMap, RegionId};
-use pregion_tables::{InputError, Row, quoted};
+use pregion_tables::{IdType, InputError, Row, quoted};
 
 use super::fields::{self, FoundPlaces};
 use super::file::PlacementFile;
 use crate::ids::{Ids, checked_id};
 use crate::placement::{Placement, TextColumn};
+use crate::read::float_ids::as_in_graph;
 
 /// What a placement file says of each vertex.
 pub(super) struct MatchedRows<'a> {
     ids: &'a Ids,
+    id_type: Option<IdType>,
     map: &'a PlaceMap,
     found: FoundPlaces,
     /// The region of each place in `found`.
@@ -38,6 +40,7 @@ impl<'a> MatchedRows<'a> {
         }
         let mut rows = Self {
             ids,
+            id_type: file.graph_table.ids,
             map,
             found: FoundPlaces::default(),
             holders: Vec::new(),
@@ -51,6 +54,7 @@ impl<'a> MatchedRows<'a> {
         };
         table.for_each(|row| rows.add(row))?;
         rows.table_notes = table.notes();
+        rows.table_notes.push(table.note_on_columns(2));
         Ok(rows)
     }
 
@@ -76,7 +80,8 @@ impl<'a> MatchedRows<'a> {
             self.rows_without_id += 1;
             return Ok(());
         };
-        let id = checked_id(id)?;
+        let id = as_in_graph(id, self.id_type)?;
+        let id = checked_id(&id)?;
         // Every row's place is checked, so that no edge decides whether the file is refused for it.
         let place = self.found.number(row)?;
         if let Some(new_place) = self.found.places.get(self.holders.len()) {

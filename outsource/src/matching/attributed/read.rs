@@ -39,7 +39,7 @@ impl Attributed {
                         path.display()
                     )));
                 }
-                return tve::read(Document::new(stream, false)?);
+                return tve::read(Document::new(stream, None, false)?);
             }
             Ok(stream) => Graph::from_stream(stream, &options),
             Err(error) => Err(error),

@@ -1,6 +1,25 @@
-//! What headers call the columns.
+//! Decides which of a table's columns are the ones that a reader wants.
+//!
+//! Here are their standard names. `vocabulary` has the other words that headers use.
+
+mod candidate;
+mod edges;
+mod end_names;
+mod end_values;
+mod first_row;
+mod heading;
+mod matrix;
+mod values;
+mod vertices;
+mod vocabulary;
+mod weight;
 
 use pregion_tables::Column;
+
+pub(super) use self::edges::EdgeColumns;
+pub(super) use self::values::is_missing_value;
+pub(super) use self::vertices::VertexColumns;
+pub(super) use self::weight::Measure;
 
 const fn column(names: &'static [&'static str]) -> Column {
     Column { names, required: true }
