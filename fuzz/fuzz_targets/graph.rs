@@ -12,7 +12,7 @@ use pregion_graph::{
     Graph, Keywords, Placement, PlacementFile, ReadOptions, Rows, Shape, read_vertex_weights,
 };
 use pregion_outsource::{Attributed, LabelFile};
-use pregion_tables::GraphFormat;
+use pregion_tables::{GraphFormat, IdType, Missing};
 
 const ROWS: [Rows; 5] =
     [Rows::Edges, Rows::WeightedEdges, Rows::EdgesWithAnyWeights, Rows::Adjacency, Rows::Ratings];
@@ -47,6 +47,7 @@ libfuzzer_sys::fuzz_target!(init: set_up(HEAP_FOR_TEXT), |bytes: &[u8]| {
             options.row_by_row = true;
             read_graph(path, options);
         }
+        b't' => read_table(path, *choice),
         digit @ b'0'..=b'9' => {
             let mut options = options(*choice, None);
             options.format = Some(*pick(&FORMATS, digit - b'0'));
@@ -73,6 +74,17 @@ fn options(choice: u8, vertices: Option<&Path>) -> ReadOptions {
     options.as_listed = choice & 0x80 != 0;
     options.vertices = vertices.map(Path::to_owned);
     options
+}
+
+/// With the flags that settle a doubt, so that the rows behind a refusal are read too.
+fn read_table(path: &Path, choice: u8) {
+    let mut options = options(choice & 7, None);
+    options.table.missing = (choice & 0x08 != 0).then_some(Missing::Drop);
+    options.table.ids = (choice & 0x10 != 0).then_some(IdType::Number);
+    options.table.comments = (choice & 0x20 != 0).then_some(false);
+    options.table.header = (choice & 0x40 != 0).then_some(true);
+    options.counts_rows = choice & 0x80 != 0 && options.rows == Rows::EdgesWithAnyWeights;
+    read_graph(path, options);
 }
 
 fn read_graph(path: &Path, options: ReadOptions) {
