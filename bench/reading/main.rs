@@ -1,9 +1,10 @@
 //! How the cost of reading grows with the input: `cargo bench -p pregion-graph --bench reading`.
 //!
 //! Each kind of file is read at two sizes, one ten times the other, in fresh processes: with numbers
-//! as ids, and with text if the format allows. CPU time is the least of five runs, and memory is the
-//! peak above the process's start. It needs Linux's `/proc`. Arguments choose kinds by name, or ids
-//! by `numbers` or `text`.
+//! as ids, and with text if the format allows. Figures are medians of runs that take turns,
+//! since the least would favour the short runs on a noisy machine. Memory is the peak above the
+//! process's start. It needs Linux's `/proc`. Arguments choose kinds by name, or ids by `numbers` or
+//! `text`.
 
 mod containers;
 mod formats;
@@ -25,7 +26,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 type Writer = fn(&Path, Input) -> Outcome;
 
-const RUNS: usize = 5;
+const LARGE_RUNS: usize = 5;
+const SMALL_RUNS_PER_LARGE: usize = 3;
 /// The most that ten times the input should cost.
 const TARGET_RATIO: f64 = 12.0;
 
@@ -124,16 +126,19 @@ fn compare_sizes(case: Case, ids: Ids) -> Outcome {
     (case.write)(&paths[0], Input { edges: case.edges, ids })?;
     (case.write)(&paths[1], Input { edges: 10 * case.edges, ids })?;
 
-    let mut least = [Cost { milliseconds: f64::INFINITY, mebibytes: f64::INFINITY }; 2];
-    for _ in 0..RUNS {
-        for (path, least) in paths.iter().zip(&mut least) {
-            let cost = measure(case, path)?;
-            least.milliseconds = least.milliseconds.min(cost.milliseconds);
-            least.mebibytes = least.mebibytes.min(cost.mebibytes);
+    let mut runs = [Vec::new(), Vec::new()];
+    for _ in 0..LARGE_RUNS {
+        for _ in 0..SMALL_RUNS_PER_LARGE {
+            runs[0].push(measure(case, &paths[0])?);
         }
+        runs[1].push(measure(case, &paths[1])?);
     }
+    let costs = runs.map(|runs| Cost {
+        milliseconds: median(runs.iter().map(|cost| cost.milliseconds).collect()),
+        mebibytes: median(runs.iter().map(|cost| cost.mebibytes).collect()),
+    });
     print!("{:16}{:8}{:9}", case.name, ids.name(), case.edges);
-    let pairs = [least.map(|cost| cost.milliseconds), least.map(|cost| cost.mebibytes)];
+    let pairs = [costs.map(|cost| cost.milliseconds), costs.map(|cost| cost.mebibytes)];
     for [small, large] in pairs {
         print!("{small:10.1}{large:10.1}{:8.1}", large / small);
     }
@@ -142,6 +147,11 @@ fn compare_sizes(case: Case, ids: Ids) -> Outcome {
     }
     println!();
     Ok(())
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 fn measure(case: Case, path: &Path) -> Outcome<Cost> {

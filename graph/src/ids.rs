@@ -105,6 +105,23 @@ impl Ids {
         }
     }
 
+    /// A number that is quicker to compare. Where two ids' numbers differ, they give the ids' order.
+    pub(crate) fn sort_prefix(id: &[u8]) -> u128 {
+        if Side::of_bytes(id).is_some() {
+            return u128::MAX;
+        }
+        let mut prefix = [0; 16];
+        let shown = id.len().min(prefix.len() - 1);
+        prefix[1..=shown].copy_from_slice(&id[..shown]);
+        // The first byte puts numbers in order of length, and other ids after them.
+        match (is_whole_number(id), u8::try_from(id.len())) {
+            (true, Ok(digits @ ..100)) => prefix[0] = digits,
+            (true, _) => return 100 << 120,
+            (false, _) => prefix[0] = 101,
+        }
+        u128::from_be_bytes(prefix)
+    }
+
     /// `id` must sort after every id so far.
     pub(crate) fn push(&mut self, id: &str) {
         self.push_prefixed("", id);
@@ -141,6 +158,9 @@ pub fn checked_name<'a>(kind: &str, name: &'a [u8]) -> Result<&'a str, String> {
     };
     if text.is_empty() {
         refuse("is empty")
+    } else if name.iter().all(u8::is_ascii_graphic) {
+        // Most ids are such, and the checks below are much slower.
+        Ok(text)
     } else if text.contains(char::REPLACEMENT_CHARACTER) {
         // Two different ids could both have been decoded to this.
         refuse("holds bytes that its encoding does not have")

@@ -215,7 +215,7 @@ pub fn header_or_data(rows: &[Vec<String>], columns: &[Column], flags: Option<Fl
             "{doubt}; if it is a header, use the names `{names}`, and else put those above it"
         );
     };
-    let all = Vec::from_iter(0..rows[0].len());
+    let all = Vec::from_iter(0..rows.iter().map(Vec::len).max().unwrap_or(0));
     let with_header = show_rows(&rows[1..], &all, " ");
     let without = show_rows(rows, &all, " ");
     format!(

@@ -8,6 +8,7 @@
 //! hands each [`Row`] to its caller, on one thread or on all.
 
 mod archive;
+mod block_rows;
 mod blocks;
 mod code_page;
 mod column_finder;
@@ -72,6 +73,7 @@ pub use whole_text::read_text;
 /// For Pregion's own readers, which know more of their tables than a list of names.
 #[doc(hidden)]
 pub mod detection {
+    pub use crate::block_rows::BlockRows;
     pub use crate::column_finder::{ColumnFinder, Flags, ListedNames, Positions, Preview};
     pub use crate::known_rows::KnownRows;
     pub use crate::layout::{header_or_data, show_rows};

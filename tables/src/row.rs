@@ -42,7 +42,9 @@ impl<'a> Row<'a> {
     #[doc(hidden)]
     pub fn is_marked_as_text(&self, field: &[u8]) -> bool {
         let in_quotes = [b"\"", field, b"\""].concat();
-        self.format.is_parquet || memchr::memmem::find(self.line, &in_quotes).is_some()
+        let quoted_count = memchr::memmem::find_iter(self.line, &in_quotes).count();
+        self.format.is_parquet
+            || quoted_count >= self.fields().filter(|other| *other == field).count().max(1)
     }
 
     #[cold]

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
+use crate::block_rows::BlockRows;
 use crate::blocks::Block;
 use crate::column_finder::{ColumnFinder, ListedNames};
 use crate::comments::Comments;
@@ -22,7 +23,6 @@ use crate::sample::Sample;
 use crate::schema::{Column, Schema};
 use crate::source::Content;
 use crate::text_stream::TextStream;
-use crate::whole_numbers;
 
 /// An open table whose delimiter and header are known.
 pub struct Table {
@@ -252,18 +252,27 @@ impl Table {
         visit: impl Fn(&mut T, &Row) -> Result<(), String> + Sync,
         numbers: Option<impl Fn(ChunksExact<u32>) -> Option<T> + Sync>,
     ) -> Result<Vec<T>, InputError> {
-        let format = &self.format;
-        let fold = |block: Result<Block, InputError>| {
-            let block = block?;
-            if let Some(numbers) = &numbers
-                && let Some((fields, width)) = parse_whole_numbers(&block, format)
-                && let Some(folded) = numbers(fields.chunks_exact(width))
-            {
-                return Ok((folded, Comments::default()));
+        self.map_blocks(|rows| {
+            let from_numbers = numbers.as_ref().and_then(|numbers| rows.as_whole_numbers(numbers));
+            if let Some(folded) = from_numbers {
+                return Ok(folded);
             }
             let mut folded = T::default();
-            let skipped = visit_rows(&block, format, &mut |row| visit(&mut folded, row))?;
-            Ok((folded, skipped))
+            rows.for_each(|row| visit(&mut folded, row))?;
+            Ok(folded)
+        })
+    }
+
+    /// Reads blocks of rows on all threads, and returns one result per block, in the file's order.
+    #[doc(hidden)]
+    pub fn map_blocks<T: Send>(
+        &mut self,
+        read: impl Fn(&mut BlockRows) -> Result<T, InputError> + Sync,
+    ) -> Result<Vec<T>, InputError> {
+        let format = &self.format;
+        let fold = |block: Result<Block, InputError>| {
+            let mut rows = BlockRows::new(block?, format);
+            Ok::<_, InputError>((read(&mut rows)?, rows.comments))
         };
 
         // After an error no more blocks are read. Earlier ones still finish, so the error that is
@@ -295,17 +304,4 @@ impl Table {
         self.document.skipped_comments += comments.count;
         self.comments.append(comments);
     }
-}
-
-/// The block's fields and how many make a row, if they are all small whole numbers.
-fn parse_whole_numbers(block: &Block, format: &RowFormat) -> Option<(Vec<u32>, usize)> {
-    let width = format.width.filter(|&width| width > 0)?;
-    // The fast parser would read a part's numeric header as data.
-    let may_repeat_header =
-        block.starts_part && format.header.as_ref().is_some_and(Header::is_numeric);
-    if may_repeat_header || format.uses_partition() {
-        return None;
-    }
-    let fields = whole_numbers::parse(&block.bytes, width, format.delimiter.single_bytes()?)?;
-    Some((fields, width))
 }

@@ -180,8 +180,8 @@ impl<'a> GraphBuilder<'a> {
         let is_bipartite = spaces.len() > 1;
         let mut ids = Ids::default();
         let mut numbered = Vec::new();
-        for (index, space) in spaces.into_iter().enumerate() {
-            let interner = &space.interner;
+        for (index, mut space) in spaces.into_iter().enumerate() {
+            let interner = &mut space.interner;
             let numbering = match space.listed {
                 Some(listed) => Ok(listed),
                 None if !is_bipartite => Numbering::new(

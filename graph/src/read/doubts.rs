@@ -136,8 +136,12 @@ impl Reading<'_> {
         if self.holds_counts(first) {
             return refuse("the first row matches the counts of vertices and edges");
         }
+        // A single letter is an ordinary id where other ids are letters too.
+        let is_letter = |field: &String| field.chars().count() == 1;
+        let has_letters = rows[1..].iter().flatten().any(is_letter);
         let is_word = |field: &String| {
-            field.chars().count() > 1 && !field.contains(|letter: char| letter.is_ascii_digit())
+            !(field.contains(|letter: char| letter.is_ascii_digit())
+                || has_letters && is_letter(field))
         };
         if first.iter().all(is_word)
             && self.is_lone_edge(first)

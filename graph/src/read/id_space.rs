@@ -7,6 +7,7 @@ use pregion_tables::{InputError, Row, quoted};
 
 use super::columns::VERTEX;
 use super::float_ids::{FloatId, as_number};
+use super::id_table::IdBatch;
 use super::keys::{Interner, Key};
 use super::numbering::Numbering;
 use super::options::ReadOptions;
@@ -41,6 +42,15 @@ impl IdSpace {
     pub fn key(&self, id: &[u8]) -> Result<Key, String> {
         let key = self.any_key(id)?;
         if self.allows(key) { Ok(key) } else { Err(self.not_listed(id)) }
+    }
+
+    /// The keys of a batch of ids that are written as the graph has them, and are no small numbers.
+    pub fn keys(&self, batch: &IdBatch) -> Result<Vec<Key>, String> {
+        let keys = self.interner.intern_all(batch)?;
+        match batch.iter().zip(&keys).find(|&(_, &key)| !self.allows(key)) {
+            Some((id, _)) => Err(self.not_listed(id)),
+            None => Ok(keys),
+        }
     }
 
     /// The id's key, whether it is listed or not.
@@ -113,8 +123,9 @@ pub(super) fn read_vertex_list(
 
     let mut repeats: usize = chunks.iter().flatten().map(Vec::len).sum();
     for (index, space) in spaces.iter_mut().enumerate() {
-        let listed = Numbering::new(&chunks, |keys| keys[index].iter().copied(), &space.interner)
-            .map_err(|cause| InputError::in_file(path, cause))?;
+        let listed =
+            Numbering::new(&chunks, |keys| keys[index].iter().copied(), &mut space.interner)
+                .map_err(|cause| InputError::in_file(path, cause))?;
         repeats -= listed.ids.len();
         space.listed = Some(listed);
     }

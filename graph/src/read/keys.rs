@@ -2,9 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use dashmap::DashMap;
-use smallvec::SmallVec;
-
+use super::id_table::{IdBatch, IdTable};
 use crate::ids::{MAX_VERTICES, checked_id, too_many_vertices};
 
 /// Keys from here up are interned ids.
@@ -21,6 +19,17 @@ pub(super) enum KeyKind {
 }
 
 impl Key {
+    /// The key of an id that needs no interning.
+    #[inline]
+    pub fn of_small_number(id: &[u8]) -> Option<Self> {
+        parse_small_number(id).map(Self)
+    }
+
+    #[inline]
+    fn of_index(index: u32) -> Self {
+        Self(FIRST_INTERNED + index)
+    }
+
     #[inline]
     pub fn kind(self) -> KeyKind {
         if self.0 < FIRST_INTERNED {
@@ -36,23 +45,26 @@ impl Key {
     }
 }
 
-/// A short id sits in the hash table itself, which spares a cache miss on every look-up.
-pub(super) type InternedId = SmallVec<[u8; 20]>;
-
 /// Gives each distinct id an index, from any thread.
 #[derive(Default)]
 pub(super) struct Interner {
-    indices: DashMap<InternedId, u32>,
+    indices: IdTable,
     next_index: AtomicU32,
 }
 
 impl Interner {
     #[inline]
     pub fn key(&self, id: &[u8]) -> Result<Key, String> {
-        match parse_small_number(id) {
-            Some(number) => Ok(Key(number)),
-            None => self.intern(id).map(|index| Key(FIRST_INTERNED + index)),
+        if let Some(key) = Key::of_small_number(id) {
+            return Ok(key);
         }
+        self.indices.find_or_add(id, |id| self.next_index(id)).map(Key::of_index)
+    }
+
+    /// The keys of `ids`, none of which is a small number.
+    pub fn intern_all(&self, ids: &IdBatch) -> Result<Vec<Key>, String> {
+        let indices = self.indices.find_or_add_all(ids, |id| self.next_index(id))?;
+        Ok(indices.into_iter().map(Key::of_index).collect())
     }
 
     /// The key of the id that is `number` in decimal.
@@ -65,20 +77,16 @@ impl Interner {
     }
 
     /// Every interned id with its index, in no order.
-    pub fn entries(&self) -> Vec<(InternedId, u32)> {
-        self.indices.iter().map(|entry| (entry.key().clone(), *entry.value())).collect()
+    pub fn entries(&mut self) -> impl Iterator<Item = (&[u8], u32)> {
+        self.indices.entries()
     }
 
-    fn intern(&self, id: &[u8]) -> Result<u32, String> {
-        if let Some(index) = self.indices.get(id) {
-            return Ok(*index);
-        }
+    fn next_index(&self, id: &[u8]) -> Result<u32, String> {
         checked_id(id)?;
-        let next_index = || match self.next_index.fetch_add(1, Ordering::Relaxed) {
+        match self.next_index.fetch_add(1, Ordering::Relaxed) {
             index @ ..MAX_VERTICES => Ok(index),
             _ => Err(too_many_vertices()),
-        };
-        self.indices.entry(id.into()).or_try_insert_with(next_index).map(|index| *index)
+        }
     }
 }
 

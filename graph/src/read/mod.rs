@@ -6,12 +6,14 @@
 
 mod builder;
 mod chunk;
+mod chunk_writer;
 mod columns;
 mod doubts;
 mod duplicates;
 mod float_ids;
 mod formats;
 mod id_space;
+mod id_table;
 mod keys;
 mod keywords;
 mod missing;

@@ -30,22 +30,23 @@ impl Numbering {
     pub fn new<'a, C: Sync, I: Iterator<Item = Key>>(
         chunks: &'a [C],
         keys_of: impl Fn(&'a C) -> I + Sync,
-        interner: &Interner,
+        interner: &mut Interner,
     ) -> Result<Self, String> {
         // Numeric ids sort before all others, so they are numbered first.
         let mut ids = Ids::default();
         let numbers_of = |chunk| keys_of(chunk).filter_map(Key::as_number);
         let numeric = NumericIds::collect(chunks, numbers_of, &mut ids);
 
-        let mut entries = interner.entries();
-        if ids.len() + entries.len() > MAX_VERTICES as usize {
+        let entries = interner.entries().map(|(id, index)| (Ids::sort_prefix(id), index, id));
+        let mut sorted = Vec::from_iter(entries);
+        if ids.len() + sorted.len() > MAX_VERTICES as usize {
             return Err(too_many_vertices());
         }
-        entries.par_sort_unstable_by(|(a, _), (b, _)| Ids::compare(a, b));
-        let mut interned = vec![0; entries.len()];
-        for (id, index) in entries {
+        sorted.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| Ids::compare(a.2, b.2)));
+        let mut interned = vec![0; sorted.len()];
+        for (_, index, id) in sorted {
             interned[index as usize] = ids.len() as u32;
-            ids.push(&String::from_utf8_lossy(&id));
+            ids.push(&String::from_utf8_lossy(id));
         }
         Ok(Self { ids, numeric, interned })
     }

@@ -166,7 +166,9 @@ fn a_time_or_an_id_is_never_a_weight_or_a_rating() {
         ("user,item,timestamp", "$s,$t,95000000$r", Rows::Ratings, "no column is a rating"),
         ("user,item,wann", "$s,$t,95000000$r", Rows::Ratings, "no column is a rating"),
         ("", "$s,$t,95000000$r", Rows::Ratings, "looks like a time"),
+        ("user,item,price", "$s,$t,$w", Rows::Ratings, "no column is a rating"),
         ("u,v,key", "$s,$t,0", Rows::WeightedEdges, "no column is a weight"),
+        ("Id,Label", "$r,$S", Rows::Edges, "a list of vertices"),
         ("from,to,vuosi", "$s,$t,200$r", Rows::WeightedEdges, "no column is a weight"),
         ("from,to,length,capacity", "$s,$t,$w,7", Rows::WeightedEdges, "several columns"),
     ] {
@@ -187,9 +189,15 @@ fn a_time_or_an_id_is_never_a_weight_or_a_rating() {
 
 #[test]
 fn the_first_reading_that_a_refusal_offers_is_the_right_one() {
-    for row in
-        ["$r,$s,$t", "$S,2001,$T", "$S\tnear\t$T", "2024-03-01,$S,$T", "$S,0.$w,$T", "x$r,$S,$T"]
-    {
+    for row in [
+        "$r,$s,$t",
+        "$S,2001,$T",
+        "$S\tnear\t$T",
+        "2024-03-01,$S,$T",
+        "$S,0.$w,$T",
+        "x$r,$S,$T",
+        "e $s $t",
+    ] {
         let text = table("", row);
         let message = refusal(&text, |_| {});
         let (_, advice) =
@@ -205,7 +213,15 @@ fn ordinary_lists_with_no_header_raise_no_doubt() {
     for row in ["$s $t", "$S,$T,$w", "$s\t$t\t$w\t95000000$r", "$S,$T,near", "$s $t 0.$w"] {
         assert_read("", row, Rows::Edges);
     }
-    for text in ["0,1\n1,2\n2,0\n", "0,1\n2,3\n4,5\n6,7\n", "0 1 5\n1 2 5\n2 3 5\n3 4 5\n4 0 5\n"] {
+    for text in [
+        "0,1\n1,2\n2,0\n",
+        "0,1\n2,3\n4,5\n6,7\n",
+        "0 1 5\n1 2 5\n2 3 5\n3 4 5\n4 0 5\n",
+        "a b\nc d\nd e\ne f\nf c\n",
+        // The weights have the same values as the first sources of a sorted list.
+        "1 901 3\n1 902 1\n2 901 2\n2 903 3\n3 904 1\n3 902 2\n",
+        "9 7 4\n1 9 6\n2 7 5\n2 1 3\n7 1 1\n",
+    ] {
         assert_eq!(read(text, |_| {}).unwrap().edge_count() as usize, text.lines().count());
     }
 }
@@ -219,6 +235,7 @@ fn a_first_row_that_may_not_be_an_edge_needs_the_header_flag() {
         table("6 9", "$s $t $w"),
         table("30 30 9", "$s $t 1"),
         table("kuka,kenelle", "$S,$T"),
+        table("a,b", "$S,$T"),
     ] {
         assert_says(&refusal(&text, |_| {}), &["--header yes reads", "--header no  reads"]);
         let graph = read(&text, |options| options.table.header = Some(true)).unwrap();
@@ -276,6 +293,9 @@ fn a_missing_value_is_no_vertex_unless_the_user_says_so() {
         assert!(kept.ids().find(token).is_some() && kept.edge_count() == 10);
     }
     assert_eq!(ids(&read("from,to\n\"ZA\",\"NA\"\n", |_| {}).unwrap()), ["NA", "ZA"]);
+    for text in ["from,to\n\"NA\",NA\n", "from,to\nZA,\n"] {
+        assert_says(&refusal(text, |_| {}), &["line 2", "--missing drop"]);
+    }
     let list = file("id\nNA\nZA\n");
     assert!(read("ZA,NA\n", |options| options.vertices = Some(list.path().into())).is_ok());
 }

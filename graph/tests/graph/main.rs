@@ -14,6 +14,7 @@ mod public_data;
 mod reading;
 mod row_by_row;
 mod shards;
+mod text_ids;
 
 use pregion_dc_config::{Level, Region, Regions};
 use proptest::test_runner::{Config, RngSeed};

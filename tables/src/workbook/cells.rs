@@ -136,6 +136,9 @@ impl<'a> Cells<'a> {
             }
             (_, other, _) => return Err(malformed("a cell's type", other)),
         };
+        // As in CSV, and a sheet does not even show such spaces.
+        let is_padded = text.starts_with(' ') || text.ends_with(' ');
+        let text = if is_padded { text.trim_matches(' ').to_owned() } else { text };
         Ok(Cell { position, text, may_be_rounded })
     }
 

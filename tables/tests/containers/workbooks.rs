@@ -82,7 +82,7 @@ fn a_cell_with_no_value_gets_a_control_character_that_no_id_may_have() {
 fn other_writers_ways_are_read() {
     let rows = r#"
         <x:row><x:c t="s"><x:v>0</x:v></x:c><x:c/><x:c><x:v>1.1000000000000001</x:v></x:c></x:row>
-        <row r="3"><c r="B3" t="inlineStr"><is><t>a&#38;b</t></is></c><c r="Z3" s="1"/></row>
+        <row r="3"><c r="B3" t="inlineStr"><is><t> a&#38;b </t></is></c><c r="Z3" s="1"/></row>
         <row><c><v>9007199254740993</v></c><c><v>1E+3</v></c><c s="1"><v>1</v></c></row>"#;
     let strings =
         r#"<sst uniqueCount="99999999999"><si><t>杉</t><rPh><t>スギ</t></rPh></si></sst>"#;

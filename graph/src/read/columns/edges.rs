@@ -12,6 +12,7 @@ use super::candidate::{Candidate, unclear};
 use super::end_names::{EndNames, Ends, could_be_end};
 use super::end_values::{self, Doubt};
 use super::heading::Heading;
+use super::vocabulary::{IDS, NAMES};
 use super::weight::{Measure, could_name_weights};
 use super::{VERTEX, first_row, matrix};
 
@@ -145,6 +146,13 @@ impl EdgeColumns {
         &self,
         columns: &[&'a Candidate<'a>],
     ) -> Result<Ends<'a>, Doubt<'a>> {
+        if let &[first, second] = columns
+            && first.heading.is(&IDS)
+            && (second.heading.is(&NAMES) || second.heading.joined == "label")
+        {
+            let cause = "this header is that of a list of vertices, and not of edges".to_owned();
+            return Err(Doubt { cause, readings: vec![[first, second]] });
+        }
         // A folder's column, such as `year`, is an end only if its name says so.
         let mut eligible = columns.to_vec();
         eligible.retain(|column| !column.is_partition || self.names.end_of(column).is_some());

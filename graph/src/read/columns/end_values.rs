@@ -94,9 +94,12 @@ pub(super) fn single_out<'a>(
 /// The pairs of columns that hold much the same ids.
 ///
 /// Small numbers overlap by chance: a sorted list starts with the sources 1, 2, 3, and those are
-/// weights too. So they count only in the first two columns that are not times.
+/// weights too. So they count only in the first two columns that could be ids.
 fn overlapping_pairs<'a>(columns: &[&'a Candidate<'a>]) -> Vec<Ends<'a>> {
-    let is_time = |column: &Candidate| column.values.are_years() || column.values.are_unix_times();
+    let is_no_id = |Candidate { values, .. }: &Candidate| {
+        let is_tag = values.are_text() && values.distinct().len() == 1;
+        is_tag || values.are_years() || values.are_unix_times()
+    };
     let overlaps = |[one, other]: &Ends| {
         let overlap = one.values.overlap(&other.values);
         if one.values.are_text() {
@@ -107,7 +110,7 @@ fn overlapping_pairs<'a>(columns: &[&'a Candidate<'a>]) -> Vec<Ends<'a>> {
         };
         let mut skipped = columns.iter().filter(is_skipped);
         let is_by_chance =
-            other.values.have_single_digit() && !skipped.all(|column| is_time(column));
+            other.values.have_single_digit() && !skipped.all(|column| is_no_id(column));
         overlap.shared >= 3
             && overlap.jaccard >= MIN_JACCARD
             && !one.values.are_measurements()

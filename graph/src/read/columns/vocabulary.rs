@@ -137,7 +137,7 @@ pub(super) static COUNTS: Words = Words::new(
 );
 
 pub(super) static TIMES: Words = Words::new(
-    "time timestamp ts date datetime day week month year since until created updated epoch unixtime \
+    "time timestamp ts date datetime hour day week month year since until created updated epoch unixtime \
      zeit zeitstempel zeitpunkt datum jahr monat heure année annee horodatage fecha hora año anno \
      tijd jaar czas rok tarih tanggal время дата год 时间 日期 年 日時 日付 時刻 날짜 시간",
 );

@@ -125,7 +125,12 @@ impl Measure {
         let Candidate { heading, values, .. } = column;
         // A road's `time` is how long it takes, but only its values can show that.
         let is_duration = self == Self::Weight && heading.joined == "time" && !values.is_empty();
+        // A price or a count of plays measures something, but is no rating.
+        let is_other_measure = self == Self::Rating
+            && (heading.has(&WEIGHTS) || heading.has(&COUNTS))
+            && !["weight", "value"].contains(&heading.joined.as_str());
         (could_name_weights(heading) || is_duration)
+            && !is_other_measure
             && !column.is_partition
             && (values.is_empty() || values.are_numbers())
             && !values.are_unix_times()

@@ -1,28 +1,18 @@
 //! Tables whose rows are edges, ratings or adjacency lists.
 
-use std::slice::ChunksExact;
-
 use pregion_tables::detection::KnownRows;
-use pregion_tables::{Document, InputError, Missing, Row, Table};
+use pregion_tables::{Document, InputError, Missing, Table};
 
+use super::edge_rows::{EdgeReader, SOURCE_COLUMN, TARGET_COLUMN, WEIGHT_COLUMN};
 use super::gephi::TypeColumn;
 use super::metadata::Metadata;
-use crate::edge::{Edge, Weight};
 use crate::graph::Graph;
-use crate::read::builder::GraphBuilder;
-use crate::read::chunk::{Chunk, count_edges};
 use crate::read::columns::{EdgeColumns, Measure, is_missing_value};
 use crate::read::doubts::Reading;
 use crate::read::float_ids::has_column_of_floats;
 use crate::read::id_space::{EndSpaces, IdSpace};
-use crate::read::keys::Key;
 use crate::read::missing::MissingValues;
 use crate::read::options::{ReadOptions, Rows};
-
-// The columns of the schema.
-const SOURCE_COLUMN: usize = 0;
-const TARGET_COLUMN: usize = 1;
-const WEIGHT_COLUMN: usize = 2;
 
 pub(super) fn read(
     document: Document,
@@ -132,131 +122,4 @@ fn could_hide_weights(table: &Table, options: &ReadOptions) -> bool {
         && headings.any(|(position, heading)| {
             !ends.contains(&Some(position)) && EdgeColumns::could_hide_weights(heading)
         })
-}
-
-struct EdgeReader {
-    rows: Rows,
-    missing: MissingValues,
-    type_column: Option<TypeColumn>,
-    declared_edges: Option<usize>,
-}
-
-impl EdgeReader {
-    /// Returns the graph, and how many edges the rows gave before repeats were merged.
-    fn read<W: Weight>(
-        &self,
-        table: &mut Table,
-        mut builder: GraphBuilder,
-    ) -> Result<(Graph, usize), InputError> {
-        let spaces = builder.spaces();
-        let add_row = |chunk: &mut Chunk<W>, row: &Row| match self.rows {
-            Rows::Adjacency => self.add_neighbours(chunk, row, spaces),
-            _ => self.add_edge(chunk, row, spaces),
-        };
-        let from_numbers = self
-            .numeric_layout::<W>(table)
-            .map(|layout| move |rows: ChunksExact<u32>| layout.read_chunk(rows, spaces));
-        let chunks = table.fold_blocks_or_numbers(add_row, from_numbers)?;
-        builder.notes.extend(table.notes());
-        let dropped: usize = chunks.iter().map(|chunk| chunk.dropped).sum();
-        if dropped > 0 {
-            builder.notes.push(format!("dropped {dropped} row(s) with a missing value"));
-        }
-
-        // People cut such files down on purpose and keep the comments, so this is no error.
-        let found = count_edges(&chunks);
-        if let Some(declared) = self.declared_edges
-            && declared != found
-        {
-            builder.notes.push(format!("a comment promises {declared} edges, but {found} follow"));
-        }
-        Ok((builder.finish(chunks)?, found))
-    }
-
-    /// `None` if rows hold more than an edge's numbers, which rules out the fast path.
-    fn numeric_layout<W: Weight>(&self, table: &Table) -> Option<NumericLayout> {
-        if self.rows == Rows::Adjacency || self.type_column.is_some() {
-            return None;
-        }
-        let source = table.position(SOURCE_COLUMN)?;
-        let target = table.position(TARGET_COLUMN)?;
-        let weight = if W::IS_STORED { table.position(WEIGHT_COLUMN)? } else { source };
-        Some(NumericLayout { source, target, weight })
-    }
-
-    #[inline]
-    fn add_edge<W: Weight>(
-        &self,
-        chunk: &mut Chunk<W>,
-        row: &Row,
-        spaces: EndSpaces,
-    ) -> Result<(), String> {
-        let source = self.missing.key(row, SOURCE_COLUMN, spaces.sources)?;
-        let target = self.missing.key(row, TARGET_COLUMN, spaces.targets)?;
-        let lacks_weight = W::IS_STORED && self.missing.drops(row.optional(WEIGHT_COLUMN));
-        let (Some(source), Some(target), false) = (source, target, lacks_weight) else {
-            chunk.declared_sources.extend(source);
-            chunk.declared_targets.extend(target);
-            chunk.dropped += 1;
-            return Ok(());
-        };
-        let weight =
-            if W::IS_STORED { self.rows.checked_value(row.number(WEIGHT_COLUMN)?)? } else { 1.0 };
-        let is_undirected = match self.type_column {
-            Some(column) => column.is_undirected(row)?,
-            None => false,
-        };
-        chunk.push(source, target, weight, is_undirected);
-        Ok(())
-    }
-
-    /// Writers pad short rows with missing values, so only a missing vertex counts as a dropped row.
-    fn add_neighbours<W: Weight>(
-        &self,
-        chunk: &mut Chunk<W>,
-        row: &Row,
-        spaces: EndSpaces,
-    ) -> Result<(), String> {
-        let Some(source) = self.missing.key(row, SOURCE_COLUMN, spaces.sources)? else {
-            chunk.dropped += 1;
-            return Ok(());
-        };
-        chunk.declared_sources.push(source);
-        for neighbour in row.fields().skip(1).filter(|field| !field.is_empty()) {
-            if let Some(target) = self.missing.key_of_field(row, neighbour, spaces.targets)? {
-                chunk.push(source, target, 1.0, false);
-            }
-        }
-        Ok(())
-    }
-}
-
-/// The positions of an edge's fields in a row of whole numbers.
-#[derive(Clone, Copy)]
-struct NumericLayout {
-    source: usize,
-    target: usize,
-    /// Any position in the row, if weights are not stored.
-    weight: usize,
-}
-
-impl NumericLayout {
-    /// The fast path: small whole numbers are their own keys, and are valid weights and ratings.
-    /// Returns `None` for a vertex that is not listed, so that the slow path can name its line.
-    fn read_chunk<W: Weight>(self, rows: ChunksExact<u32>, spaces: EndSpaces) -> Option<Chunk<W>> {
-        let edges: Vec<_> = rows
-            .map(|row| Edge {
-                source: row[self.source],
-                target: row[self.target],
-                weight: W::new(row[self.weight].into()),
-            })
-            .collect();
-        let is_allowed = |edge: &Edge<W>| {
-            spaces.sources.allows(Key(edge.source)) && spaces.targets.allows(Key(edge.target))
-        };
-        if spaces.sources.listed.is_some() && !edges.iter().all(is_allowed) {
-            return None;
-        }
-        Some(Chunk { edges, ..Chunk::default() })
-    }
 }

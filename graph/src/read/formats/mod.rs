@@ -6,6 +6,7 @@
 
 mod dimacs;
 mod edge_list;
+mod edge_rows;
 mod format;
 mod gephi;
 mod gexf;

@@ -100,7 +100,9 @@ fn add_row(graph: &mut PropertyGraph, row: &str, has_tabs: bool) -> Result<(), S
     if fields.next().is_some() && fields.peek().is_none() {
         return Err(format!("{} is not SIF's `SOURCE RELATION TARGET…`", quoted(row)));
     }
-    graph.nodes.mention(source)?;
+    if fields.peek().is_none() {
+        return graph.nodes.mention(source);
+    }
     for target in fields {
         graph.add_ends(source, target, None)?;
         graph.attributes.end_edge();

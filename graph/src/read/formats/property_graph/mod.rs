@@ -20,8 +20,11 @@ use super::format::Format;
 use super::tokens::{flag_advice, parse_flag};
 use crate::edge::Weight;
 use crate::graph::Graph;
+use crate::ids::checked_id;
 use crate::read::builder::GraphBuilder;
 use crate::read::chunk::Chunk;
+use crate::read::id_space::IdSpace;
+use crate::read::id_table::{BATCH_SIZE, IdBatch};
 use crate::read::keys::Key;
 use crate::read::options::ReadOptions;
 use crate::side::Side;
@@ -70,8 +73,8 @@ struct Link {
 /// An edge whose fields come one at a time, in any order.
 #[derive(Default)]
 struct OpenLink {
-    source: Option<Node>,
-    target: Option<Node>,
+    source: Option<Box<[u8]>>,
+    target: Option<Box<[u8]>>,
     direction: Option<Direction>,
 }
 
@@ -84,6 +87,8 @@ pub(super) struct PropertyGraph<'a> {
     pub marks_each_edge: bool,
     pub notes: Vec<String>,
     links: Vec<Link>,
+    /// The ids of both ends of the last links, which do not have their nodes yet.
+    waiting_ends: IdBatch,
     open_link: OpenLink,
     path: PathBuf,
     options: &'a ReadOptions,
@@ -105,6 +110,7 @@ impl<'a> PropertyGraph<'a> {
             marks_each_edge: false,
             notes: stream.notes(),
             links: Vec::new(),
+            waiting_ends: IdBatch::default(),
             open_link: OpenLink::default(),
             path,
             options,
@@ -118,9 +124,25 @@ impl<'a> PropertyGraph<'a> {
         target: &str,
         direction: Option<Direction>,
     ) -> Result<(), String> {
-        let source = self.nodes.find_or_add(source)?;
-        let target = self.nodes.find_or_add(target)?;
-        self.links.push(Link { source, target, direction });
+        self.add_link([source, target].map(str::as_bytes), direction)
+    }
+
+    fn add_link(&mut self, ends: [&[u8]; 2], direction: Option<Direction>) -> Result<(), String> {
+        for id in ends {
+            // Now, while the parser can still say where the id is.
+            checked_id(id)?;
+            self.waiting_ends.push(id);
+        }
+        self.links.push(Link { source: Node::default(), target: Node::default(), direction });
+        if self.waiting_ends.len() >= BATCH_SIZE { self.look_up_ends() } else { Ok(()) }
+    }
+
+    fn look_up_ends(&mut self) -> Result<(), String> {
+        let nodes = self.nodes.find_or_add_all(&self.waiting_ends)?;
+        for (link, ends) in self.links.iter_mut().rev().zip(nodes.rchunks_exact(2)) {
+            (link.source, link.target) = (ends[0], ends[1]);
+        }
+        self.waiting_ends.clear();
         Ok(())
     }
 
@@ -130,7 +152,7 @@ impl<'a> PropertyGraph<'a> {
         match key {
             "source" | "target" => {
                 let end = if key == "source" { &mut link.source } else { &mut link.target };
-                if end.replace(self.nodes.find_or_add(value)?).is_some() {
+                if end.replace(value.as_bytes().into()).is_some() {
                     return Err(format!("an edge has `{key}` twice"));
                 }
             }
@@ -146,7 +168,7 @@ impl<'a> PropertyGraph<'a> {
         let OpenLink { source, target, direction } = std::mem::take(&mut self.open_link);
         let source = source.ok_or("an edge has no `source`")?;
         let target = target.ok_or("an edge has no `target`")?;
-        self.links.push(Link { source, target, direction });
+        self.add_link([&source, &target], direction)?;
         self.attributes.end_edge();
         Ok(())
     }
@@ -163,6 +185,7 @@ impl<'a> PropertyGraph<'a> {
 
     /// For a parser that has needed the builder's vertex list, which may be readable only once.
     pub fn finish_with(mut self, mut builder: GraphBuilder) -> Result<Graph, InputError> {
+        self.look_up_ends().map_err(|cause| self.error(cause))?;
         builder.notes.splice(..0, std::mem::take(&mut self.notes));
         if self.options.wants_sides() {
             self.turn_from_users_to_items(&mut builder.notes).map_err(|cause| self.error(cause))?;
@@ -273,41 +296,43 @@ impl<'a> PropertyGraph<'a> {
     ) -> Result<Graph, InputError> {
         let spaces = builder.spaces();
         let has_sides = self.options.wants_sides();
-        // Each node's key as a source, and as a target. It is looked up once, when first needed.
-        let mut keys: Vec<[Option<Key>; 2]> = vec![[None; 2]; self.nodes.len()];
-        let key_of = |known: &mut [Option<Key>; 2], node: Node, side: Side| {
-            let (known, space) = match side {
-                Side::Item if has_sides => (&mut known[1], spaces.targets),
-                _ => (&mut known[0], spaces.sources),
-            };
-            if let Some(key) = *known {
-                return Ok(key);
-            }
-            let key = space.key(ids.get(node).as_bytes()).map_err(|cause| {
+        let key_of = |node: Node, space: &IdSpace| {
+            space.key(ids.get(node).as_bytes()).map_err(|cause| {
                 let fix = "labels are ids here, unless --no-labels is given";
                 let fix =
                     if ids.are_labels { flag_advice(self.options, fix) } else { String::new() };
                 self.error(format!("{cause}{fix}"))
-            })?;
-            Ok::<_, InputError>(*known.insert(key))
+            })
         };
+        // A node has one key as a source and another as a target, if those are users and items.
+        let as_target = usize::from(has_sides);
+        let mut is_end = vec![[false; 2]; self.nodes.len()];
+        for link in &self.links {
+            is_end[link.source.index()][0] = true;
+            is_end[link.target.index()][as_target] = true;
+        }
+        let mut keys = [Vec::new(), Vec::new()];
+        for (end, space) in [spaces.sources, spaces.targets][..=as_target].iter().enumerate() {
+            let key = |node: Node| {
+                if is_end[node.index()][end] { key_of(node, space) } else { Ok(Key(0)) }
+            };
+            keys[end] = self.nodes.iter().map(key).collect::<Result<_, _>>()?;
+        }
 
         let mut chunk = Chunk::<W>::default();
         chunk.edges.reserve_exact(self.links.len());
         for (link, weight) in self.links.iter().zip(weights) {
-            let source = key_of(&mut keys[link.source.index()], link.source, Side::User)?;
-            let target = key_of(&mut keys[link.target.index()], link.target, Side::Item)?;
+            let source = keys[0][link.source.index()];
+            let target = keys[as_target][link.target.index()];
             chunk.push(source, target, weight, !builder.is_undirected && self.is_undirected(link));
         }
 
         let mut left_out = 0;
-        for (node, known) in self.nodes.iter().zip(&mut keys) {
-            if known.iter().any(Option::is_some) {
-                continue;
-            }
+        for node in self.nodes.iter().filter(|node| is_end[node.index()] == [false; 2]) {
             let side = if has_sides { self.side_of_isolated(node) } else { Some(Side::User) };
+            let space = if side == Some(Side::Item) { spaces.targets } else { spaces.sources };
             // Only a vertex list can refuse the key, and it replaces the file's nodes.
-            match side.map(|side| (side, key_of(known, node, side))) {
+            match side.map(|side| (side, key_of(node, space))) {
                 Some((Side::User, Ok(key))) => chunk.declared_sources.push(key),
                 Some((Side::Item, Ok(key))) => chunk.declared_targets.push(key),
                 _ => left_out += 1,

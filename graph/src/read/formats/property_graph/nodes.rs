@@ -1,19 +1,17 @@
 //! A file's nodes, with what it says of each.
 
-use std::collections::HashMap;
-
 use pregion_tables::quoted;
 
 use crate::ids::{MAX_VERTICES, checked_id, too_many_vertices};
 use crate::read::formats::tokens::parse_flag;
-use crate::read::keys::InternedId;
+use crate::read::id_table::{IdBatch, IdTable};
 use crate::side::Side;
 
 /// The attributes that may stand in for ids, the preferred one first.
 pub(super) const LABELS: [&str; 2] = ["label", "name"];
 
 /// A node's position among those that the file has mentioned.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Node(u32);
 
 /// When a format's labels become ids, provided that each node has its own.
@@ -32,7 +30,7 @@ pub(in crate::read::formats) struct Nodes {
     pub label_use: LabelUse,
     /// Whether an edge may give an end as a position in the list of nodes, as in D3.
     pub ends_may_be_positions: bool,
-    by_id: HashMap<InternedId, Node>,
+    by_id: IdTable,
     entries: Vec<Entry>,
     declared: Vec<Node>,
     /// The node that is being declared, once its id is known.
@@ -114,18 +112,14 @@ impl Nodes {
         self.find_or_add(id).map(drop)
     }
 
-    pub(super) fn find_or_add(&mut self, id: &str) -> Result<Node, String> {
-        if let Some(&node) = self.by_id.get(id.as_bytes()) {
-            return Ok(node);
-        }
-        checked_id(id.as_bytes())?;
-        if self.len() == MAX_VERTICES as usize {
-            return Err(too_many_vertices());
-        }
-        let node = Node(self.len() as u32);
-        self.by_id.insert(id.as_bytes().into(), node);
-        self.entries.push(Entry { id: id.into(), description: None });
-        Ok(node)
+    pub(super) fn find_or_add_all(&mut self, ids: &IdBatch) -> Result<Vec<Node>, String> {
+        let add = |id: &[u8]| add_entry(&mut self.entries, id);
+        Ok(self.by_id.find_or_add_all(ids, add)?.into_iter().map(Node).collect())
+    }
+
+    fn find_or_add(&mut self, id: &str) -> Result<Node, String> {
+        let add = |id: &[u8]| add_entry(&mut self.entries, id);
+        self.by_id.find_or_add(id.as_bytes(), add).map(Node)
     }
 
     pub(super) fn len(&self) -> usize {
@@ -161,4 +155,14 @@ impl Nodes {
     pub(super) fn label(&self, node: Node, kind: usize) -> Option<&str> {
         self.description(node)?.labels[kind].as_deref()
     }
+}
+
+/// Returns the new entry's position.
+fn add_entry(entries: &mut Vec<Entry>, id: &[u8]) -> Result<u32, String> {
+    let id = checked_id(id)?;
+    if entries.len() == MAX_VERTICES as usize {
+        return Err(too_many_vertices());
+    }
+    entries.push(Entry { id: id.into(), description: None });
+    Ok(entries.len() as u32 - 1)
 }
