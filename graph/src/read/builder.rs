@@ -184,11 +184,7 @@ impl<'a> GraphBuilder<'a> {
             let interner = &mut space.interner;
             let numbering = match space.listed {
                 Some(listed) => Ok(listed),
-                None if !is_bipartite => Numbering::new(
-                    chunks,
-                    |chunk| chunk.source_keys().chain(chunk.target_keys()),
-                    interner,
-                ),
+                None if !is_bipartite => Numbering::new(chunks, Chunk::keys, interner),
                 None if index == 0 => Numbering::new(chunks, Chunk::source_keys, interner),
                 None => Numbering::new(chunks, Chunk::target_keys, interner),
             };
@@ -212,10 +208,8 @@ impl<'a> GraphBuilder<'a> {
         let sources = &numbered[0];
         let targets = &numbered[numbered.len() - 1];
         chunks.par_iter_mut().for_each(|chunk| {
-            for edge in &mut chunk.edges {
-                edge.source = sources.vertex(Key(edge.source));
-                edge.target = targets.vertex(Key(edge.target));
-            }
+            sources.renumber(chunk.edges.iter_mut().map(|edge| &mut edge.source));
+            targets.renumber(chunk.edges.iter_mut().map(|edge| &mut edge.target));
         });
         Ok(ids)
     }
@@ -228,9 +222,15 @@ struct NumberedSpace {
 }
 
 impl NumberedSpace {
-    #[inline(always)]
-    fn vertex(&self, key: Key) -> u32 {
-        self.first_vertex + self.numbering.number(key).expect("every key was numbered")
+    /// Replaces each key by its vertex's number.
+    fn renumber<'a>(&self, ends: impl Iterator<Item = &'a mut u32>) {
+        let Self { first_vertex, numbering } = self;
+        if let Some(start) = numbering.start_of_range() {
+            return ends.for_each(|end| *end = *end - start + first_vertex);
+        }
+        for end in ends {
+            *end = first_vertex + numbering.number(Key(*end)).expect("every key was numbered");
+        }
     }
 }
 

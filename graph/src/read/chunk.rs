@@ -25,6 +25,11 @@ impl<W: Weight> Chunk<W> {
         self.edges.push(Edge { source: source.0, target: target.0, weight: W::new(weight) });
     }
 
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        let ends = self.edges.iter().flat_map(|edge| [Key(edge.source), Key(edge.target)]);
+        ends.chain(self.declared_sources.iter().chain(&self.declared_targets).copied())
+    }
+
     pub fn source_keys(&self) -> impl Iterator<Item = Key> {
         self.edges.iter().map(|edge| Key(edge.source)).chain(self.declared_sources.iter().copied())
     }

@@ -72,7 +72,7 @@ impl Reading<'_> {
     /// One missing value makes pandas write a whole column as floats, and R writes 100000 as `1e+05`.
     fn check_float_ids(&self) -> Result<(), String> {
         let ids = self.graph.ids();
-        if !ids.text.contains(['.', '+']) {
+        if !ids.text.contains('.') && !ids.text.contains('+') {
             return Ok(());
         }
         for prefixed in ids.iter() {

@@ -34,8 +34,7 @@ impl Numbering {
     ) -> Result<Self, String> {
         // Numeric ids sort before all others, so they are numbered first.
         let mut ids = Ids::default();
-        let numbers_of = |chunk| keys_of(chunk).filter_map(Key::as_number);
-        let numeric = NumericIds::collect(chunks, numbers_of, &mut ids);
+        let numeric = NumericIds::collect(chunks, keys_of, &mut ids);
 
         let entries = interner.entries().map(|(id, index)| (Ids::sort_prefix(id), index, id));
         let mut sorted = Vec::from_iter(entries);
@@ -49,6 +48,14 @@ impl Numbering {
             ids.push(&String::from_utf8_lossy(id));
         }
         Ok(Self { ids, numeric, interned })
+    }
+
+    /// The least id, if the ids are whole numbers with no gap.
+    pub fn start_of_range(&self) -> Option<u32> {
+        match &self.numeric {
+            NumericIds::Range(range) if self.interned.is_empty() => Some(range.start),
+            _ => None,
+        }
     }
 
     /// The number of the key's vertex, if it has one.
@@ -67,13 +74,17 @@ impl Numbering {
 
 impl NumericIds {
     /// Finds the distinct numbers in `chunks`, and adds them to the empty `ids` in order.
-    fn collect<'a, C: Sync, I: Iterator<Item = u32>>(
+    fn collect<'a, C: Sync, I: Iterator<Item = Key>>(
         chunks: &'a [C],
-        numbers_of: impl Fn(&'a C) -> I + Sync,
+        keys_of: impl Fn(&'a C) -> I + Sync,
         ids: &mut Ids,
     ) -> Self {
+        let numbers_of = |chunk| keys_of(chunk).filter_map(Key::as_number);
+        // With no branch, the compiler can take several keys at once.
         let count_and_largest = |chunk| {
-            numbers_of(chunk).fold((0, 0), |(count, largest), id| (count + 1, id.max(largest)))
+            keys_of(chunk).map(Key::as_number).fold((0, 0), |(count, largest), id| {
+                (count + usize::from(id.is_some()), id.unwrap_or(0).max(largest))
+            })
         };
         let (count, largest) = chunks
             .par_iter()

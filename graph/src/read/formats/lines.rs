@@ -59,8 +59,14 @@ pub(super) struct Sample {
 
 impl Sample {
     pub fn of(stream: &TextStream) -> Self {
-        let text =
-            String::from_utf8_lossy(stream.start()).replace("\r\n", "\n").replace('\r', "\n");
+        // Each format takes a sample of every file, so the usual case is spared the slow steps.
+        let mut text = match str::from_utf8(stream.start()) {
+            Ok(text) => text.to_owned(),
+            Err(_) => String::from_utf8_lossy(stream.start()).into_owned(),
+        };
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
         Self { text, is_whole: stream.is_short() }
     }
 

@@ -226,7 +226,8 @@ fn is_tgf(sample: &Sample) -> bool {
 fn is_networkx_adjacency(sample: &Sample) -> bool {
     let has_one_id_and_dict = |row: &str| matches!(words(row)[..], [_, dict, ..] if dict == "{}" || dict.starts_with("{'"));
     let has_tuples = |row| split_tuple(row).is_some_and(|(_, rest)| split_tuple(rest).is_some());
-    sample.rows().any(has_one_id_and_dict) || sample.rows().next().is_some_and(has_tuples)
+    (sample.text.contains('{') && sample.rows().any(has_one_id_and_dict))
+        || sample.rows().next().is_some_and(has_tuples)
 }
 
 fn is_labelled(sample: &Sample) -> bool {

@@ -221,6 +221,18 @@ impl Evidence {
             || cut_row.is_some_and(|row| width(row) > width(first));
         let has_the_rows = is_ragged && sample.is_whole && rows.len() == vertices;
 
+        let promised = header.edges.saturating_mul(2);
+        if !is_ragged && !sample.is_whole {
+            // Rows of one length are those of a regular graph, whose counts are in proportion.
+            let values = width(first).saturating_sub(header.vertex_values);
+            let degree = if header.has_edge_weights { values / 2 } else { values };
+            let filled_rows = rows.iter().filter(|row| !row.is_empty()).count();
+            let in_all_rows = (degree * filled_rows) as u128 * vertices as u128;
+            if in_all_rows == 0 || in_all_rows != u128::from(promised) * rows.len() as u128 {
+                return None;
+            }
+        }
+
         let mut arcs = HashSet::new();
         let mut entries = 0;
         let is_in_range = (1..).zip(&rows).all(|(vertex, row)| {
@@ -237,17 +249,12 @@ impl Evidence {
         });
         let has_loop = arcs.iter().any(|(vertex, neighbour)| vertex == neighbour);
 
-        let promised = header.edges.saturating_mul(2);
         let agrees = if sample.is_whole {
             // The second case allows for writers that list loops, or arcs at one end only.
             (is_symmetric && !has_loop && entries == promised)
                 || (has_the_rows && (header.edges..=promised).contains(&entries))
-        } else if is_ragged {
-            is_symmetric && entries <= promised
         } else {
-            // Rows of one length are those of a regular graph, whose counts are in proportion.
-            let in_all_rows = u128::from(entries) * vertices as u128;
-            is_symmetric && entries > 0 && in_all_rows == u128::from(promised) * rows.len() as u128
+            is_symmetric && entries <= promised
         };
         Some(Self { is_ragged, has_the_rows, fits: is_in_range && agrees })
     }

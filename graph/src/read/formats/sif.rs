@@ -1,6 +1,7 @@
 //! Cytoscape's simple interaction format: each row is a source, a relation and its targets, or a
 //! lone vertex. If the file has tabs they separate the fields, so that ids may have spaces.
 
+use pregion_tables::detection::SAMPLE_ROWS;
 use pregion_tables::{GraphFormat, InputError, TextStream, quoted};
 
 use super::format::Format;
@@ -44,7 +45,7 @@ fn detect(stream: &TextStream, _: &ReadOptions) -> bool {
 /// Whether most rows have a well-known relation where an edge list has its targets.
 pub(super) fn resembles(sample: &Sample) -> bool {
     let has_tabs = sample.text.contains('\t');
-    let relations = sample.rows().filter_map(|row| {
+    let relations = sample.rows().take(SAMPLE_ROWS).filter_map(|row| {
         let mut fields = fields(row, has_tabs).skip(1);
         let relation = fields.next()?;
         Some(RELATIONS.contains(&relation) && fields.next().is_some())
