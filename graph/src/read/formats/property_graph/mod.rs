@@ -199,9 +199,21 @@ impl<'a> PropertyGraph<'a> {
         let name_edge = |edge: usize| self.links[edge].name(&ids);
         let weights = self.attributes.weights(name_edge, &mut builder.notes);
         match weights.map_err(|cause| self.error(cause))? {
-            Some(weights) => self.build::<f64>(builder, &ids, weights),
-            None => self.build::<()>(builder, &ids, std::iter::repeat(1.0)),
+            Some(weights) => {
+                let edges = self.edges::<f64>(&mut builder, &ids, weights)?;
+                self.build(builder, edges)
+            }
+            None => {
+                let edges = self.edges::<()>(&mut builder, &ids, std::iter::repeat(1.0))?;
+                self.build(builder, edges)
+            }
         }
+    }
+
+    fn build<W: Weight>(self, builder: GraphBuilder, edges: Chunk<W>) -> Result<Graph, InputError> {
+        // The graph can reuse the memory of all that was collected.
+        drop(self);
+        builder.finish(vec![edges])
     }
 
     fn is_undirected(&self, link: &Link) -> bool {
@@ -288,12 +300,12 @@ impl<'a> PropertyGraph<'a> {
         self.links.iter().map(|link| link.target).find(|target| is_source[target.index()])
     }
 
-    fn build<W: Weight>(
+    fn edges<W: Weight>(
         &self,
-        mut builder: GraphBuilder,
+        builder: &mut GraphBuilder,
         ids: &VertexIds,
         weights: impl IntoIterator<Item = f64>,
-    ) -> Result<Graph, InputError> {
+    ) -> Result<Chunk<W>, InputError> {
         let spaces = builder.spaces();
         let has_sides = self.options.wants_sides();
         let key_of = |node: Node, space: &IdSpace| {
@@ -347,7 +359,7 @@ impl<'a> PropertyGraph<'a> {
                 .notes
                 .push(format!("left out {left_out} node(s) that have no edge, and {reason}"));
         }
-        builder.finish(vec![chunk])
+        Ok(chunk)
     }
 
     /// Where edges' directions say who the users are, an attribute could mean the opposite.
