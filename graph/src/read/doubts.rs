@@ -104,7 +104,9 @@ impl Reading<'_> {
     fn check_header(&self) -> Result<(), String> {
         let headings = [0, 1].map(|column| self.table.heading(column).unwrap_or_default());
         let is_chosen_by_name = |choice: &String| choice.parse::<usize>().is_err();
-        if self.columns.are_standard(headings)
+        // `u v` is as likely the first edge of a graph whose vertices are letters.
+        let are_words = headings.iter().all(|heading| heading.len() > 1);
+        if (are_words && self.columns.are_standard(headings))
             || self.options.table.columns.iter().any(is_chosen_by_name)
             || !headings.iter().any(|heading| self.is_vertex(heading))
         {

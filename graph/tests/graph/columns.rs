@@ -245,6 +245,9 @@ fn a_first_row_that_may_not_be_an_edge_needs_the_header_flag() {
 
 #[test]
 fn an_edge_between_words_that_headers_use_is_not_lost() {
+    for text in ["u v\nv w\nw u\n", "u v 3\nv w 2\n"] {
+        assert_says(&refusal(text, |_| {}), &["could be a header or data"]);
+    }
     let text = "start,end\nend,idle\nidle,start\nidle,idle\n";
     assert_says(&refusal(text, |_| {}), &["could be a header or data"]);
     assert_eq!(read(text, |options| options.table.header = Some(false)).unwrap().edge_count(), 4);

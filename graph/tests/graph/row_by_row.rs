@@ -110,6 +110,29 @@ fn a_weight_is_read_or_refused_whatever_the_other_weights_are() {
     assert_eq!(stated.unwrap().incoming().weights(1), Some(&[1.234][..]));
 }
 
+/// Read freely, each of these files is refused because of its values.
+#[test]
+fn no_value_decides_which_columns_are_read() {
+    for text in [
+        "u,1,v\nv,2,u\nu,2,é\né,1,v\n",
+        "1,2,1700000000\n2,1,1700000001\n",
+        "source,target,mass\nu,v,2001\nv,u,2002\n",
+        "2,2,4\n1,2,1\n2,1,1\n1,1,1\n1,2,1\n",
+    ] {
+        let rows = || text.lines().filter(|row| *row != "source,target,mass");
+        let ends = |row: &'static str| {
+            let mut fields = row.split(',');
+            (fields.next().unwrap(), fields.next().unwrap())
+        };
+        let needs_weights = !text.starts_with("u,");
+        let wanted = if needs_weights { Rows::WeightedEdges } else { Rows::Edges };
+        let graph = read(text, wanted).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!(arcs(&graph), rows().map(ends).collect(), "{text}");
+        let freely = crate::reading::read(text, |options| options.rows = wanted);
+        assert!(freely.is_err(), "{text}");
+    }
+}
+
 #[test]
 fn an_edge_may_spell_the_header() {
     let list = file("id\nu\nv\n");
