@@ -65,7 +65,7 @@ class Split:
         shape = rows[:, :2].max(axis=0).astype(int) + 1
         is_test = numpy.random.default_rng(seed).random(len(rows)) < HOLDOUT
 
-        def save(name: str, part: numpy.ndarray) -> Any:
+        def save(name: str, part: numpy.ndarray) -> scipy.sparse.csr_matrix:
             layout: dict[str, Any] = {"header": "user,item,count", "comments": ""}
             numpy.savetxt(folder / f"{name}.csv", part, fmt="%d,%d,%g", **layout)
             pairs = part[:, :2].T.astype(numpy.int32)

@@ -44,7 +44,7 @@ def by_pregion(graph: Path, out: Path, rule: str, seed: int) -> tuple[dict[str, 
     """Also returns the seconds that reading, placing and cutting took."""
     topology = out / "equal.toml"
     topology.write_text("".join(f'[[region]]\nname = "r{n}"\n' for n in range(REGIONS)))
-    job = "pagerank --iterations 1 --pipeline exact --in-process".split()
+    job = ["pagerank", "--iterations", "1", "--pipeline", "exact", "--in-process"]
     flags = ["--graph", graph, "--regions", topology, "--place-by", rule, "--seed", seed]
     report = run(out, *job, *flags)
     with (out / "scores.csv").open(newline="") as rows:
