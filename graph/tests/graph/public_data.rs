@@ -4,6 +4,7 @@
 use std::path::PathBuf;
 
 use pregion_graph::{Graph, ReadOptions, Rows};
+use pregion_tables::Missing;
 
 fn data(name: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("PREGION_DATA").expect("set PREGION_DATA")).join(name)
@@ -102,6 +103,8 @@ fn openflights_loads_by_choosing_columns() {
         for (keep_duplicates, edges) in [(false, edges), (true, rows)] {
             let graph = graph(name, |options| {
                 options.table.columns = columns.map(String::from).into();
+                // Python's `csv` module takes `\N` for text.
+                options.table.missing = Some(Missing::Keep);
                 options.shape.keep_duplicates = keep_duplicates;
             });
             assert_eq!(counts(&graph), (vertices, edges), "{name}");
