@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use pregion_tables::{IdType, InputError};
 use rayon::prelude::*;
 
-use super::chunk::{Chunk, count_edges};
+use super::chunk::{Chunk, EDGES_PER_CHUNK, count_edges};
 use super::id_space::{EndSpaces, IdSpace, read_vertex_list};
 use super::keys::Key;
 use super::numbering::Numbering;
@@ -22,7 +22,6 @@ use crate::side::Side;
 /// file really has. So memory follows the size of the file, and not a number in it.
 const FREE_VERTICES: u64 = 1 << 20;
 const VERTICES_PER_ENTRY: u64 = 16;
-const EDGES_PER_MERGED_CHUNK: usize = 1 << 16;
 
 pub(super) struct GraphBuilder<'a> {
     path: PathBuf,
@@ -239,7 +238,7 @@ fn merge_small_chunks<W: Weight>(chunks: Vec<Chunk<W>>) -> Vec<Vec<Edge<W>>> {
     let mut merged: Vec<Vec<Edge<W>>> = Vec::new();
     for Chunk { edges, .. } in chunks {
         match merged.last_mut() {
-            Some(last) if last.len() + edges.len() <= EDGES_PER_MERGED_CHUNK => last.extend(edges),
+            Some(last) if last.len() + edges.len() <= EDGES_PER_CHUNK => last.extend(edges),
             _ => merged.push(edges),
         }
     }

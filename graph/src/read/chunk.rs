@@ -3,6 +3,9 @@
 use super::keys::Key;
 use crate::edge::{Edge, Weight};
 
+/// A chunk of about this size is neither slow to sort nor costly to grow.
+pub(super) const EDGES_PER_CHUNK: usize = 1 << 16;
+
 #[derive(Default)]
 pub(super) struct Chunk<W> {
     /// Their ends are keys, until the builder replaces them with vertex numbers.
@@ -54,6 +57,18 @@ impl<W: Weight> Chunk<W> {
         }
         self.edges = edges;
     }
+}
+
+/// The chunk that takes the next edge, for a parser on one thread. One long chunk would be copied
+/// each time that it grew.
+#[inline]
+pub(super) fn open_chunk<W: Weight>(chunks: &mut Vec<Chunk<W>>) -> &mut Chunk<W> {
+    if chunks.last().is_none_or(|last| last.edges.len() >= EDGES_PER_CHUNK) {
+        let capacity = if chunks.is_empty() { 0 } else { EDGES_PER_CHUNK };
+        chunks.push(Chunk { edges: Vec::with_capacity(capacity), ..Chunk::default() });
+    }
+    let last = chunks.len() - 1;
+    &mut chunks[last]
 }
 
 pub(super) fn count_edges<W>(chunks: &[Chunk<W>]) -> usize {

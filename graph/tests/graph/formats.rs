@@ -224,3 +224,20 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_long_file_that_one_thread_reads_keeps_every_edge() {
+    const VERTICES: u64 = 150_000;
+    let ring = |mark: &str| {
+        String::from_iter((1..=VERTICES).map(|at| format!("{mark}{at} {} 2\n", at % VERTICES + 1)))
+    };
+    let pajek = format!("*Vertices {VERTICES}\n*Arcs\n{}*Edges\n1 3 2\n", ring(""));
+    let dimacs = format!("p sp {VERTICES} {VERTICES}\n{}", ring("a "));
+    for (text, arcs) in [(pajek, VERTICES + 2), (dimacs, VERTICES)] {
+        for rows in [Rows::Edges, Rows::WeightedEdges] {
+            let graph = crate::reading::read(&text, |options| options.rows = rows).unwrap();
+            assert_eq!((graph.ids().len() as u64, graph.edge_count()), (VERTICES, arcs));
+            assert_eq!(graph.incoming().row(VERTICES as usize - 1), [VERTICES as u32 - 2]);
+        }
+    }
+}

@@ -12,7 +12,7 @@ use crate::edge::{Edge, Weight};
 use crate::graph::Graph;
 use crate::ids::checked_id;
 use crate::read::builder::GraphBuilder;
-use crate::read::chunk::Chunk;
+use crate::read::chunk::{Chunk, count_edges, open_chunk};
 use crate::read::keys::Key;
 use crate::read::options::ReadOptions;
 
@@ -49,7 +49,7 @@ struct Network {
     /// How many of the vertices are users, if the graph is read as bipartite.
     user_count: Option<u32>,
     labels: Vec<Label>,
-    edges: Chunk<f64>,
+    chunks: Vec<Chunk<f64>>,
     has_weights: bool,
 }
 
@@ -165,7 +165,7 @@ impl Network {
                 return Err(format!("{source} and {target} are on the same side"));
             }
         }
-        self.edges.push(Key(source), Key(target), weight, is_undirected);
+        open_chunk(&mut self.chunks).push(Key(source), Key(target), weight, is_undirected);
         Ok(())
     }
 
@@ -190,7 +190,7 @@ impl Network {
             chunk.declared_sources = sources.to_vec();
             chunk.declared_targets = targets.to_vec();
         } else {
-            let entries = self.labels.len() + self.edges.edges.len();
+            let entries = self.labels.len() + count_edges(&self.chunks);
             let items = users + 1..self.vertex_count + 1;
             chunk = builder.declare_vertices(1..users + 1, items, entries)?;
         }
@@ -202,14 +202,18 @@ impl Network {
                 space_of(vertex).key_of_number(vertex)
             }
         };
-        let edges = self.edges.edges.into_iter().map(|edge| {
+        let with_keys = |edge: Edge<f64>| {
             let source = key_of(edge.source)?.0;
             let target = key_of(edge.target)?.0;
             Ok(Edge { source, target, weight: W::new(edge.weight) })
-        });
-        chunk.edges = edges.collect::<Result<_, String>>().map_err(|cause| builder.error(cause))?;
-        chunk.undirected = self.edges.undirected;
-        builder.finish(vec![chunk])
+        };
+        let mut chunks = vec![chunk];
+        for Chunk { edges, undirected, .. } in self.chunks {
+            let edges: Result<_, String> = edges.into_iter().map(with_keys).collect();
+            let edges = edges.map_err(|cause| builder.error(cause))?;
+            chunks.push(Chunk { edges, undirected, ..Chunk::default() });
+        }
+        builder.finish(chunks)
     }
 
     /// If the file has labels at all, a note says whether they were used.
