@@ -50,7 +50,7 @@ pub enum Missing {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IdType {
-    /// `11.0` and `1.1e1` are the id `11`. `007` is still not `7`.
+    /// `11.0` and `1.1e+1` are the id `11`. `007` is still not `7`.
     Number,
     /// Exactly as written.
     Text,
