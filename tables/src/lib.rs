@@ -79,4 +79,5 @@ pub mod detection {
     pub use crate::layout::{header_or_data, show_rows};
     pub use crate::numbers::is_number;
     pub use crate::sample::SAMPLE_ROWS;
+    pub use crate::schema::normalise_name;
 }

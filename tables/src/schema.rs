@@ -40,6 +40,6 @@ pub(crate) fn names_required_columns(columns: &[Column], row: &[String]) -> bool
 }
 
 /// Keeps only letters and digits, in lower case, so that `From_Node` matches `fromnode`.
-pub(crate) fn normalise_name(name: &str) -> String {
+pub fn normalise_name(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

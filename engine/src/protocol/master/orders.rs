@@ -99,7 +99,7 @@ impl Master {
             .filter_map(|(region, summary)| Some((&region.name, summary.duplicates?)));
         let Some((name, rule)) = recorded.next() else { return Ok(None) };
         if let Some((other_name, other_rule)) = recorded.find(|&(_, other)| other != rule) {
-            let has_weights = self.program.input.duplicates().is_some();
+            let has_weights = self.program.input.uses_weights();
             return Err(Error::Refused(format!(
                 "the regions differ on repeated edges: {name} is {}, and {other_name} is {}; \
                  give all the same `duplicates`, in site.toml or to `cluster partition`",

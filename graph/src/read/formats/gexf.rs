@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use pregion_tables::xml::{Tag, root_name};
-use pregion_tables::{GraphFormat, InputError, TextStream, quoted};
+use pregion_tables::{GraphFormat, InputError, TextStream};
 
 use super::format::Format;
 use super::property_graph::{Direction, LabelUse, NESTED_GRAPH, PropertyGraph, SEVERAL_GRAPHS};
@@ -74,10 +74,7 @@ impl Visitor for Parser<'_> {
 
     fn open(&mut self, parent: Option<Element>, tag: &Tag) -> Result<Element, String> {
         let Some(parent) = parent else {
-            return match tag.name() {
-                "gexf" => Ok(Element::Root),
-                other => Err(format!("GEXF starts with `gexf`, not {}", quoted(other))),
-            };
+            return xml::check_root(tag, FORMAT.title, "gexf").map(|()| Element::Root);
         };
         match (parent, tag.name()) {
             (Element::Root, "graph") => self.open_graph(tag),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use pregion_tables::xml::{Tag, root_name};
-use pregion_tables::{GraphFormat, InputError, TextStream, quoted};
+use pregion_tables::{GraphFormat, InputError, TextStream};
 
 use super::format::Format;
 use super::property_graph::{Direction, NESTED_GRAPH, PropertyGraph, SEVERAL_GRAPHS};
@@ -73,10 +73,7 @@ impl Visitor for Parser<'_> {
 
     fn open(&mut self, parent: Option<Element>, tag: &Tag) -> Result<Element, String> {
         let Some(parent) = parent else {
-            return match tag.name() {
-                "graphml" => Ok(Element::Root),
-                other => Err(format!("GraphML starts with `graphml`, not {}", quoted(other))),
-            };
+            return xml::check_root(tag, FORMAT.title, "graphml").map(|()| Element::Root);
         };
         match (parent, tag.name()) {
             (Element::Root, "key") => self.declare_key(tag),

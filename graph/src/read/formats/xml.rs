@@ -48,6 +48,14 @@ pub(super) fn parse(stream: TextStream, visitor: &mut impl Visitor) -> Result<()
     }
 }
 
+/// Refuses a first element that is not the `root` of the format with this `title`.
+pub(super) fn check_root(tag: &Tag, title: &str, root: &str) -> Result<(), String> {
+    if tag.name() != root {
+        return Err(format!("{title} starts with `{root}`, not {}", quoted(tag.name())));
+    }
+    Ok(())
+}
+
 pub(super) fn checked_name(name: &str) -> Result<&str, String> {
     if name.len() > MAX_NAME_BYTES {
         let name = quoted(name);

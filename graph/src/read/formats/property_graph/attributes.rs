@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use pregion_tables::detection::normalise_name;
 use pregion_tables::quoted;
 
 use crate::read::columns::{RATING, WEIGHT};
@@ -58,7 +59,7 @@ impl<'a> EdgeAttributes<'a> {
         options: &'a ReadOptions,
     ) -> Result<Self, String> {
         let are_ends = |source: &str, target: &str| {
-            let ends = [source, target].map(plain);
+            let ends = [source, target].map(normalise_name);
             ends == ["source", "target"] || ends == ["1", "2"]
         };
         let choice = match &options.table.columns[..] {
@@ -131,14 +132,14 @@ impl<'a> EdgeAttributes<'a> {
         if let Some(&index) = self.by_name.get(name) {
             return &mut self.attributes[index];
         }
-        let plain_name = plain(name);
+        let plain_name = normalise_name(name);
         let is_candidate = match self.choice {
             Choice::Nothing => {
                 let usual = if self.options.rows == Rows::Ratings { RATING } else { WEIGHT };
                 usual.names.iter().chain(&OTHER_WEIGHT_NAMES).any(|&known| known == plain_name)
             }
             Choice::NoWeight => false,
-            Choice::Named(chosen) => plain(chosen) == plain_name,
+            Choice::Named(chosen) => normalise_name(chosen) == plain_name,
         };
         let index = self.attributes.len();
         self.by_name.insert(name.into(), index);
@@ -245,7 +246,7 @@ impl<'a> EdgeAttributes<'a> {
             Choice::Named(name) => name,
             _ => self.role(),
         };
-        let plain_preferred = plain(preferred);
+        let plain_preferred = normalise_name(preferred);
         let is_preferred = |attribute: &Attribute| attribute.plain_name == plain_preferred;
         let mut found: Vec<_> = (self.attributes.iter())
             .filter(|attribute| attribute.is_candidate)
@@ -301,7 +302,7 @@ impl<'a> EdgeAttributes<'a> {
     }
 
     fn names_weight(&self) -> bool {
-        matches!(self.choice, Choice::Named(name) if plain(name) == "weight")
+        matches!(self.choice, Choice::Named(name) if normalise_name(name) == "weight")
     }
 
     fn advice_on_missing(&self, attribute: &Attribute) -> String {
@@ -334,11 +335,6 @@ impl<'a> EdgeAttributes<'a> {
         }
         format!("{problem}; the edges' numeric attributes are {}; {fix}", list(self.numeric()))
     }
-}
-
-/// Keeps only letters and digits, in lower case, as a table's header is compared.
-fn plain(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 fn list<'a>(mut attributes: impl Iterator<Item = &'a Attribute>) -> String {
